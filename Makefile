@@ -1,0 +1,42 @@
+# Each target sets up what it needs. Python 3.11 or later is all that must be there.
+PYTHON ?= python3
+BIN := .venv/bin
+PEERS := .venv-peers/bin
+
+.PHONY: demo test lint starter bench
+
+demo: .venv/ready
+	$(BIN)/ensemble demo $(ARGS)
+
+test: .venv/ready tests/node_modules/ready
+	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
+
+lint: .venv/ready
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# The simulated starter set in training_data/, and the starter model in models/.
+starter: .venv/ready
+	$(BIN)/python -m ensemble.gestures.starter
+
+# Speed, recovery and memory. `make bench-NAME` runs benchmarks/NAME.py alone.
+bench: bench-speed bench-recovery
+
+bench-%: .venv-peers/ready
+	OMP_NUM_THREADS=1 $(PEERS)/python -m benchmarks.$* $(ARGS)
+
+.venv/ready: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
+
+# The peers hold numba and numpy back, so they get an environment of their own.
+.venv-peers/ready: pyproject.toml
+	$(PYTHON) -m venv .venv-peers
+	$(PEERS)/pip install --quiet --editable '.[dev,peers]'
+	touch $@
+
+# axe-core, for the accessibility test, which skips without it.
+tests/node_modules/ready: tests/package.json
+	-cd tests && npm install --silent --no-package-lock && touch node_modules/ready

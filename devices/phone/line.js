@@ -1,0 +1,72 @@
+// The phone's line to the room: a WebSocket, or plain requests where that is refused, as iOS
+// does with a certificate that the room signed itself. Both carry lists of [leaf, message].
+
+const POLL_MS = 25, RETRY_MS = 500, MOST_WAITING = 50;
+const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+export class Line {
+  #socket = null;
+  #waiting = [];
+
+  constructor({ device, password }, onOrder, onState) {
+    this.login = { device, password };
+    this.onOrder = onOrder;
+    this.onState = onState;
+  }
+
+  send(leaf, message) {
+    if (this.#socket) {
+      if (this.#socket.bufferedAmount < 20000) this.#socket.send(JSON.stringify([[leaf, message]]));
+    } else {
+      this.#waiting = [...this.#waiting.slice(-MOST_WAITING), [leaf, message]];
+    }
+  }
+
+  // Ends only if the room no longer knows this phone.
+  async run() {
+    for (;;) {
+      if (!(await this.#overSocket()) && (await this.#overRequests()) === "refused") return;
+      this.onState("lost");
+      this.#waiting = [];
+      await pause(RETRY_MS);
+    }
+  }
+
+  #obey(orders) {
+    for (const [leaf, message] of orders) this.onOrder(leaf, message);
+  }
+
+  #overSocket() {
+    return new Promise((resolve) => {
+      const socket = new WebSocket(`${location.origin.replace("http", "ws")}/device/socket`);
+      const giveUp = setTimeout(() => { socket.close(); resolve(false); }, 2000);
+      let heard = false;
+      socket.onopen = () => socket.send(JSON.stringify(this.login));
+      socket.onmessage = ({ data }) => {
+        clearTimeout(giveUp);
+        [this.#socket, heard] = [socket, true];
+        this.#obey(JSON.parse(data));
+      };
+      socket.onclose = () => {
+        clearTimeout(giveUp);
+        if (heard) this.#socket = null;
+        resolve(heard);
+      };
+    });
+  }
+
+  async #overRequests() {
+    for (;;) {
+      const body = JSON.stringify({ ...this.login, said: this.#waiting.splice(0) });
+      try {
+        const signal = AbortSignal.timeout(3000);
+        const reply = await fetch("/device/exchange", { method: "POST", body, signal });
+        if (!reply.ok) return reply.status === 401 ? "refused" : "lost";
+        this.#obey(await reply.json());
+      } catch {
+        return "lost";
+      }
+      if (!this.#waiting.some(([leaf]) => leaf === "pong")) await pause(POLL_MS);
+    }
+  }
+}

@@ -1,0 +1,88 @@
+// A phone as a watch: it streams its motion, and vibrates and flashes on the beat by its own timer.
+import { Line } from "./line.js";
+
+const $ = (id) => document.getElementById(id);
+const now = () => performance.now() / 1000;
+const say = (text) => { if ($("status").textContent !== text) $("status").textContent = text; };
+// iOS negates acceleration. An iPad calls itself a Mac, but no Mac has a touch screen.
+const APPLE = /iPhone|iPad|iPod/.test(navigator.userAgent) ||
+  (/Macintosh/.test(navigator.userAgent) && navigator.maxTouchPoints > 1);
+const SIGN = APPLE ? -1 : 1;
+
+let line, timer, lastBeat, lastSample, period = 1 / 60;
+
+function onMotion({ accelerationIncludingGravity: a, rotationRate: r, timeStamp }) {
+  if (a?.x == null) return;
+  const t = timeStamp / 1000;
+  if (t - lastSample < 0.5) period += (t - lastSample - period) / 20;
+  lastSample = t;
+  const motion = { t, hz: Math.min(1 / period, 1000), acc: [[SIGN * a.x, SIGN * a.y, SIGN * a.z]] };
+  if (r?.alpha != null) motion.gyro = [[r.alpha, r.beta, r.gamma]];
+  line.send("motion", motion);
+}
+
+// With no new cue the beats run out at `until`, so they stop when the link does.
+function follow(cue) {
+  clearTimeout(timer);
+  let beat = cue.beat + Math.ceil((now() - 0.02 - cue.t) / cue.period);
+  if (beat === lastBeat) beat += 1;
+  const at = cue.t + (beat - cue.beat) * cue.period;
+  if (at > cue.until) return;
+  timer = setTimeout(() => {
+    lastBeat = beat;
+    const first = beat % cue.bar === 0;
+    navigator.vibrate?.(first ? 90 : 50);
+    $("beat").animate({ opacity: [first ? 1 : 0.7, 0.15] }, 250);
+    follow(cue);
+  }, (at - now()) * 1000);
+}
+
+function obey(leaf, message) {
+  if (leaf === "ping") line.send("pong", { id: message.id, t: now() });
+  if (leaf === "cue") follow(message);
+  if (leaf === "seat") say(message.playing ? `You are playing as ${message.name}.` : message.reason);
+}
+
+async function logIn() {
+  const kept = JSON.parse(localStorage.getItem("ensemble") ?? "null");
+  if (kept?.version === 1) return kept;
+  const body = JSON.stringify({ code: $("code").value, name: "phone" });
+  const reply = await fetch("/device/join", { method: "POST", body });
+  if (!reply.ok) throw new Error((await reply.json()).error);
+  const login = { version: 1, ...(await reply.json()) };
+  localStorage.setItem("ensemble", JSON.stringify(login));
+  return login;
+}
+
+async function report() {
+  const battery = await navigator.getBattery?.().catch(() => null);
+  line.send("status", { kind: "phone", battery: battery ? Math.round(100 * battery.level) : null });
+}
+
+const stayAwake = () => navigator.wakeLock?.request("screen").catch(() => {});
+
+async function play() {
+  if (!isSecureContext) throw new Error("Open this page by its https:// address.");
+  if ((await (window.DeviceMotionEvent?.requestPermission?.() ?? "granted")) !== "granted") {
+    throw new Error("Motion was not allowed. Close this tab, open it again, and choose Allow.");
+  }
+  line = new Line(await logIn(), obey, () => say("The room is out of reach. Trying again…"));
+  [$("join").hidden, $("beat").hidden] = [true, false];
+  say("Joining…");
+  stayAwake();
+  document.onvisibilitychange = stayAwake;
+  window.ondevicemotion = onMotion;
+  setTimeout(() => lastSample ?? say("This phone reports no motion. Allow its motion sensors."), 3000);
+  const reports = setInterval(report, 3000);
+  await line.run();
+  clearInterval(reports);
+  localStorage.removeItem("ensemble");
+  [$("join").hidden, $("beat").hidden] = [false, true];
+  say("This room does not know the phone. Press Start to join it.");
+}
+
+$("code").value = new URLSearchParams(location.hash.slice(1)).get("code") ?? "";
+$("join").onsubmit = (event) => {
+  event.preventDefault();
+  play().catch((error) => say(error.message));
+};

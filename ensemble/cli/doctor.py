@@ -1,0 +1,66 @@
+"""The checks that `doctor` makes. Each gives what it found, or raises the fault with its cure."""
+
+import asyncio
+import shutil
+import socket
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ensemble.child import Child
+from ensemble.console.serving import HTTP_PORT
+from ensemble.errors import EnsembleError
+from ensemble.files import MB, home
+from ensemble.gestures.storage import load_model
+from ensemble.links.bridge import Radio
+from ensemble.sound.commands import Start
+from ensemble.store.database import opened
+
+
+def examine(model: Path | None, mqtt_port: int, http_port: int | None) -> list[dict[str, Any]]:
+    """Every check's result."""
+    checks: dict[str, Callable[[], str]] = {
+        "sound": _sound,
+        "bluetooth": lambda: f"{len(asyncio.run(Radio().scan()))} known devices are in reach.",
+        "mqtt port": lambda: _port(mqtt_port, "--mqtt-port"),
+        "http port": lambda: _port(http_port or HTTP_PORT, "--http-port"),
+        "model": lambda: f"It knows {', '.join(load_model(model).labels)}.",
+        "store": _store,
+    }
+    results = []
+    for name, check in checks.items():
+        try:
+            results.append({"name": name, "ok": True, "says": check()})
+        except EnsembleError as fault:
+            results.append({"name": name, "ok": False, "says": str(fault)})
+    return results
+
+
+def _sound() -> str:
+    child = Child("ensemble.sound.process", Start("auto", 0))
+    output = child.ready()["output"]
+    child.close()
+    if not output:
+        raise EnsembleError(
+            "No sound card was found, so a room only records. Plug in speakers or headphones."
+        )
+    return f"It plays through {output}."
+
+
+def _port(port: int, flag: str) -> str:
+    try:
+        socket.create_server(("127.0.0.1", port)).close()
+    except OSError:
+        raise EnsembleError(
+            f"Port {port} is in use. Stop what is using it, or give {flag}."
+        ) from None
+    return f"Port {port} is free."
+
+
+def _store() -> str:
+    with opened() as db:
+        if db.execute("PRAGMA quick_check").fetchone()[0] != "ok":
+            raise EnsembleError(f"The store in {home()} is damaged. Put back a copy of the folder.")
+    if (free := shutil.disk_usage(home()).free) < 500 * MB:
+        raise EnsembleError(f"Only {free // MB} MB are free for {home()}. Free some space.")
+    return f"It is in {home()}, with {free / MB / 1000:.0f} GB free."

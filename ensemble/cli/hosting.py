@@ -1,0 +1,87 @@
+"""What the commands that run a room share."""
+
+import asyncio
+import contextlib
+import os
+import sys
+import threading
+import webbrowser
+from collections.abc import Awaitable, Callable
+
+import segno
+
+from ensemble.cli.common import printable
+from ensemble.cli.stopping import until_stopped
+from ensemble.console.context import Console
+from ensemble.console.serving import Doors, open_room
+from ensemble.room.server import Options
+from ensemble.room.setup import Setup
+
+
+def host(
+    setup: Setup,
+    options: Options,
+    doors: Doors,
+    work: Callable[[Console], Awaitable[None]],
+    *,
+    browser: bool = False,
+    tell: Callable[[str], None] = lambda line: print(printable(line), flush=True),
+) -> None:
+    """Open a room, say how to reach it, do the work in it, and say what it recorded."""
+    opened: list[Console] = []
+
+    async def main() -> None:
+        async with open_room(setup, options, doors) as console:
+            opened.append(console)
+            _welcome(console, tell)
+            if browser:
+                threading.Thread(target=_browse, args=[console.local_url], daemon=True).start()
+            await work(console)
+
+    until_stopped(main())
+    for path in opened[0].server.engine.recordings if opened else ():
+        tell(f"Recorded {path}")
+
+
+async def ask(question: str) -> str | None:
+    """A typed line, while the room plays on. With nobody to type, none."""
+    loop = asyncio.get_running_loop()
+    answer: asyncio.Future[str | None] = loop.create_future()
+
+    def read() -> None:
+        try:
+            line = input(question).strip().lower()
+        except (EOFError, OSError):
+            line = None
+        loop.call_soon_threadsafe(lambda: None if answer.done() else answer.set_result(line))
+
+    threading.Thread(target=read, daemon=True).start()
+    return await answer
+
+
+async def first_watch(console: Console, device: str | None, tell: Callable[[str], None]) -> str:
+    """Wait for this device, or for any."""
+    tell(f"Waiting for {device or 'a watch'} to join.")
+    while not (found := [name for name in console.room.play.players if device in (None, name)]):
+        await asyncio.sleep(0.1)
+    return found[0]
+
+
+def _welcome(console: Console, tell: Callable[[str], None]) -> None:
+    server = console.server
+    tell(f"The room {server.topics.room!r} is open on {server.address}.")
+    tell(f"Console: {console.local_url}")
+    if server.options.lan:
+        tell(f"Console on a tablet: {console.tablet_url}")
+        tell(f"Join code {console.join_code}. Phones: {console.phone_url}")
+        with contextlib.suppress(UnicodeError):
+            segno.make(console.phone_url).terminal(compact=True) if sys.stdout.isatty() else None
+    if server.engine.moved_aside:
+        tell(f"The earlier recording of that name is now {server.engine.moved_aside}")
+    tell(server.engine.describe())
+
+
+def _browse(url: str) -> None:
+    """Open a window. With no screen, Python would start a text browser over the terminal view."""
+    if sys.platform != "linux" or os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"):
+        webbrowser.open(url)

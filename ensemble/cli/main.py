@@ -1,0 +1,34 @@
+"""The `ensemble` command."""
+
+import io
+import os
+import sys
+
+from typer import Typer
+
+from ensemble.cli import devices, gestures, history, rooms
+from ensemble.cli.common import say
+from ensemble.errors import EnsembleError
+
+app = Typer(
+    help="Turns the movement of wearables into music. Start with `ensemble demo`.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+for module in (rooms, devices, gestures, history):
+    app.add_typer(module.app)
+
+
+def main() -> None:
+    """Run a command, and give a user's error as one line."""
+    # Small matrices gain nothing from threads, whose idle spinning would take time from the sound.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        app(prog_name="ensemble")
+    except EnsembleError as error:
+        say(f"ensemble: {error}")
+        sys.exit(1)

@@ -1,0 +1,180 @@
+"""The Room page: the set-up, the seats, sounds and joining."""
+
+import asyncio
+from pathlib import Path
+from typing import Annotated
+
+import fastapi
+import segno
+from fastapi import APIRouter, Request
+from fastapi.responses import FileResponse
+
+from ensemble.console.context import Flag, Here, Json, Text, receive_file
+from ensemble.errors import EnsembleError
+from ensemble.files import home, named, names_in
+from ensemble.gestures.advice import sensitivity_for
+from ensemble.gestures.gesture import HAND_AXES
+from ensemble.music.scales import KEYS, SCALES
+from ensemble.music.sounds import DEGREES, INSTRUMENTS, KITS, PITCHED, SOUND_FILES
+from ensemble.room import wearers
+from ensemble.room.setup import GRIDS, SEATS, read_setup, write_setup
+from ensemble.room.teach import capturing
+from ensemble.sound.commands import RATE, Record, Strike
+from ensemble.sound.engine import new_recording_path
+from ensemble.sound.wav import read_sound
+
+router = APIRouter(prefix="/api")
+Seat = Annotated[int, fastapi.Path(ge=0, lt=SEATS)]
+CALIBRATION_S = 6
+
+
+@router.get("/setup")
+async def setup(console: Here) -> Json:
+    """The set-up, each seat's gestures and sounds, and everything that can be chosen."""
+    score = console.room.play.score
+    return {
+        "setup": score.setup.model_dump(),
+        "sounds": [
+            {name: str(sound) for name, sound in part.sounds.items()} for part in score.parts
+        ],
+        "choices": {
+            "keys": KEYS,
+            "scales": list(SCALES),
+            "grids": list(GRIDS),
+            "instruments": INSTRUMENTS,
+            "pitched": list(PITCHED),
+            "degrees": DEGREES,
+            "kits": KITS,
+            "hands": list(HAND_AXES),
+            "files": {name: str(path) for name, path in _uploaded().items()},
+            "setups": names_in("setups", ".toml"),
+        },
+    }
+
+
+@router.patch("/setup")
+async def change_setup(changes: Json, console: Here) -> None:
+    """Change the room's settings."""
+    await console.server.change(lambda setup: setup.changed(changes))
+
+
+@router.patch("/seats/{seat}")
+async def change_seat(seat: Seat, changes: Json, console: Here) -> None:
+    """Change one seat's settings."""
+    await console.server.change(lambda setup: setup.with_player(seat, changes))
+    await wearers.keep_seat(console.server, seat)
+
+
+@router.post("/seats/{seat}/hear")
+async def hear(seat: Seat, gesture: Text, console: Here) -> None:
+    """Play what a gesture would."""
+    score = console.room.play.score
+    if not (sound := score.parts[seat].sounds.get(gesture)):
+        raise EnsembleError(f"This player has no gesture {gesture!r}.")
+    console.room.strike(
+        Strike(console.room.now + 0.15, seat, sound.name, sound.pitch(score.scale), 0.8)
+    )
+
+
+@router.post("/seats/{seat}/calibrate")
+async def calibrate(seat: Seat, device: Text, console: Here) -> Json:
+    """Set the sensitivity from a few seconds of the player's own gestures."""
+    with capturing(console.room, device) as capture:
+        start = console.room.now
+        await asyncio.sleep(CALIBRATION_S)
+        samples = capture.since(start)
+    model = console.room.play.score.parts[seat].model
+    if not (found := samples and sensitivity_for(samples, model)):
+        raise EnsembleError("No movement was seen. Keep making a gesture while it listens.")
+    await change_seat(seat, {"sensitivity": found}, console)
+    return {"sensitivity": found}
+
+
+@router.post("/silence")
+async def silence(on: Flag, console: Here) -> None:
+    """Silence everything, or let it sound again."""
+    console.room.silence(on)
+
+
+@router.post("/record")
+async def record(on: Flag, console: Here) -> None:
+    """Start or finish a WAV of the mix."""
+    if on != bool(console.server.engine.recording):
+        console.room.sound(Record(str(new_recording_path()) if on else None))
+        console.room.say(console.server.engine.describe() if on else "The recording is saved.")
+
+
+@router.get("/recording")
+async def recording(console: Here) -> FileResponse:
+    """The latest finished recording."""
+    engine = console.server.engine
+    finished = [path for path in engine.recordings if path != engine.recording and path.is_file()]
+    if not finished:
+        raise EnsembleError("No recording has been finished yet.")
+    return FileResponse(finished[-1], filename=finished[-1].name)
+
+
+@router.post("/setups/save")
+async def save_setup(name: Text, console: Here) -> None:
+    """Keep the set-up under a name."""
+    await asyncio.to_thread(
+        write_setup, console.room.play.score.setup, named("setups", name, ".toml")
+    )
+
+
+@router.post("/setups/recall")
+async def recall_setup(name: Text, console: Here) -> None:
+    """Bring a kept set-up back."""
+    kept = read_setup(named("setups", name, ".toml"))
+    await console.server.change(lambda _: kept)
+
+
+@router.post("/setups/delete")
+async def delete_setup(name: Text) -> None:
+    """Forget a kept set-up."""
+    named("setups", name, ".toml").unlink(missing_ok=True)
+
+
+@router.put("/sounds")
+async def upload_sound(name: str, request: Request, console: Here) -> Json:
+    """Add a sound file. One of the same name stays, since a set-up may use it."""
+    stem, suffix = Path(name).stem[:50], Path(name).suffix.lower()
+    if suffix not in SOUND_FILES:
+        raise EnsembleError("That is no sound file. Use WAV, FLAC, Ogg, AIFF or MP3.")
+    arrived = console.jobs.path(named("sounds", stem, suffix).name)
+    await receive_file(request, arrived)
+    try:
+        await asyncio.to_thread(read_sound, arrived, RATE)
+    except EnsembleError as error:
+        raise EnsembleError(str(error).replace(str(arrived), name)) from None
+    places = (named("sounds", f"{stem} {n}" if n > 1 else stem, suffix) for n in range(1, 10_000))
+    path = next(place for place in places if not place.exists())
+    path.parent.mkdir(exist_ok=True)
+    return {"path": str(arrived.replace(path))}
+
+
+@router.get("/join")
+async def join(console: Here) -> Json:
+    """How devices and tablets reach this room."""
+
+    def qr(url: str | None) -> str | None:
+        return url and segno.make(url).svg_data_uri(scale=6, light="#fff")
+
+    return {
+        "lan": console.server.options.lan,
+        "code": console.join_code,
+        "phone": console.phone_url,
+        "phone_qr": qr(console.phone_url),
+        "tablet_qr": qr(console.tablet_url),
+        "osc": console.osc_port and f"{console.host}:{console.osc_port}",
+    }
+
+
+@router.post("/join/allow")
+async def allow(host: Text, console: Here) -> None:
+    """Let an address play over OSC."""
+    console.gateway.approve(host)
+
+
+def _uploaded() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((home() / "sounds").glob("[!.]*"))}

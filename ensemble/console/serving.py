@@ -1,0 +1,125 @@
+"""Runs a room with its console and its doors for devices."""
+
+import asyncio
+import contextlib
+import socket
+from collections.abc import AsyncIterator, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import uvicorn
+
+from ensemble.console.app import make_app
+from ensemble.console.context import Console
+from ensemble.console.live import Traces
+from ensemble.errors import EnsembleError
+from ensemble.files import MB
+from ensemble.links import lan
+from ensemble.room.gateway import Gateway
+from ensemble.room.keeper import Keeper
+from ensemble.room.outputs import Outputs
+from ensemble.room.server import Options, Server, serving
+from ensemble.room.setup import Setup
+
+HTTP_PORT, HTTPS_PORT, OSC_PORT = 8765, 8766, 9000
+
+
+@dataclass(frozen=True)
+class Doors:
+    """The `serve` options beyond the room's own. A port that is not given is the usual or any free one."""
+
+    http_port: int | None = None
+    https_port: int | None = None
+    osc_port: int | None = None
+    midi: str | None = None
+    osc_out: str | None = None
+    history: bool = True
+
+
+class _WebServer(uvicorn.Server):
+    @contextlib.contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        """Ctrl-C is the room's to handle."""
+        yield
+
+
+@contextlib.asynccontextmanager
+async def open_room(setup: Setup, options: Options, doors: Doors) -> AsyncIterator[Console]:
+    """A room and its console, for the length of the block."""
+    async with contextlib.AsyncExitStack() as stack:
+
+        def listen(
+            flag: str, asked: int | None, usual: int, kind: int = socket.SOCK_STREAM
+        ) -> socket.socket:
+            return stack.enter_context(_bind(flag, options.bind, asked, usual, kind))
+
+        http = listen("--http-port", doors.http_port, HTTP_PORT)
+        https = listen("--https-port", doors.https_port, HTTPS_PORT) if options.lan else None
+        wants_osc = options.lan or doors.osc_port is not None
+        osc = (
+            listen("--osc-port", doors.osc_port, OSC_PORT, socket.SOCK_DGRAM) if wants_osc else None
+        )
+        hosts = lan.addresses() if options.lan else ["127.0.0.1"]
+        server = Server(options)
+        secure, udp = (door.getsockname()[1] if door else None for door in (https, osc))
+        console = Console(server, Gateway(server), hosts[0], http.getsockname()[1], secure, udp)
+
+        def prepare() -> None:
+            if doors.history:
+                server.room.add("store", Keeper(server.room, server.engine.recordings))
+            server.room.add(
+                "outputs", Outputs(server.room, server.clock, doors.midi, doors.osc_out)
+            )
+            server.room.add("traces", Traces())
+
+        app = make_app(console)
+        await stack.enter_async_context(serving(server, setup, prepare))
+        await stack.enter_async_context(_web(app, http, None))
+        if https:
+            await stack.enter_async_context(_web(app, https, lan.certificate(hosts)))
+        if osc:
+            loop = asyncio.get_running_loop()
+            stack.callback(
+                (await loop.create_datagram_endpoint(lambda: console.gateway, sock=osc))[0].close
+            )
+        stack.callback(console.jobs.close)
+        stack.callback(lambda: [task.cancel() for task in console.simulated.values()])
+        yield console
+
+
+@contextlib.asynccontextmanager
+async def _web(app: object, door: socket.socket, certificate: Path | None) -> AsyncIterator[None]:
+    config = uvicorn.Config(
+        app,  # type: ignore[arg-type]
+        log_config=None,
+        log_level="critical",
+        lifespan="off",
+        ws_max_size=MB,
+        ws_per_message_deflate=False,
+        limit_concurrency=300,
+        timeout_graceful_shutdown=1,
+        proxy_headers=False,
+        ssl_certfile=certificate,
+    )
+    web = _WebServer(config)
+    running = asyncio.create_task(web.serve([door]), name="web")
+    try:
+        yield
+    finally:
+        web.should_exit = True
+        await running
+
+
+def _bind(flag: str, host: str, asked: int | None, usual: int, kind: int) -> socket.socket:
+    for port in (usual, 0) if asked is None else (asked,):
+        try:
+            if kind == socket.SOCK_STREAM:
+                door = socket.create_server((host, port))
+                door.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            else:
+                door = socket.socket(socket.AF_INET, kind)
+                door.bind((host, port))
+        except OSError:
+            continue
+        return door
+    raise EnsembleError(f"Port {asked} is in use, or not allowed. Choose another with {flag}.")

@@ -1,0 +1,148 @@
+"""Reading users' files as they really are, and writing files so that nothing is lost."""
+
+import codecs
+import contextlib
+import gzip
+import os
+import re
+import tempfile
+import unicodedata
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO
+from urllib.parse import quote, unquote
+
+import platformdirs
+
+from ensemble.errors import EnsembleError
+
+MB = 1_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def home() -> Path:
+    """The folder for everything that Ensemble keeps, readable by its owner alone."""
+    chosen = os.environ.get("ENSEMBLE_HOME")
+    folder = (
+        Path(chosen).expanduser().absolute() if chosen else platformdirs.user_data_path("ensemble")
+    )
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise EnsembleError(
+            f"{folder}: {error.strerror}. Set ENSEMBLE_HOME to a folder that you can write to."
+        ) from error
+    return folder
+
+
+def shipped(folder: str) -> Path:
+    """One of the project's data folders: inside an installed package, or beside it in a checkout."""
+    package = Path(__file__).parent
+    return (
+        package / "shipped" / folder if (package / "shipped").is_dir() else package.parent / folder
+    )
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """A file's content, unpacked if it is gzipped, and no more than `limit` bytes of it."""
+    try:
+        with path.open("rb") as file:
+            packed = file.peek(2)[:2] == b"\x1f\x8b"
+            return read_limited(gzip.GzipFile(fileobj=file) if packed else file, limit, str(path))
+    except FileNotFoundError:
+        raise EnsembleError(f"{path}: there is no such file. Check its name and folder.") from None
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise EnsembleError(f"{path}: the gzip data is damaged. Copy it again.") from error
+    except OSError as error:
+        raise EnsembleError(f"{path}: {error.strerror}. Name a file that you can read.") from error
+
+
+def read_limited(file: IO[bytes] | gzip.GzipFile, limit: int, name: str) -> bytes:
+    """All of an open file, or a refusal as soon as it passes `limit` bytes."""
+    data = file.read(limit + 1)
+    if len(data) > limit:
+        raise EnsembleError(f"{name}: it holds over {limit / MB:g} MB. Use a smaller file.")
+    return data
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> str:
+    """Text in one Unicode form, with plain line ends and no byte-order mark."""
+    try:
+        text = data.decode(encoding or _find_encoding(data))
+    except (UnicodeError, LookupError) as error:
+        cure = "Check --encoding." if encoding else "Save it as UTF-8 text."
+        raise EnsembleError(f"{name}: it cannot be read as text. {cure}") from error
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.rstrip("\x00\x1a")
+    return text if text.isascii() else unicodedata.normalize("NFC", text.replace("\ufeff", ""))
+
+
+def _find_encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:2000]
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if zeros.count(0) > 0.6 * len(zeros):
+            return encoding
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        # WitMotion's Chinese program writes GBK; Windows and Excel write the Western code page.
+        return "gb18030" if "加速度".encode("gbk") in head else "cp1252"
+    return "utf-8"
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """Replace the file in one step, so that a crash or a full disk leaves the old one whole."""
+    with writing(path) as file:
+        file.write(data)
+
+
+@contextlib.contextmanager
+def writing(path: Path) -> Iterator[IO[bytes]]:
+    """A file, readable by its owner alone, that takes the place of `path` once it is complete."""
+    spare = None
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.NamedTemporaryFile(dir=path.parent, prefix=".", delete=False) as file:
+            spare = Path(file.name)
+            yield file
+            sync(file)
+        spare.replace(path)
+    except OSError as error:
+        raise EnsembleError(
+            f"{path}: it cannot be written: {error.strerror}. Choose another place."
+        ) from error
+    finally:
+        if spare:
+            spare.unlink(missing_ok=True)
+
+
+def sync(file: IO[bytes]) -> None:
+    """Wait until what was written is on the disk."""
+    file.flush()
+    os.fsync(file.fileno())
+
+
+def named(folder: str, name: str, suffix: str = "") -> Path:
+    """The place in the home folder for what a user calls `name`, whatever characters that has."""
+    name = " ".join(name.split())
+    safe = re.sub(
+        r"[^\w ()+,-]", lambda c: quote(c[0], "", errors="replace").replace(".", "%2E"), name
+    )
+    if not 0 < len(name) <= 60 or len(safe.encode()) > 200:
+        raise EnsembleError("A name needs 1 to 60 letters.")
+    return home() / folder / (safe + suffix)
+
+
+def names_in(folder: str, suffix: str = "") -> list[str]:
+    """The names that `named` has places for."""
+    paths = (home() / folder).glob(f"[!.]*{suffix}")
+    return sorted((unquote(path.name.removesuffix(suffix)) for path in paths), key=str.casefold)

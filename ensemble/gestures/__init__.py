@@ -1,0 +1,1 @@
+"""Gesture sets, features, networks, training, recognising and scoring."""

@@ -1,0 +1,94 @@
+"""Tells a therapist what is wrong with a take or a set, and what to do about it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ensemble.gestures.attempts import spoken
+from ensemble.gestures.bounds import MARGIN, find_movement, padded
+from ensemble.gestures.gesture import Model, recognize
+from ensemble.gestures.references import between_takes
+from ensemble.gestures.sets import REST, Take
+from ensemble.gestures.windows import HZ
+from ensemble.motion.recording import GAP_S, Recording
+
+_ALIKE, _UNLIKE = 0.42, 0.85
+"""Distances between takes, on the scale where two takes of one gesture are about 0.3 apart."""
+_STILL = 0.15
+_MOST_CHECKED = 150
+
+
+def check_take(take: Take, others: Sequence[Take]) -> str | None:
+    """What is wrong with a new take, if anything."""
+    recording = take.recording
+    if len(recording) < 8 or np.diff(recording.t).max() > GAP_S:
+        return "The watch dropped out. Move it closer and try again."
+    if take.label == REST:
+        return None
+    movement = find_movement(recording, recording.gravity)
+    if movement.size < _STILL:
+        return "No movement was seen. Check that this is the right watch."
+    if movement.start < MARGIN + 0.1 * HZ:
+        return "The movement began too early. Hold still until the count ends."
+    if movement.end > len(movement.acc) - MARGIN - 0.1 * HZ:
+        return "The movement had not ended. Make it once, then hold still."
+    others = [other for other in others if other.label != REST]
+    if not others:
+        return None
+    distances = between_takes([recording, *(other.recording for other in others)])[0, 1:]
+    own = [d for d, other in zip(distances, others, strict=True) if other.label == take.label]
+    nearest = others[distances.argmin()].label
+    if nearest != take.label and distances.min() < _ALIKE:
+        return f"It is very like {spoken(nearest)}. Make the two more different."
+    if own and min(own) > _UNLIKE:
+        return (
+            f"It is unlike the other takes of {spoken(take.label)}. Keep it only if you meant that."
+        )
+    return None
+
+
+def advise(takes: Sequence[Take], model: Model) -> list[str]:
+    """Which gestures are confused with which, and the cure for each."""
+    rests = [take.recording for take in takes if take.label == REST]
+    takes = [take for take in takes if take.label != REST]
+    single = [name for name in model.labels if sum(take.label == name for take in takes) == 1]
+    takes = takes[:: len(takes) // _MOST_CHECKED + 1]
+    labels = np.array([take.label for take in takes])
+    distances = between_takes([take.recording for take in takes])
+    np.fill_diagonal(distances, np.inf)
+    advice = []
+    for i, take in enumerate(takes):
+        own = distances[i, labels == take.label].min()
+        other = np.where(labels == take.label, np.inf, distances[i])
+        if other.min() < min(1.1 * own, _ALIKE if np.isinf(own) else _UNLIKE):
+            first, second = sorted(map(spoken, (take.label, labels[other.argmin()])))
+            advice.append(
+                f"{first} and {second} can be confused. Make them differ more in direction or "
+                "shape and record them again, or switch one off."
+            )
+        elif _UNLIKE < own < np.inf:
+            advice.append(
+                f"Take {take.take} of {spoken(take.label)} is unlike its others. Redo it."
+            )
+        elif not recognize(padded(take.recording), model):
+            advice.append(
+                f"Take {take.take} of {spoken(take.label)} plays no note. Add more takes."
+            )
+    if notes := sum(len(recognize(rest, model)) for rest in rests):
+        advice.append(
+            f"The rest played {notes} notes. Teach larger gestures, or lower the sensitivity."
+        )
+    if single:
+        names = ", ".join(map(spoken, single))
+        advice.append(f"There is only one take of {names}. That works, and three work better.")
+    return list(dict.fromkeys(advice))[:12] or ["No two gestures are confused."]
+
+
+def sensitivity_for(recording: Recording, model: Model) -> float | None:
+    """The sensitivity that brings a few seconds of a player's gestures to the model's usual size."""
+    seconds = np.arange(recording.t[0], recording.t[-1] - 1, 0.5)
+    parts = [recording[(recording.t >= start) & (recording.t < start + 2)] for start in seconds]
+    sizes = [find_movement(part, part.gravity).size for part in parts if len(part) > 8]
+    if not sizes or (size := float(np.quantile(sizes, 0.7))) < _STILL:
+        return None
+    return round(float(np.clip(model.size / size, 0.5, 8)), 2)

@@ -1,0 +1,96 @@
+"""The default model: judges windows of movement. docs/recognition.md explains the method."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import msgspec
+import numpy as np
+import torch
+
+from ensemble.gestures.bounds import find_movement
+from ensemble.gestures.gesture import Arrays, Body
+from ensemble.gestures.network import Network, load_weights, weights_of
+from ensemble.gestures.references import STAGES, References
+from ensemble.gestures.spotter import Judgement, Spotter, Thresholds
+from ensemble.gestures.windows import POINTS, describe
+from ensemble.motion.recording import Floats, Ints, Recording
+
+
+@dataclass(eq=False)
+class WindowModel:
+    """DTW distances and window features into a network."""
+
+    labels: tuple[str, ...]
+    gravity: bool
+    lengths: Ints
+    """The lengths, in frames, of the windows that end at each moment."""
+    references: References
+    network: Network
+    thresholds: Thresholds
+    size: float
+    delay_s: float = 0.0
+    method: str = "windows"
+
+    def __post_init__(self) -> None:
+        # In double precision, a window's result does not depend on how many are judged with it.
+        self.network.double()
+        self.usual_sizes: Floats = np.exp(np.log(self.references.sizes + 1e-6).mean(axis=(1, 2)))
+
+    def listener(self, body: Body | None = None) -> Spotter:
+        """A new stream."""
+        return Spotter(self, body or Body())
+
+    def judge(self, acc: Floats, starts: Ints, ends: Ints, gain: float, floor: float) -> Judgement:
+        """What each window holds. One that is smaller than `floor` is not looked at."""
+        features, shapes, sizes = describe(acc, starts, ends, self.gravity, gain)
+        chances = np.zeros((len(starts), len(self.labels)))
+        nearest, progress = np.full(chances.shape, np.inf), np.ones(len(starts))
+        large = np.flatnonzero(sizes >= floor)
+        if len(large):
+            distances = self.references.distances(shapes[large], sizes[large]).min(axis=3)
+            with torch.inference_mode():
+                scores, guess = self.network(
+                    torch.from_numpy(features[large]).double(), torch.from_numpy(distances).double()
+                )
+                chances[large], progress[large] = scores.softmax(1).numpy()[:, :-1], guess.numpy()
+            nearest[large] = distances.min(axis=2)
+        return Judgement(chances, nearest, progress, sizes)
+
+    def scores(self, take: Recording) -> Floats:
+        """How well a whole take fits each gesture, from windows around its movement."""
+        movement = find_movement(take, self.gravity)
+        spans = np.array([(a, b) for a in (-0.1, -0.03, 0.04) for b in (0.6, 0.72, 0.87, 1, 1.15)])
+        starts, ends = np.round(movement.start + spans.T * movement.frames).astype(np.int64)
+        judged = self.judge(movement.acc, starts, np.minimum(ends, len(movement.acc)), 1.0, 0.0)
+        chances = judged.chances + 1e-30
+        agreement = np.log(chances.mean(axis=0)) + np.log(chances).mean(axis=0)
+        return np.asarray(agreement - 8 * np.log(judged.distances.min(axis=0) + 0.1))
+
+    def stored(self) -> tuple[dict[str, object], Arrays]:
+        """The settings and the arrays that a model file holds."""
+        settings = _Settings(self.gravity, self.lengths.tolist(), self.thresholds)
+        arrays = {"shapes": self.references.shapes, "sizes": self.references.sizes}
+        return msgspec.to_builtins(settings), arrays | weights_of(self.network)
+
+    @classmethod
+    def restored(
+        cls, labels: tuple[str, ...], size: float, settings: dict[str, Any], arrays: Arrays
+    ) -> "WindowModel":
+        """The model that `stored` gave these for."""
+        known = msgspec.convert(settings, _Settings)
+        shapes, sizes = arrays["shapes"], arrays["sizes"]
+        fitting = (len(labels), len(STAGES), min(sizes.shape[-1], 100), POINTS, 3)
+        if shapes.shape != fitting or sizes.shape != fitting[:3] or not sizes.min() >= 0:
+            raise ValueError("its references do not fit its gestures")
+        network = Network(len(labels))
+        load_weights(network, arrays)
+        lengths, references = np.array(sorted(known.lengths)), References(shapes, sizes)
+        return cls(labels, known.gravity, lengths, references, network, known.thresholds, size)
+
+
+class _Settings(msgspec.Struct):
+    gravity: bool
+    lengths: Annotated[
+        list[Annotated[int, msgspec.Meta(ge=6, le=2000)]], msgspec.Meta(min_length=1, max_length=60)
+    ]
+    thresholds: Thresholds

@@ -1,0 +1,78 @@
+"""The taught takes that each window is compared with, by three-axis DTW."""
+
+import numpy as np
+
+from ensemble.gestures import dtw
+from ensemble.gestures.bounds import Movement, find_movement
+from ensemble.gestures.windows import POINTS, describe
+from ensemble.motion.recording import Floats, Ints, Recording, Singles
+
+STAGES = (0.75, 1.0)
+"""Each take is kept as far as these shares of it, so that it can be matched before it ends."""
+_MOST_REFERENCES, _MOST_TAKES = 300, 16
+_BAND = 4
+_SIZE_WEIGHT = 0.15
+
+
+class References:
+    """Shapes as (gestures, stages, takes, points, 3), and their sizes."""
+
+    def __init__(self, shapes: Singles, sizes: Singles) -> None:
+        self.shapes, self.sizes = shapes, sizes
+        self._lanes = dtw.lanes(shapes.reshape(-1, POINTS, 3))
+        self._log_sizes = np.log(sizes + np.float32(0.01))
+
+    def distances(self, shapes: Singles, sizes: Floats) -> Singles:
+        """Each window's distance to each reference, as (windows, gestures, stages, takes)."""
+        warped = dtw.distances(shapes, self._lanes, _BAND).reshape(len(shapes), *self.sizes.shape)
+        ratio = np.log(sizes + 0.01).astype(np.float32)[:, None, None, None] - self._log_sizes
+        return np.asarray(np.sqrt(warped**2 / POINTS + _SIZE_WEIGHT * ratio**2))
+
+
+def choose_references(
+    movements: list[Movement], labels: Ints, gravity: bool
+) -> tuple[References, Ints]:
+    """Every take of a small set, or the most typical of a large one, and which those are."""
+    shapes, sizes = _staged(movements, gravity)
+    counts = np.bincount(labels)
+    count = min(_MOST_TAKES, _MOST_REFERENCES // len(counts), counts.max())
+    groups = [np.flatnonzero(labels == label) for label in np.unique(labels)]
+    chosen = np.array([np.resize(own[_medoids(shapes[own, -1], count)], count) for own in groups])
+    by_stage = np.ascontiguousarray(shapes[chosen].swapaxes(1, 2))
+    return References(by_stage, np.ascontiguousarray(sizes[chosen].swapaxes(1, 2))), chosen
+
+
+def between_takes(takes: list[Recording]) -> Singles:
+    """The distance from each of these takes to each."""
+    gravity = takes[0].gravity
+    shapes, sizes = _staged([find_movement(take, gravity) for take in takes], gravity)
+    whole = References(shapes[:, -1:, None], sizes[:, -1:, None])
+    curves = np.ascontiguousarray(shapes[:, -1])
+    return whole.distances(curves, sizes[:, -1].astype(np.float64))[:, :, 0, 0]
+
+
+def _staged(movements: list[Movement], gravity: bool) -> tuple[Singles, Singles]:
+    """Each movement's shape and size at each stage."""
+    described = [
+        describe(
+            m.acc,
+            np.full(len(STAGES), m.start - round(0.03 * m.frames)),
+            np.array([m.start + round(stage * m.frames) for stage in STAGES]),
+            gravity,
+            1.0,
+        )
+        for m in movements
+    ]
+    shapes = np.array([shapes for _, shapes, _ in described])
+    sizes = np.array([sizes for _, _, sizes in described], np.float32)
+    return shapes, sizes
+
+
+def _medoids(shapes: Singles, count: int) -> list[int]:
+    """Shapes picked one by one, each bringing all the others closest to a picked one."""
+    between = dtw.distances(shapes, dtw.lanes(shapes), _BAND)
+    nearest, picked = np.full(len(shapes), np.inf), []
+    for _ in range(min(count, len(shapes))):
+        picked.append(int(np.minimum(between, nearest).sum(axis=1).argmin()))
+        nearest = np.minimum(nearest, between[picked[-1]])
+    return picked

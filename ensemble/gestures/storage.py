@@ -1,0 +1,65 @@
+"""Model files: safetensors, with the settings as JSON in the header. Nothing in one can run."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import msgspec
+import numpy as np
+import safetensors
+import safetensors.numpy
+
+from ensemble.errors import EnsembleError
+from ensemble.files import MB, read_bytes, shipped, write_whole
+from ensemble.gestures.gesture import Model
+from ensemble.gestures.sets import MOST_GESTURES
+
+FORMAT = 1
+STARTER = shipped("models") / "starter.safetensors"
+_LARGEST = 20 * MB
+
+
+class _Header(msgspec.Struct):
+    format: int
+    method: str
+    labels: Annotated[tuple[str, ...], msgspec.Meta(min_length=1, max_length=MOST_GESTURES)]
+    size: Annotated[float, msgspec.Meta(gt=0)]
+    delay_s: Annotated[float, msgspec.Meta(ge=0, le=20)]
+    settings: dict[str, Any]
+
+
+def save_model(model: Model, path: Path | str) -> None:
+    """Write a model file."""
+    settings, arrays = model.stored()
+    header = _Header(FORMAT, model.method, model.labels, model.size, model.delay_s, settings)
+    metadata = {"ensemble": msgspec.json.encode(header).decode()}
+    write_whole(Path(path), safetensors.numpy.save(arrays, metadata))
+
+
+def load_model(path: Path | str | None = None) -> Model:
+    """The model in this file, or the starter model."""
+    path = Path(path or STARTER)
+    data = read_bytes(path, _LARGEST)
+    try:
+        arrays = safetensors.numpy.load(data)
+        size = int.from_bytes(data[:8], "little")
+        fields = json.loads(json.loads(data[8 : 8 + size])["__metadata__"]["ensemble"])
+        if fields["format"] > FORMAT:
+            raise EnsembleError(f"{path}: a newer Ensemble made this model. Upgrade this one.")
+        header = msgspec.convert(fields, _Header)
+        if not all(a.dtype == np.float32 and np.isfinite(a).all() for a in arrays.values()):
+            raise ValueError("its weights are not numbers")
+        from ensemble.gestures.model import WindowModel
+        from ensemble.gestures.paper import PaperModel
+
+        kinds: dict[str, type[WindowModel | PaperModel]] = {
+            "windows": WindowModel,
+            "paper": PaperModel,
+        }
+        model = kinds[header.method].restored(header.labels, header.size, header.settings, arrays)
+    except (safetensors.SafetensorError, LookupError, ValueError, TypeError, RuntimeError) as error:
+        raise EnsembleError(
+            f"{path}: it is no gesture model, or it is damaged. Make one with `ensemble train`."
+        ) from error
+    model.delay_s = header.delay_s
+    return model

@@ -1,0 +1,124 @@
+"""Trains a model on a gesture set."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ensemble.errors import EnsembleError
+from ensemble.gestures.bounds import Movement, find_movement
+from ensemble.gestures.examples import Lesson
+from ensemble.gestures.gesture import Model, recognize
+from ensemble.gestures.model import WindowModel
+from ensemble.gestures.network import fit
+from ensemble.gestures.paper import train_paper
+from ensemble.gestures.references import choose_references
+from ensemble.gestures.sets import LONGEST_LABEL, MOST_GESTURES, REST, Take
+from ensemble.gestures.spotter import Thresholds
+from ensemble.gestures.windows import HZ, LONGEST_S
+from ensemble.motion.everyday import everyday
+from ensemble.motion.recording import Floats, Ints, Recording
+from ensemble.motion.resample import resample
+
+_COPIES, _OTHERS, _OTHERS_S, _STEPS = 1000, 6000, 600, 750
+"""The effort for a small set. A large one gets up to `_MOST_EFFORT` times as much."""
+_MOST_EFFORT = 5
+_LENGTH_RATIO = 1.15
+_EVIDENCE = 10.0
+_STILL = 0.1
+_MOST_TAKES = 20_000
+
+
+def train(
+    takes: Sequence[Take], *, paper: bool = False, report: Callable[[float], None] | None = None
+) -> Model:
+    """A model of these takes. Those labelled `no_gesture` show what must stay silent.
+
+    `report` is told the share of the work that is done.
+    """
+    gestures = [take for take in takes if take.label != REST]
+    names = tuple(sorted({take.label for take in gestures}))
+    _check(gestures, names)
+    labels = np.array([names.index(take.label) for take in gestures])
+    gravity = bool(np.mean([take.recording.gravity for take in gestures]) > 0.5)
+    movements = [find_movement(take.recording, gravity) for take in gestures]
+    for take, movement in zip(gestures, movements, strict=True):
+        if movement.frames > LONGEST_S * HZ:
+            raise EnsembleError(
+                f"Take {take.take} of {take.label!r} moves for over {LONGEST_S} s. "
+                f"A take holds one gesture: split it, or label it {REST}."
+            )
+    for label, name in enumerate(names):
+        if max(m.size for m, own in zip(movements, labels, strict=True) if own == label) < _STILL:
+            raise EnsembleError(f"No take of {name!r} shows any movement. Record it again.")
+    size = float(np.median([movement.size for movement in movements]))
+    model: Model
+    if paper:
+        model = train_paper([take.recording for take in gestures], labels, names, size)
+    else:
+        lesson = Lesson(movements, labels, *choose_references(movements, labels, gravity), gravity)
+        rests = [resample(take.recording, HZ) for take in takes if take.label == REST]
+        model = _train_windows(lesson, names, size, rests, report or (lambda _: None))
+    model.delay_s = _usual_delay_s(model, movements)
+    return model
+
+
+def _check(takes: list[Take], names: tuple[str, ...]) -> None:
+    if not takes:
+        raise EnsembleError("The set has no gestures. Record at least one take of one.")
+    if len(names) > MOST_GESTURES or len(takes) > _MOST_TAKES:
+        raise EnsembleError(
+            f"The set has {len(names)} gestures in {len(takes)} takes. "
+            f"Keep to {MOST_GESTURES} gestures and {_MOST_TAKES} takes."
+        )
+    if len(longest := max(names, key=len)) > LONGEST_LABEL:
+        raise EnsembleError(
+            f"The label {longest[:30]!r}… is too long. Use {LONGEST_LABEL} letters."
+        )
+
+
+def _train_windows(
+    lesson: Lesson,
+    names: tuple[str, ...],
+    size: float,
+    rests: list[Floats],
+    report: Callable[[float], None],
+) -> WindowModel:
+    rng = np.random.default_rng(0)
+    effort = float(np.clip(len(lesson.movements) / 120, 1, _MOST_EFFORT))
+    lengths = _window_lengths(lesson.movements)
+    smallest = float(np.quantile(lesson.references.sizes[:, -1], 0.05))
+    floor = max(0.35 * smallest, min(0.25, 0.6 * smallest))
+    examples = lesson.gestures(round(_COPIES * effort), rng)
+    gate = float(np.clip(1.2 * examples.spread(0.75), 0.6, 0.72))
+    count = round(_OTHERS * effort)
+    others = lesson.others(everyday(_OTHERS_S * effort, HZ, rng), lengths, floor, 4 * count, rng)
+    # A simulated movement can be one that was taught, such as drinking. That is no counter-example.
+    others = others[others.distances.min(axis=(1, 2)) > examples.spread(0.25)]
+    examples += others[np.argsort(-others.hardness(rng))[:count]]
+    for rest in rests:
+        examples += lesson.others(rest, lengths, floor, count // 3 // len(rests) + 1, rng)
+    network = fit(examples, round(_STEPS * effort), report)
+    thresholds = Thresholds(floor, gate, _EVIDENCE)
+    model = WindowModel(
+        names, lesson.gravity, lengths, lesson.references, network, thresholds, size
+    )
+    for evidence in (1.3 * _EVIDENCE, 1.6 * _EVIDENCE):
+        if any(recognize(Recording.at_rate(rest, HZ), model) for rest in rests):
+            model.thresholds = Thresholds(floor, gate, evidence)
+    return model
+
+
+def _window_lengths(movements: list[Movement]) -> Ints:
+    """From the early part of a quick take to all of one that is slower than any taught."""
+    quick, slow = np.quantile([movement.frames for movement in movements], [0.03, 0.97])
+    shortest = max(0.6 * quick, 9)
+    steps = np.arange(int(np.log(1.7 * slow / shortest) / np.log(_LENGTH_RATIO)) + 1)
+    return np.unique(np.round(shortest * _LENGTH_RATIO**steps).astype(np.int64))
+
+
+def _usual_delay_s(model: Model, movements: list[Movement]) -> float:
+    """The time from accent to decision that three takes in four stay within."""
+    picked = movements[:: max(len(movements) // 45, 1)]
+    found = [recognize(Recording.at_rate(movement.acc, HZ), model) for movement in picked]
+    delays = [first.decided - first.accent for gestures in found for first in gestures[:1]]
+    return round(float(np.quantile(delays, 0.75)), 3) if delays else 0.3

@@ -1,0 +1,146 @@
+"""Finds Bluetooth devices, and keeps each connected to the room as a player of its own."""
+
+import asyncio
+import contextlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from bleak import BleakClient, BleakScanner
+from bleak.backends.client import BaseBleakClient
+from bleak.backends.device import BLEDevice
+from bleak.backends.scanner import BaseBleakScanner
+from bleak.exc import BleakError
+
+from ensemble.clock import Clock
+from ensemble.errors import EnsembleError
+from ensemble.links.bangle import Bangle
+from ensemble.links.device import Uplink
+from ensemble.links.microbit import MicroBit, PineTime
+from ensemble.links.mqtt import Address
+from ensemble.links.peripheral import Peripheral
+from ensemble.links.polar import PolarH10
+from ensemble.links.strap import Strap
+from ensemble.links.wire import Order, Status, Topics, as_name
+from ensemble.links.wit import Wit
+
+KINDS: tuple[type[Peripheral], ...] = (Bangle, Wit, PolarH10, MicroBit, PineTime, Strap)
+_FAILURES = (BleakError, OSError, EOFError)
+
+
+@dataclass(frozen=True)
+class Found:
+    """A device that we can use."""
+
+    device: BLEDevice
+    name: str
+    kind: type[Peripheral]
+
+    @property
+    def id(self) -> str:
+        """Its id in the room. WitMotion sensors all share one name, so the address is in it."""
+        tail = self.device.address.replace(":", "")[-4:].lower()
+        return as_name(
+            self.name.lower() if tail in self.name.lower() else f"{self.name.lower()}-{tail}"
+        )
+
+
+@dataclass(frozen=True)
+class Radio:
+    """The computer's Bluetooth, or other backends for bleak."""
+
+    scanner: type[BaseBleakScanner] | None = None
+    client: type[BaseBleakClient] | None = None
+    scan_s: float = 3.0
+    rest_s: float = 10.0
+    """The pause between scans once something is connected, since scanning slows the links."""
+
+    async def scan(self) -> list[Found]:
+        """The known devices in reach."""
+        try:
+            async with BleakScanner(backend=self.scanner) as scanner:
+                await asyncio.sleep(self.scan_s)
+        except _FAILURES as error:
+            raise EnsembleError(
+                "Bluetooth is not available on this computer. Switch it on and allow this "
+                "program to use it, or play with phones or a USB sensor."
+            ) from error
+        found = []
+        for device, advertised in scanner.discovered_devices_and_advertisement_data.values():
+            name = advertised.local_name or device.name or ""
+            kinds = [kind for kind in KINDS if kind.matches(name, advertised.service_uuids)]
+            found += [Found(device, name or kind.kind, kind) for kind in kinds[:1]]
+        return found
+
+
+class Bridge:
+    """Only one scan or connection is under way at a time, since BlueZ fails with two."""
+
+    def __init__(
+        self, address: Address, topics: Topics, radio: Radio, say: Callable[[str], None]
+    ) -> None:
+        self._address, self._topics, self._radio, self._say = address, topics, radio, say
+        self._clock = Clock()
+        self._turn = asyncio.Lock()
+
+    async def run(self, only: Sequence[str] = ()) -> None:
+        """Connect every known device, or those with one of these words in their name or address."""
+        known: set[str] = set()
+        async with asyncio.TaskGroup() as tasks:
+            while True:
+                for found in await self._scan(first=not known):
+                    about = f"{found.name} {found.device.address} {found.id}".lower()
+                    wanted = not only or any(word.lower() in about for word in only)
+                    if wanted and found.device.address not in known:
+                        known.add(found.device.address)
+                        tasks.create_task(self._keep(found), name=found.id)
+                await asyncio.sleep(self._radio.rest_s if known else 0.1)
+
+    async def _scan(self, *, first: bool) -> list[Found]:
+        try:
+            async with self._turn:
+                return await self._radio.scan()
+        except EnsembleError:
+            if first:
+                raise
+            return []
+
+    async def _keep(self, found: Found) -> None:
+        uplink = Uplink(self._address, self._topics, found.id, found.kind.kind)
+        orders: asyncio.Queue[Order | None] = asyncio.Queue()
+        failures = 0
+        async with uplink.open(
+            lambda order: orders.put_nowait(order) if orders.qsize() < 20 else None
+        ):
+            while True:
+                try:
+                    await self._stream(found, uplink, orders)
+                    failures = 0
+                    self._say(f"{found.name} dropped out. Connecting again.")
+                except _FAILURES as error:
+                    failures += 1
+                    if failures == 1:
+                        self._say(f"{found.name} failed: {error or 'no answer'}. Trying again.")
+                await asyncio.sleep(min(0.2 * 2 ** min(failures, 5), 5))
+
+    async def _stream(
+        self, found: Found, uplink: Uplink, orders: asyncio.Queue[Order | None]
+    ) -> None:
+        client = BleakClient(
+            found.device, lambda _: orders.put_nowait(None), timeout=8, backend=self._radio.client
+        )
+        device = found.kind(client, uplink, self._clock)
+        async with self._turn:
+            await client.connect()
+        try:
+            await device.start()
+            uplink.send(Status(kind=device.kind))
+            await device.report_battery()
+            self._say(f"{found.name} is connected as {found.id}.")
+            while not orders.empty():
+                orders.get_nowait()
+            while client.is_connected and (order := await orders.get()):
+                await device.obey(order)
+        finally:
+            for step in (device.stop, client.disconnect) if client.is_connected else ():
+                with contextlib.suppress(*_FAILURES, AttributeError):
+                    await asyncio.wait_for(step(), 3)

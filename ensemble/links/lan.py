@@ -1,0 +1,64 @@
+"""The machine on the local network: its addresses, and the certificate that phones need."""
+
+import ipaddress
+import socket
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import psutil
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
+
+from ensemble.files import home, write_whole
+
+_LIFE = timedelta(days=800)
+"""iOS refuses a certificate that lasts over 825 days."""
+
+
+def addresses() -> list[str]:
+    """The machine's IPv4 addresses, the one that a phone is likeliest to reach first."""
+    up = {name for name, stats in psutil.net_if_stats().items() if stats.isup}
+    found = [
+        (name.startswith(("docker", "br-", "veth", "tun", "utun", "vEth", "vm")), entry.address)
+        for name, entries in psutil.net_if_addrs().items()
+        for entry in entries
+        if name in up and entry.family == socket.AF_INET
+    ]
+    found.sort(
+        key=lambda item: (item[1].startswith(("127.", "169.254.")), item[0], item[1][:4] != "192.")
+    )
+    return [address for _, address in found] or ["127.0.0.1"]
+
+
+def certificate(hosts: list[str]) -> Path:
+    """A file with a key and its self-signed certificate, kept for as long as it fits these hosts."""
+    path, now = home() / "certificate.pem", datetime.now(UTC)
+    wanted = {ipaddress.ip_address(host) for host in hosts}
+    try:
+        old = x509.load_pem_x509_certificate(path.read_bytes())
+        names = old.extensions.get_extension_for_class(x509.SubjectAlternativeName).value
+        covered = set(names.get_values_for_type(x509.IPAddress))
+        if wanted <= covered and old.not_valid_after_utc > now + timedelta(days=7):
+            return path
+    except (OSError, ValueError, x509.ExtensionNotFound):
+        covered = set()
+    key = ec.generate_private_key(ec.SECP256R1())
+    name = x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, "Ensemble room")])
+    alternatives = [
+        x509.DNSName("localhost"),
+        *map(x509.IPAddress, [*wanted, *covered - wanted][:30]),
+    ]
+    signed = (
+        x509.CertificateBuilder(name, name, key.public_key(), x509.random_serial_number())
+        .not_valid_before(now - timedelta(days=2))
+        .not_valid_after(now + _LIFE)
+        .add_extension(x509.SubjectAlternativeName(alternatives), critical=False)
+        .add_extension(x509.ExtendedKeyUsage([ExtendedKeyUsageOID.SERVER_AUTH]), critical=False)
+        .sign(key, hashes.SHA256())
+    )
+    pem = serialization.Encoding.PEM
+    secret = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+    write_whole(path, secret + signed.public_bytes(pem))
+    return path

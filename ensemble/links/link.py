@@ -1,0 +1,174 @@
+"""What the room knows of one device: its clock, its health, and which samples are new."""
+
+import secrets
+from collections import deque
+from typing import Any
+
+import numpy as np
+from msgspec.structs import replace
+
+from ensemble.links.sync import ClockSync
+from ensemble.links.wire import LONGEST_BATCH_S, Motion, Ping, Pong, Status
+from ensemble.motion.recording import Recording
+
+STALE_S, GONE_S = 1.0, 5.0
+"""Silences, beyond the device's own time between messages."""
+SLOWEST_HZ, LATEST_S = 20, 0.3
+"""What a source needs to be good to play with."""
+_HEALTH_S = 10.0
+_JUMP_S = 1.0
+_SETTLE_S = 0.4
+
+
+class Link:
+    """One device. Every time that it is given is on the room's clock."""
+
+    def __init__(self, now: float) -> None:
+        self.sync = ClockSync()
+        self.status = Status()
+        self.epoch = 0
+        """Rises whenever the device's clock starts again or jumps."""
+        self.dropped = 0
+        self.problem = ""
+        """What was wrong with the last message that was dropped."""
+        self.hz = 0.0
+        self.delay_s = 0.0
+        """How long the last batch's newest sample took to arrive."""
+        self._heard = self._joined = now
+        self._batch_s = 0.0
+        self._last_t = -np.inf
+        self._doubt_since: float | None = None
+        self._other_t = -np.inf
+        self._shared_until = -np.inf
+        self._recent: deque[tuple[float, int, int, float]] = deque(maxlen=5000)
+        self._pings: dict[int, float] = {}
+        self._next_ping = now
+
+    def heard(self, now: float) -> None:
+        """The device has sent something of use."""
+        self._heard = now
+        if not self.status.online:
+            self.status = replace(self.status, online=True)
+
+    def told(self, status: Status) -> None:
+        """Take a status. The kind and the battery stand until they are given again."""
+        battery = self.status.battery if status.battery is None else status.battery
+        self.status = replace(status, kind=status.kind or self.status.kind, battery=battery)
+
+    def drop(self, problem: str) -> None:
+        """Count a message that could not be used."""
+        self.dropped += 1
+        self.problem = problem
+
+    def motion(self, message: Motion, now: float) -> Recording | None:
+        """The samples in this message that have not come before."""
+        samples = message.samples()
+        first, last = float(samples.t[0]), float(samples.t[-1])
+        self.heard(now)
+        if self.sync.known and not self._follows(first, last, now):
+            return None
+        self.hz, self._batch_s = message.hz, last - first
+        missing = round((first - self._last_t) * self.hz) - 1 if self._last_t > -np.inf else 0
+        if first <= self._last_t:
+            samples = samples[samples.t > self._last_t + 1e-5]
+        self._last_t = last
+        self.sync.arrived(last, now)
+        self.delay_s = max(now - self.sync.to_room(last), 0)
+        self._recent.append((now, len(samples), missing if missing > 1 else 0, self.delay_s))
+        return samples
+
+    def ping(self, now: float) -> Ping | None:
+        """A ping, if one is due: often at first, and seldom for a device that never answers."""
+        if now < self._next_ping:
+            return None
+        fresh = now - self._joined < 5
+        self._next_ping = now + ((0.08 if fresh else 0.2) if self.sync.two_way else 1.0)
+        self._pings = {key: sent for key, sent in self._pings.items() if now - sent < 3}
+        ping = Ping(secrets.randbelow(2**30))
+        self._pings[ping.id] = now
+        return ping
+
+    def pong(self, message: Pong, now: float) -> None:
+        """Learn from the answer to a ping."""
+        sent = self._pings.pop(message.id, None)
+        if sent is None or now < self._shared_until:
+            return
+        if self.sync.two_way and not sent - 0.1 < self.sync.to_room(message.t) < now + 0.1:
+            self._restart(now)
+        if not self.sync.two_way:
+            self._next_ping = now
+        self.sync.answered(sent, message.t, now)
+
+    def state(self, now: float) -> str:
+        """`live`, `stale` or `gone`."""
+        silent = now - self._heard - 1.2 * self._batch_s
+        if not self.status.online or silent > GONE_S:
+            return "gone"
+        return "stale" if silent > STALE_S else "live"
+
+    def health(self, now: float) -> dict[str, Any]:
+        """The link's figures over the last ten seconds, with a warning if it is poor to play with."""
+        while len(self._recent) > 1 and self._recent[0][0] < now - _HEALTH_S:
+            self._recent.popleft()
+        _, counts, gaps, delays = np.array(self._recent or [(0, 0, 0, 0)]).T
+        loss = float(gaps.sum() / max(gaps.sum() + counts.sum(), 1))
+        delay_s = float(np.median(delays)) + self._batch_s / 2
+        uncertainty_s = self.sync.uncertainty_s
+        return {
+            "state": self.state(now),
+            "kind": self.status.kind,
+            "hz": round(self.hz * (1 - loss), 1),
+            "loss": round(loss, 3),
+            "delay_ms": round(1000 * delay_s),
+            "clock_ms": None if uncertainty_s is None else round(1000 * uncertainty_s, 1),
+            "battery": self.status.battery,
+            "dropped": self.dropped,
+            "problem": self.problem,
+            "warning": self._warning(now, loss, delay_s),
+        }
+
+    def _warning(self, now: float, loss: float, delay_s: float) -> str:
+        if now < self._shared_until:
+            return "Two devices use this id, and only the first is heard. Rename one."
+        if self.status.warning:
+            return self.status.warning
+        if 0 < self.hz < SLOWEST_HZ:
+            return f"It sends only {self.hz:.0f} samples a second. Set 50 or more on the device."
+        if delay_s > LATEST_S:
+            return f"Its movements arrive {delay_s:.1f} s late. Shorten its batches, or move it closer."
+        if loss > 0.1:
+            return f"It loses {loss:.0%} of its samples. Move it closer."
+        battery = self.status.battery
+        return "Its battery is low." if battery is not None and battery < 15 else ""
+
+    def _follows(self, first: float, last: float, now: float) -> bool:
+        """Whether to use a batch. If it shows that the clock has jumped, start the clock anew.
+
+        Old samples are repeats, and late ones a backlog, unless nothing else comes for a while.
+        A second clock that runs on beside the first is another device with the same id.
+        """
+        late = now - self.sync.to_room(last)
+        old = last <= self._last_t + 1e-5
+        ahead = first - self._last_t > _JUMP_S and late < -_JUMP_S
+        if not old and not ahead and (late < _JUMP_S or self.sync.two_way):
+            self._doubt_since = None
+            return True
+        if self._doubt_since is None:
+            self._doubt_since = now
+            far = ahead or self._last_t - last > LONGEST_BATCH_S
+            if far and 0 < first - self._other_t < _JUMP_S:
+                self._shared_until = now + GONE_S
+        self._other_t = last
+        waited = now - self._doubt_since > (_JUMP_S if old and late < GONE_S else _SETTLE_S)
+        shared = now < self._shared_until
+        # A jump forward is taken at once: a sender that runs faster than real time makes them.
+        if waited or (ahead and not shared):
+            self._other_t = self._last_t
+            self._restart(now)
+            return True
+        return not old and not ahead
+
+    def _restart(self, now: float) -> None:
+        self.sync, self._last_t, self._doubt_since = ClockSync(), -np.inf, None
+        self._joined = now
+        self.epoch += 1

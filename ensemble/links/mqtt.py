@@ -1,0 +1,100 @@
+"""Connecting to a broker."""
+
+import asyncio
+import logging
+import secrets
+import socket
+import ssl
+import sys
+from collections.abc import Coroutine
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+from urllib.parse import parse_qs, unquote, urlsplit
+
+import aiomqtt
+
+from ensemble.errors import EnsembleError
+from ensemble.links.access import OWNER, Keys
+
+PORT = 1883
+RETRY_S = 0.3
+_Result = TypeVar("_Result")
+_QUIET = logging.getLogger("ensemble.mqtt")
+_QUIET.addHandler(logging.NullHandler())
+_QUIET.propagate = False
+
+
+@dataclass(frozen=True)
+class Address:
+    """A broker, and how to log in to it."""
+
+    host: str = "127.0.0.1"
+    port: int = PORT
+    user: str | None = None
+    password: str | None = field(default=None, repr=False)
+    tls: bool = False
+    ca_file: str | None = None
+
+    @classmethod
+    def parse(cls, url: str | None) -> "Address":
+        """The broker at `mqtt[s]://[user:password@]host[:port][?ca=FILE]`, or the local one."""
+        try:
+            parts = urlsplit(url if url and "://" in url else f"mqtt://{url or cls.host}")
+            tls = {"mqtt": False, "tcp": False, "mqtts": True, "ssl": True}[parts.scheme]
+            port, host = parts.port or (8883 if tls else PORT), parts.hostname or ""
+            host.encode("idna")[0]
+        except (ValueError, LookupError):
+            raise EnsembleError("--broker is no address. Write it as mqtt://host:1883.") from None
+        user, password = (part and unquote(part) for part in (parts.username, parts.password))
+        return cls(host, port, user, password, tls, parse_qs(parts.query).get("ca", [None])[0])
+
+    def as_owner(self) -> "Address":
+        """With this machine's own login, which a room on it asks for when it is on the LAN."""
+        if self.user or self.host not in ("127.0.0.1", "localhost", "::1"):
+            return self
+        return replace(self, user=OWNER, password=Keys.of_this_machine().password(OWNER))
+
+    def client(self, will: aiomqtt.Will | None = None) -> aiomqtt.Client:
+        """A client that sends every message at once, and whose queue is bounded."""
+        try:
+            context = ssl.create_default_context(cafile=self.ca_file) if self.tls else None
+        except OSError as error:
+            raise EnsembleError(f"{self.ca_file}: it is no certificate. Check ?ca=.") from error
+        return aiomqtt.Client(
+            self.host,
+            self.port,
+            username=self.user,
+            password=self.password,
+            identifier=f"ensemble-{secrets.token_hex(7)}",
+            will=will,
+            keepalive=10,
+            timeout=4,
+            tls_context=context,
+            logger=_QUIET,
+            max_queued_incoming_messages=50_000,
+            socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
+        )
+
+    def refusal(self, error: Exception) -> EnsembleError:
+        """A failed connection, in the user's words."""
+        login = "authori" in str(error).lower() or "password" in str(error).lower()
+        cure = "Check the user and password in --broker" if login else "Start it, or check --broker"
+        return EnsembleError(f"The broker at {self} cannot be reached ({error}). {cure}.")
+
+    def __str__(self) -> str:
+        return f"{'mqtts' if self.tls else 'mqtt'}://{self.host}:{self.port}"
+
+
+def run(main: Coroutine[Any, Any, _Result]) -> _Result:
+    """Run on a loop that aiomqtt can use, and raise a task group's user error as itself."""
+    factory = asyncio.SelectorEventLoop if sys.platform == "win32" else None
+    try:
+        with asyncio.Runner(loop_factory=factory) as runner:
+            return runner.run(main)
+    except ExceptionGroup as group:
+        first: BaseException = group
+        while isinstance(first, ExceptionGroup):
+            first = first.exceptions[0]
+        if isinstance(first, EnsembleError):
+            raise first from None
+        raise

@@ -1,0 +1,45 @@
+"""A watch that plays a recording in real time."""
+
+import asyncio
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from ensemble.clock import Clock
+from ensemble.links.device import Uplink
+from ensemble.links.wire import Motion, Order, Ping, Pong, Seat
+from ensemble.motion.recording import Recording
+
+BATCH_S = 0.02
+
+
+def batches(recording: Recording, batch_s: float = BATCH_S) -> Iterator[Recording]:
+    """The recording in the pieces that a watch would send."""
+    slots = ((recording.t - recording.t[0]) / batch_s + 1e-4).astype(np.int64)
+    edges = [0, *(np.flatnonzero(np.diff(slots)) + 1).tolist(), len(recording)]
+    return (recording[begin:end] for begin, end in pairwise(edges))
+
+
+async def replay(
+    uplink: Uplink,
+    recording: Recording,
+    clock: Clock,
+    *,
+    start: float | None = None,
+    told: Callable[[Seat], None] | None = None,
+) -> None:
+    """Send the recording as a watch whose clock reads zero at `start`, or once it has joined."""
+
+    def obey(order: Order) -> None:
+        if isinstance(order, Ping) and start is not None:
+            uplink.send(Pong(order.id, clock() - start))
+        elif isinstance(order, Seat) and told:
+            told(order)
+
+    async with uplink.open(obey):
+        start = clock() if start is None else start
+        hz = float(np.clip(recording.hz, 1, 1100))
+        for batch in batches(recording):
+            await asyncio.sleep(start + batch.t[-1] - clock())
+            uplink.send(Motion.of(batch, hz))

@@ -1,0 +1,50 @@
+"""SensorSpot over MQTT and SensaGram over UDP, which send one Android sample to a message."""
+
+from typing import Annotated
+
+import msgspec
+import numpy as np
+
+from ensemble.links.wire import Motion, Said
+from ensemble.motion.recording import GAP_S, Recording
+
+_BATCH_S = 0.015
+
+
+class Event(msgspec.Struct):
+    """One sample, timed in ns on Android's sensor clock."""
+
+    type: str
+    timestamp: Annotated[float, msgspec.Meta(ge=0, le=1e19)]
+    values: list[Annotated[float, msgspec.Meta(ge=-1e6, le=1e6)]]
+
+
+class SensorSpot:
+    """Gathers one phone's samples into short batches."""
+
+    def __init__(self) -> None:
+        self._rows: list[list[float]] = []
+        self._gyro: list[float] = []
+        self._last_t = self._sent_t = -np.inf
+        self._period_s = 0.0
+
+    def feed(self, event: Event) -> list[Said]:
+        """The room's messages for one of the app's."""
+        t = event.timestamp / 1e9
+        if event.type == "android.sensor.gyroscope" and len(event.values) >= 3:
+            self._gyro = np.degrees(event.values[:3]).tolist()
+        if event.type != "android.sensor.accelerometer" or len(event.values) < 3:
+            return []
+        step, self._last_t = t - self._last_t, t
+        if 0 < step < 2 * GAP_S:
+            self._period_s += (step - self._period_s) * (0.1 if self._period_s else 1)
+        else:
+            self._rows, self._sent_t = [], -np.inf
+        self._rows.append([t, *event.values[:3], *(self._gyro or [0, 0, 0])])
+        if t - self._sent_t < _BATCH_S and len(self._rows) < 50:
+            return []
+        rows, self._rows, self._sent_t = np.array(self._rows), [], t
+        hz = round(float(np.clip(1 / (self._period_s or 0.02), 1, 1000)), 1)
+        return [
+            Motion.of(Recording(rows[:, 0], rows[:, 1:4], rows[:, 4:] if self._gyro else None), hz)
+        ]

@@ -1,0 +1,1 @@
+"""Samples, units, resampling, readers of recordings and the simulated wrist."""

@@ -1,0 +1,95 @@
+"""Tells from a table's header which columns hold what."""
+
+import re
+
+from ensemble.errors import EnsembleError
+from ensemble.motion.table import Table
+
+Triple = tuple[int, int, int]
+
+_TIME = (
+    "t",
+    "time",
+    "timet",
+    "timestamp",
+    "datetime",
+    "accelerometertimestampsincereboot",
+    "时间",
+    "secondselapsed",
+    "elapsed(time)?",
+    "seconds?",
+    "(t|time|timestamp|elapsed)(s|sec|seconds|ms|us|ns|utc|local)",
+    "(epoch|unix|sensor|logging|header|chip)(time|timestamp)?",
+    "zeit|temps|tiempo|tijd|millis",
+)
+ACCELERATION = (
+    "gf#",
+    "total(acc|acceleration)#",
+    "accelerometeracceleration#",
+    "(a|acc|accel|acceleration|accelerometer|加速度)#",
+    "#(acc|accel|acceleration|axis)",
+    "#",
+    "(linear|user|motionuser)(acc|accel|acceleration)#",
+)
+GRAVITY = ("(motion)?grav(ity)?#",)
+GYRO = ("(g|gyr|gyro|gyroscope|gyrorotation|rotationrate|as|w|角速度)#",)
+_UNIT_SUFFIX = "(g|mg|ms2|ms²|mps2|dps|rads|degs)?"
+
+
+def plain(name: str) -> str:
+    """A column's name without its unit, case and punctuation."""
+    return re.sub(r"[\W_]", "", re.sub(r"[(\[].*?[)\]]", "", name).casefold())
+
+
+def find_column(table: Table, *patterns: str) -> int | None:
+    """The column whose plain name fits the earliest of these patterns."""
+    names = [plain(name) for name in table.header]
+    for pattern in patterns:
+        found = [column for column, name in enumerate(names) if re.fullmatch(pattern, name)]
+        same = [column for column in found if table.header[column] == table.header[found[0]]]
+        if len(same) > 1 and table.texts(same[0]) != table.texts(same[1]):
+            raise EnsembleError(
+                f"{table.name}: two columns are called {table.header[same[0]]!r}. Rename one."
+            )
+        if found:
+            return found[0]
+    return None
+
+
+def find_time(table: Table) -> int | None:
+    """The column of times."""
+    return find_column(table, *_TIME)
+
+
+def find_triple(table: Table, patterns: tuple[str, ...]) -> Triple | None:
+    """The x, y and z columns for the earliest pattern that has all three; `#` is the axis."""
+    for pattern in patterns:
+        x, y, z = (find_column(table, pattern.replace("#", axis) + _UNIT_SUFFIX) for axis in "xyz")
+        if x is not None and y is not None and z is not None:
+            return x, y, z
+    return None
+
+
+def chosen_columns(table: Table, choice: str) -> tuple[int | None, Triple]:
+    """The time column and the x, y and z columns that --columns names."""
+    found = []
+    names = [name.casefold() for name in table.header]
+    for word in (word.strip().casefold() for word in choice.split(",")):
+        if word in names:
+            found.append(names.index(word))
+        elif word.isdecimal() and 1 <= int(word) <= table.width:
+            found.append(int(word) - 1)
+        else:
+            raise EnsembleError(f"{table.name}: it has no column {word!r}. Check --columns.")
+    if len(found) not in (3, 4):
+        raise EnsembleError("--columns needs time, x, y and z, or x, y and z with --hz.")
+    return found[0] if len(found) == 4 else None, (found[-3], found[-2], found[-1])
+
+
+def stated_unit(name: str) -> str | None:
+    """The unit of acceleration in a column's name."""
+    name = name.casefold()
+    if re.search(r"m ?/ ?s|m\W?s\W*[2²]|mps2", name):
+        return "m/s2"
+    found = re.search(r"[(\[_ ](m?g)[)\]]?$", name)
+    return found[1] if found else "g" if name.startswith("gf") else None

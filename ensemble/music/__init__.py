@@ -1,0 +1,1 @@
+"""Tempo grid, scales, notes, gesture-to-sound mappings and routines."""

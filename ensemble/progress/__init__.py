@@ -1,0 +1,1 @@
+"""Measures, the self-check and reports."""

@@ -1,0 +1,1 @@
+"""The asyncio server that joins devices, activities, sound and the store."""

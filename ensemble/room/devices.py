@@ -1,0 +1,43 @@
+"""The devices that a room hears, and their samples on the way in."""
+
+from collections import deque
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ensemble.links.link import Link
+from ensemble.motion.recording import Recording
+
+MOST_DEVICES = 64
+_SLICE_S = 0.5
+_MOST_WAITING = 2400
+
+
+@dataclass
+class Device:
+    """A link, with the samples that still wait to be recognised.
+
+    Devices take turns, half a second of samples at a time. So one that sends long batches, or
+    floods, makes only itself wait.
+    """
+
+    link: Link
+    waiting: deque[Recording] = field(default_factory=deque)
+    epoch: int = 0
+    moves: bool = False
+    """Whether it has sent motion, and so wants a seat."""
+    state: str = "live"
+    next_word: float = 0.0
+    """When it is next told of its seat."""
+    last_old_note: float = -np.inf
+
+    def queue(self, samples: Recording) -> None:
+        """Add samples to those that wait, or count them as dropped if too many do."""
+        if len(self.waiting) > _MOST_WAITING:
+            self.link.drop("it sends faster than the room can listen")
+        elif samples.seconds <= _SLICE_S:
+            self.waiting.append(samples)
+        else:
+            count = int(samples.seconds // _SLICE_S) + 1
+            parts = np.array_split(np.arange(len(samples)), min(count, len(samples)))
+            self.waiting.extend(samples[part] for part in parts)

@@ -1,0 +1,236 @@
+"""Runs a room: its broker, its sound process and its connection, each kept alive."""
+
+import asyncio
+import contextlib
+import gc
+import secrets
+import socket
+from collections.abc import AsyncIterator, Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import aiomqtt
+
+from ensemble.child import Child
+from ensemble.clock import Clock
+from ensemble.errors import EnsembleError
+from ensemble.links import wire
+from ensemble.links.access import Keys
+from ensemble.links.mqtt import PORT, RETRY_S, Address
+from ensemble.links.wire import BrokenMessageError, Topics
+from ensemble.room.room import Room
+from ensemble.room.score import open_score
+from ensemble.room.setup import Setup
+from ensemble.room.state import describe
+from ensemble.sound.engine import Engine
+
+_TICK_S = 0.02
+_STATE_S = 0.5
+
+
+@dataclass(frozen=True)
+class Options:
+    """Where a room listens and sounds. Each field is the `serve` option of the same name."""
+
+    room: str = "main"
+    broker: str | None = None
+    mqtt_port: int = PORT
+    lan: bool = False
+    audio: str = "auto"
+    record: Path | None = None
+    block: int | None = None
+    spare_recording: bool = True
+    """Whether to record when `auto` finds no sound card."""
+
+    @property
+    def bind(self) -> str:
+        """The address that every port listens on."""
+        return "0.0.0.0" if self.lan else "127.0.0.1"
+
+
+class Server:
+    """A running room. It plays inside `serving`."""
+
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.clock = Clock()
+        self.topics = Topics(options.room)
+        self.connected = asyncio.Event()
+        self.address = Address.parse(options.broker)
+        self.revision = 0
+        """Rises with each change of the set-up."""
+        self.broker: Child | None = None
+        self.routes: dict[str, Callable[[str, bytes], None]] = {}
+        """Further topic filters to subscribe to, and who takes their messages."""
+        self.taps: list[Callable[[str, bytes], None]] = []
+        """Called with everything that the room publishes."""
+        self._id = secrets.token_hex(8)
+        self._outbox: asyncio.Queue[tuple[str, bytes, bool]] = asyncio.Queue(5000)
+        self._backlog = asyncio.Event()
+        self._changing = asyncio.Lock()
+        self.engine: Engine
+        self.room: Room
+
+    def publish(self, topic: str, payload: bytes, *, retain: bool = False) -> None:
+        """Send a message. While the broker is away it is dropped, so that none comes late."""
+        for tap in self.taps:
+            tap(topic, payload)
+        if self.connected.is_set() and not self._outbox.full():
+            self._outbox.put_nowait((topic, payload, retain))
+
+    async def change(self, edit: Callable[[Setup], Setup]) -> None:
+        """Change the set-up while playing. If the new one is wrong, nothing changes."""
+        async with self._changing:
+            self.room.change(await asyncio.to_thread(open_score, edit(self.room.play.score.setup)))
+            self.revision += 1
+
+    def state(self) -> dict[str, Any]:
+        """The room's state, with its sound."""
+        sound = {
+            "playing": self.engine.playing,
+            "output": self.engine.output,
+            "recording": self.engine.recording and self.engine.recording.name,
+            "late_blocks": self.engine.late_blocks,
+        }
+        return describe(self.room, self.clock()) | {"server": self._id, "sound": sound}
+
+    async def start(self, setup: Setup, stack: contextlib.ExitStack) -> None:
+        """Start the processes side by side, and leave it to `stack` to end them."""
+        options = self.options
+        if not options.broker:
+            self.address = Address(port=options.mqtt_port or _free_port())
+            self.address = self.address.as_owner() if options.lan else self.address
+            self.broker = self._start_broker()
+            stack.callback(lambda: self.broker.close() if self.broker else None)
+        # Nothing may be recorded over until it is sure that the room will run.
+        await (asyncio.to_thread(self.broker.ready) if self.broker else self._check_claim())
+        self.engine = Engine(
+            options.audio, self.clock, options.record, options.block, spare=options.spare_recording
+        )
+        stack.callback(self.engine.close)
+        score = open_score(setup)
+        origin = await asyncio.to_thread(self.engine.wait)
+        self.room = Room(score, origin, self.publish, self.engine.send, self.topics)
+
+    async def keep_connected(self) -> None:
+        """Carry messages both ways, and connect again whenever the broker has gone."""
+        state, lost = self.topics.of_room("state"), False
+        while True:
+            try:
+                async with self.address.client(aiomqtt.Will(state, b"", retain=True)) as client:
+                    try:
+                        filters = [self.topics.of_device("+", leaf) for leaf in wire.LEAVES]
+                        await client.subscribe([(f, 0) for f in (*filters, *self.routes)])
+                        if lost:
+                            self.room.say("The broker is back.")
+                        lost = False
+                        await self._converse(client)
+                    except asyncio.CancelledError:
+                        await client.publish(state, b"", retain=True, timeout=0.5)
+                        raise
+            except* aiomqtt.MqttError:
+                if not lost:
+                    self.room.say("The broker was lost. Connecting again.")
+                lost = True
+            self.connected.clear()
+            if asyncio.current_task().cancelling():  # type: ignore[union-attr]
+                return
+            if self.broker and not self.broker.alive:
+                self.broker.close()
+                self.broker = self._start_broker()
+            await asyncio.sleep(RETRY_S)
+
+    async def keep_time(self) -> None:
+        """Tick the room, watch the sound, and publish the state."""
+        state_due, seated = 0.0, [""]
+        while True:
+            now = self.clock()
+            self.room.tick(now)
+            for news in self.engine.watch():
+                self.room.say(news)
+            if self.connected.is_set() and (now >= state_due or seated != [*self.room.devices]):
+                state_due, seated = now + _STATE_S, [*self.room.devices]
+                self.publish(self.topics.of_room("state"), wire.encode(self.state()), retain=True)
+            await asyncio.sleep(_TICK_S)
+
+    async def keep_up(self) -> None:
+        """Work through long batches, a little at a time, between other messages."""
+        while await self._backlog.wait():
+            if not self.room.work(self.clock()):
+                self._backlog.clear()
+            await asyncio.sleep(0)
+
+    async def _converse(self, client: aiomqtt.Client) -> None:
+        async def write() -> None:
+            while True:
+                topic, payload, retain = await self._outbox.get()
+                await client.publish(topic, payload, retain=retain)
+
+        self._outbox = asyncio.Queue(self._outbox.maxsize)
+        self.connected.set()
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(write(), name="publish")
+            async for message in client.messages:
+                topic = message.topic.value
+                if (self.topics.split(topic) or ("", ""))[1] in wire.LEAVES:
+                    if not message.retain or topic.endswith("status"):
+                        self.room.receive(topic, message.payload, self.clock())
+                    if any(device.waiting for device in self.room.devices.values()):
+                        self._backlog.set()
+                    continue
+                for wanted, route in self.routes.items():
+                    if message.topic.matches(wanted) and not message.retain:
+                        route(topic, message.payload)
+
+    async def _check_claim(self) -> None:
+        """Fail if the broker is out of reach, or another server is running this room on it."""
+        try:
+            async with self.address.client() as client:
+                await client.subscribe(self.topics.of_room("state"))
+                with contextlib.suppress(TimeoutError, BrokenMessageError):
+                    async with asyncio.timeout(1.6 * _STATE_S):
+                        async for message in client.messages:
+                            if not message.retain and "server" in wire.decode(
+                                message.payload, dict
+                            ):
+                                raise EnsembleError(
+                                    f"Another server is running the room {self.topics.room!r} on "
+                                    f"{self.address}. Stop it, or choose another --room."
+                                )
+        except aiomqtt.MqttError as error:
+            raise self.address.refusal(error) from None
+
+    def _start_broker(self) -> Child:
+        start = {
+            "host": self.options.bind,
+            "port": self.address.port,
+            "room": self.topics.room,
+            "key": Keys.of_this_machine().key if self.options.lan else None,
+        }
+        return Child("ensemble.links.broker", start)
+
+
+@contextlib.asynccontextmanager
+async def serving(server: Server, setup: Setup, prepare: Callable[[], None]) -> AsyncIterator[None]:
+    """A room that plays for the length of the block. `prepare` runs before any device is heard."""
+    with contextlib.ExitStack() as stack:
+        await server.start(setup, stack)
+        stack.callback(server.room.close)
+        prepare()
+        # A full collection over torch's and numba's objects would hold notes up for 0.1 s.
+        gc.freeze()
+        async with asyncio.TaskGroup() as group:
+            jobs = (server.keep_connected, server.keep_time, server.keep_up)
+            tasks = [group.create_task(job(), name=job.__name__) for job in jobs]
+            try:
+                await server.connected.wait()
+                yield
+            finally:
+                for task in tasks:
+                    task.cancel()
+
+
+def _free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return int(probe.getsockname()[1])

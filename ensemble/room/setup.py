@@ -1,0 +1,165 @@
+"""A room's set-up, and its TOML file. docs/setup.md is the reference."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import tomli_w
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from ensemble.files import write_whole
+from ensemble.gestures.gesture import HAND_AXES, Body
+from ensemble.gestures.sets import tidy_label
+from ensemble.links.wire import is_name
+from ensemble.music.scales import KEYS, SCALES, pitch_class
+from ensemble.music.sounds import INSTRUMENTS, SOUND_FILES, parse_sound
+from ensemble.settings import Settings, one_of, read_toml, word
+
+FORMAT = 1
+SEATS = 5
+GRIDS = {"quarters": 1, "eighths": 2, "triplets": 3, "sixteenths": 4}
+"""The steps in a beat."""
+_USUAL_SEATS = (("marimba", -0.3), ("drums", 0.2), ("bass", 0.0), ("bells", 0.6), ("pluck", -0.6))
+_Path = Annotated[str, Field(min_length=1, max_length=1000, pattern=r"^[^\x00]*$")]
+
+
+class PlayerSetup(Settings):
+    """One seat in the room."""
+
+    name: str = Field(min_length=1, max_length=60)
+    device: str | None = None
+    """The device for which the seat is kept. With none, it goes to whoever comes."""
+    instrument: Annotated[str, BeforeValidator(lambda name: one_of(name, INSTRUMENTS))]
+    volume: float = Field(0.8, ge=0, le=1)
+    pan: float = Field(ge=-1, le=1)
+    mute: bool = False
+    model: _Path | None = None
+    sensitivity: float = Field(1.0, ge=0.25, le=8)
+    off: tuple[str, ...] = Field((), max_length=100)
+    mirror: bool = False
+    hand: str = "+y"
+    sounds: dict[str, _Path] = Field({}, max_length=100)
+
+    @property
+    def body(self) -> Body:
+        """What the recogniser needs to know of the player."""
+        return Body(self.sensitivity, frozenset(self.off), self.mirror, self.hand)
+
+    @field_validator("device")
+    @classmethod
+    def _device(cls, device: str | None) -> str | None:
+        if device and not is_name(device):
+            raise ValueError("a device's id has up to 64 characters, none of them /, + or #")
+        return device or None
+
+    @field_validator("hand")
+    @classmethod
+    def _hand(cls, hand: str) -> str:
+        if hand not in HAND_AXES:
+            raise ValueError(f"use one of: {', '.join(HAND_AXES)}")
+        return hand
+
+    @field_validator("off")
+    @classmethod
+    def _off(cls, gestures: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(map(tidy_label, gestures))
+
+    @field_validator("sounds", mode="before")
+    @classmethod
+    def _sounds(cls, sounds: object) -> object:
+        if not isinstance(sounds, dict):
+            return sounds
+        for sound in sounds.values():
+            parse_sound(str(sound), "marimba")
+        return {tidy_label(str(gesture)): str(sound) for gesture, sound in sounds.items()}
+
+
+class Setup(Settings):
+    """Everything that a therapist chooses for a room. It always has five seats."""
+
+    version: int = FORMAT
+    mode: Annotated[Literal["free", "sync"], BeforeValidator(word)] = "sync"
+    tempo: float = Field(100, ge=30, le=240)
+    grid: str = "eighths"
+    lag: int | None = Field(None, ge=0, le=16)
+    """In grid steps. With none, the fewest that cover the models' delay."""
+    key: str = "C"
+    scale: Annotated[str, BeforeValidator(lambda name: one_of(name, SCALES))] = "pentatonic"
+    pulse: bool | None = None
+    vibrate: bool | None = None
+    """With none, pulse and vibration are on in sync mode alone."""
+    speaker_delay_ms: float = Field(0, ge=0, le=500)
+    model: _Path | None = None
+    players: tuple[PlayerSetup, ...] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_seats(cls, given: object) -> object:
+        if not isinstance(given, dict):
+            return given
+        given = {word(name): value for name, value in given.items()}
+        if isinstance(version := given.get("version"), int) and version > FORMAT:
+            raise ValueError("a newer Ensemble wrote it. Upgrade this one")
+        players = given.get("players", [])
+        if not isinstance(players, list | tuple) or len(players) > SEATS:
+            raise ValueError(f"players: write up to {SEATS}, each under its own [[players]]")
+        filled = [
+            {"name": f"Player {seat + 1}", "instrument": instrument, "pan": pan} | player
+            if isinstance(player := players[seat] if seat < len(players) else {}, dict)
+            else player
+            for seat, (instrument, pan) in enumerate(_USUAL_SEATS)
+        ]
+        return given | {"players": filled}
+
+    @model_validator(mode="after")
+    def _one_seat_each(self) -> Self:
+        devices = [player.device for player in self.players if player.device]
+        if twice := [device for device in devices if devices.count(device) > 1]:
+            raise ValueError(f"two players have the device {twice[0]!r}. Give each their own")
+        return self
+
+    @field_validator("key")
+    @classmethod
+    def _key(cls, key: str) -> str:
+        return KEYS[pitch_class(key)]
+
+    @field_validator("grid", mode="before")
+    @classmethod
+    def _grid(cls, grid: object) -> str:
+        by_note = {str(4 * steps): name for name, steps in GRIDS.items()}
+        return one_of(by_note.get(str(grid).strip().removeprefix("1/"), grid), GRIDS)
+
+    def wants(self, choice: bool | None) -> bool:
+        """Whether the pulse or the vibration is on."""
+        return self.mode == "sync" if choice is None else choice
+
+    def with_player(self, seat: int, changes: dict[str, Any]) -> "Setup":
+        """A copy with one seat changed."""
+        players = [player.model_dump() for player in self.players]
+        players[seat] |= changes
+        return self.changed({"players": players})
+
+
+def read_setup(path: Path | str) -> Setup:
+    """The set-up in a file. The files that it names are found from its own folder."""
+    setup = Setup.checked(read_toml(Path(path)), str(path))
+
+    def found(name: str | None) -> str | None:
+        return name and str((Path(path).parent / Path(name).expanduser()).absolute())
+
+    players = [
+        player.model_dump()
+        | {
+            "model": found(player.model),
+            "sounds": {
+                gesture: found(sound) if sound.lower().endswith(SOUND_FILES) else sound
+                for gesture, sound in player.sounds.items()
+            },
+        }
+        for player in setup.players
+    ]
+    return setup.changed({"model": found(setup.model), "players": players}, str(path))
+
+
+def write_setup(setup: Setup, path: Path) -> None:
+    """Save a set-up."""
+    write_whole(path, tomli_w.dumps(setup.model_dump(exclude_none=True)).encode())

@@ -1,0 +1,81 @@
+"""Solo improvisation: a backing that follows the chords, and a looper."""
+
+import math
+from typing import Any
+
+from msgspec.structs import replace
+
+from ensemble.music.chords import NUMERALS, Chord
+from ensemble.music.grid import BEATS_IN_BAR
+from ensemble.music.notes import Note
+from ensemble.room.backing import backing
+from ensemble.room.metronome import AHEAD_S
+from ensemble.room.observer import Observer
+from ensemble.room.room import Room
+from ensemble.sound.commands import Strike
+
+_BRIGHT, _DARK = (1, 6, 2, 5), (1, 3, 4, 7)
+"""Progressions whose roots lie in the major and in the minor pentatonic."""
+LOOP_BEATS = 4 * BEATS_IN_BAR
+_MOST_LAYERS = 8
+
+
+class Solo(Observer):
+    """A layer records for one round of the chords, and then repeats with them."""
+
+    def __init__(self, room: Room) -> None:
+        self.backing = True
+        self.layers: list[list[tuple[float, Note]]] = []
+        self._room = room
+        self._done_until = room.play.grid.beat_at(room.now + AHEAD_S)
+        self._start = BEATS_IN_BAR * math.ceil(self._done_until / BEATS_IN_BAR)
+        self._recording_until = -math.inf
+
+    def record(self) -> None:
+        """Start a layer now. The oldest makes way when there are too many."""
+        self.layers = [*(layer for layer in self.layers if layer), []][-_MOST_LAYERS:]
+        self._recording_until = self._room.play.grid.beat_at(self._room.now) + LOOP_BEATS
+
+    def undo(self) -> None:
+        """Take away the newest layer."""
+        self.layers, self._recording_until = self.layers[:-1], -math.inf
+
+    def on_note(self, note: Note) -> None:
+        """Keep the note, if a layer is being recorded."""
+        beat = self._room.play.grid.beat_at(note.sounds_at)
+        if beat < self._recording_until:
+            self.layers[-1].append((beat, note))
+
+    def on_tick(self, now: float) -> None:
+        """Send the backing and the layers for the moments that have come within reach."""
+        grid, scale = self._room.play.grid, self._room.play.score.scale
+        since = max(self._done_until, grid.beat_at(now))
+        self._done_until = until = max(grid.beat_at(now + AHEAD_S), since)
+        for beat in range(max(math.floor(since) + 1, self._start), math.floor(until) + 1):
+            chord = Chord.on(self._degree(beat), scale)
+            for strike in backing(chord, beat, grid.time_of(beat)) if self.backing else ():
+                self._room.strike(strike)
+        for played, note in (kept for layer in self.layers for kept in layer):
+            again = played + LOOP_BEATS * max(math.floor((until - played) / LOOP_BEATS), 1)
+            if since < again <= until:
+                strike = Strike(
+                    grid.time_of(again), note.seat, note.sound, None, 0.9 * note.strength
+                )
+                # The key may have changed since the layer was played.
+                pitch = note.pitch and next(p for p in range(note.pitch, 200) if p in scale)
+                self._room.strike(replace(strike, pitch=pitch))
+
+    def view(self, now: float) -> dict[str, Any]:
+        """The chord, and the looper's state."""
+        beat = self._room.play.grid.beat_at(now)
+        return {
+            "backing": self.backing,
+            "layers": [len(layer) for layer in self.layers],
+            "recording": max(self._recording_until - beat, 0) / LOOP_BEATS,
+            "chord": NUMERALS[self._degree(beat) - 1].upper(),
+            "bar": int((beat - self._start) // BEATS_IN_BAR % 4) + 1,
+        }
+
+    def _degree(self, beat: float) -> int:
+        chords = _BRIGHT if 4 in self._room.play.score.scale.intervals else _DARK
+        return chords[int((beat - self._start) // BEATS_IN_BAR) % len(chords)]

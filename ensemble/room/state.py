@@ -1,0 +1,59 @@
+"""The one description of a room that every screen, and the `state` topic, shows."""
+
+from typing import Any
+
+from ensemble.room.play import Player
+from ensemble.room.room import Room
+
+
+def describe(room: Room, now: float) -> dict[str, Any]:
+    """The room as it is now."""
+    play, setup = room.play, room.play.score.setup
+    others = [name for name in room.devices if name not in play.players]
+    return {
+        "now": now,
+        "mode": setup.mode,
+        "tempo": setup.tempo,
+        "grid": setup.grid,
+        "origin": play.grid.origin,
+        "lag": play.lag,
+        "lag_s": play.lag * play.grid.step_s,
+        "key": setup.key,
+        "scale": setup.scale,
+        "silenced": room.silenced,
+        "players": [
+            _player(room, player, now)
+            for player in sorted(play.players.values(), key=lambda p: p.seat)
+        ],
+        "waiting": [
+            {"device": name, "reason": play.why_no_seat()}
+            for name in others
+            if room.devices[name].moves
+        ],
+        "sensors": [
+            {"device": name, "link": room.devices[name].link.health(now)}
+            for name in others
+            if not room.devices[name].moves
+        ],
+        "dropped": room.dropped,
+        "news": [{"at": at, "text": text} for at, text in room.news],
+    }
+
+
+def _player(room: Room, player: Player, now: float) -> dict[str, Any]:
+    chosen, last, miss = room.play.score.parts[player.seat].player, player.last, player.last_miss
+    return {
+        "device": player.device,
+        "seat": player.seat,
+        "name": chosen.name,
+        "instrument": chosen.instrument,
+        "volume": chosen.volume,
+        "pan": chosen.pan,
+        "busy": room.claimed(player.device),
+        "notes": player.notes,
+        "late": player.late,
+        "last": last
+        and {"gesture": last.gesture, "confidence": last.confidence, "at": last.sounds_at},
+        "miss": miss and {"at": miss[0], "reason": miss[1]},
+        "link": room.devices[player.device].link.health(now),
+    }

@@ -1,0 +1,1 @@
+"""The pyo process: instruments, mixer, and live and offline rendering."""

@@ -1,0 +1,60 @@
+"""Every instrument's notes, rendered before playing starts so that a note costs next to nothing."""
+
+import gc
+
+import numpy as np
+import pyo
+
+from ensemble.motion.recording import Singles
+from ensemble.music.sounds import PITCHED
+from ensemble.sound import instruments
+from ensemble.sound.commands import RATE
+
+Bank = dict[str, dict[int | None, Singles]]
+"""For each sound, its waves by MIDI pitch. An unpitched sound has one, under none."""
+
+_ROOTS = range(-6, 37, 7)
+"""Semitones from an instrument's tonic to the notes that are rendered; the rest are transposed."""
+_LONGEST_S = 3.0
+_BLOCK = 4096
+_LOUDNESS = 0.11
+
+
+def render_bank() -> Bank:
+    """Render the sounds on a server of their own. No other server may exist meanwhile."""
+    server = pyo.Server(sr=RATE, nchnls=1, buffersize=_BLOCK, duplex=0, audio="manual")
+    server.deactivateMidi()
+    server.setGlobalSeed(1)
+    server.boot().start()
+    bank: Bank = {}
+    for name, (pitched, level) in instruments.PITCHED.items():
+        bank[name] = {}
+        for pitch in (PITCHED[name] + step for step in _ROOTS):
+            # The ear is keener higher up, so high notes are made softer.
+            tilt = 2 ** (-(pitch - PITCHED[name]) / 30)
+            bank[name][pitch] = _render(server, pitched(pyo.midiToHz(pitch)), level * tilt)
+    for name, (unpitched, level) in instruments.UNPITCHED.items():
+        bank[name] = {None: _render(server, unpitched(), level)}
+    gc.collect()
+    server.stop()
+    server.shutdown()
+    return bank
+
+
+def _render(server: pyo.Server, signal: instruments.Signal, level: float) -> Singles:
+    table = pyo.DataTable(_BLOCK)
+    fill = pyo.TableFill(signal, table)
+    blocks: list[Singles] = []
+    peak = 0.0
+    while len(blocks) * _BLOCK < _LONGEST_S * RATE:
+        server.process()
+        block = np.array(table.getTable(), np.float32)
+        blocks.append(block)
+        peak = max(peak, np.abs(block).max())
+        if np.abs(block).max() < peak / 1000:
+            break
+    fill.stop()
+    wave = np.concatenate(blocks)
+    wave[-_BLOCK:] *= np.linspace(1, 0, _BLOCK)
+    loudness = np.sqrt((wave[: RATE // 5] ** 2).sum() / (RATE // 5))
+    return np.asarray(wave * min(level * _LOUDNESS / loudness, 0.5 / peak), np.float32)

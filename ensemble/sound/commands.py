@@ -1,0 +1,88 @@
+"""What the room can ask of the sound process. Times are on the room's clock."""
+
+import msgspec
+
+PULSE, BACKING, PREVIEW = 5, 6, 7
+"""The channels that follow the five players' own."""
+CHANNELS = 8
+RATE = 48_000
+"""The rate of every stored sound, and of the output unless a sound card wants another."""
+LEAD_S = 0.012
+"""How far ahead a note must be sent to be sure of its exact sample."""
+
+
+class _Command(msgspec.Struct, frozen=True, tag=True):
+    pass
+
+
+class Start(_Command, frozen=True):
+    """Open the output: `auto`, `none`, `jack`, or a sound card's name or number."""
+
+    audio: str
+    clock_offset: float
+    record: str | None = None
+    spare_record: str | None = None
+    """Where to record if `auto` finds no sound card and `record` is not given."""
+    block: int | None = None
+
+
+class Strike(_Command, frozen=True):
+    """Play a sound at a time, or at once if that has just passed."""
+
+    at: float
+    channel: int
+    sound: str
+    pitch: int | None = None
+    strength: float = 1.0
+
+
+class Level(_Command, frozen=True):
+    """Set a channel's volume (0 to 1) and its place (-1 for left to 1 for right)."""
+
+    channel: int
+    volume: float
+    pan: float = 0.0
+
+
+class Load(_Command, frozen=True):
+    """Make a sound file playable under its path."""
+
+    path: str
+
+
+class Silence(_Command, frozen=True):
+    """Fade everything out, and forget the notes that are still to come."""
+
+
+class Record(_Command, frozen=True):
+    """Finish any recording, and start one at `path` if it is given."""
+
+    path: str | None
+
+
+class Wind(_Command, frozen=True):
+    """Filtered noise, which dies away unless this is sent again within half a second."""
+
+    hz: float
+    level: float
+    resonance: float
+
+
+class Tone(_Command, frozen=True):
+    """The cut-off of a low-pass filter over the whole mix. Only offline rendering has one."""
+
+    hz: float
+
+
+class Song(_Command, frozen=True):
+    """Play a file at a speed that leaves its pitch alone, or with no path stop.
+
+    For the file that is playing, only the speed changes.
+    """
+
+    path: str | None
+    speed: float = 1.0
+
+
+Mixing = Strike | Level | Silence | Wind | Tone
+Command = Mixing | Load | Record | Song

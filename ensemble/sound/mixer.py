@@ -1,0 +1,181 @@
+"""The pyo graph: a fixed pool of voices, a channel for each player, reverb and a limiter.
+
+Nothing is created or freed while it plays, because pyo can crash when objects are collected.
+"""
+
+import heapq
+import itertools
+import math
+from collections import deque
+
+import numpy as np
+import pyo
+
+from ensemble.motion.recording import Singles
+from ensemble.sound.bank import Bank
+from ensemble.sound.commands import CHANNELS, RATE, Level, Mixing, Silence, Strike, Tone, Wind
+
+_VOICES = 14
+_GLIDE_S = 0.03
+_KNEE, _CEILING = 0.7, 0.97
+_STALE_S = 0.25
+"""A note that is later than this is dropped, so that a stall ends in no burst of old notes."""
+_BUFFERS: list[object] = []
+
+
+def _samples(table: pyo.DataTable) -> Singles:
+    """A table's own memory. pyo 1.1 miscounts references to it, so it must never be let go."""
+    buffer = table.getBuffer()
+    view = np.asarray(buffer)
+    _BUFFERS.append((table, buffer, view))
+    return view
+
+
+class _Voice:
+    """Plays one table. A trigger sent through a delay starts it on an exact sample."""
+
+    def __init__(self, table: pyo.DataTable) -> None:
+        self.ends = 0
+        self._trigger = pyo.Trig().stop()
+        self._delay = pyo.SDelay(self._trigger, 0, maxdelay=0.1).stop()
+        self.out = pyo.TrigEnv(self._delay, table, dur=0.01, interp=4).stop()
+
+    def start(self, table: pyo.DataTable, seconds: float, gain: float, delay_s: float) -> None:
+        self._delay.reset()
+        self._delay.setDelay(delay_s)
+        self.out.setTable(table)
+        self.out.setDur(seconds)
+        self.out.setMul(gain)
+        for part in (self._trigger, self._delay, self.out):
+            part.play()
+
+    def stop(self) -> None:
+        self.ends = 0
+        self._delay.stop()
+        self.out.stop()
+
+
+class Mixer:
+    """Turns commands into sound. `before_block` must run ahead of every audio block."""
+
+    def __init__(
+        self, bank: Bank, rate: int, block: int, channels: int = CHANNELS, *, tone: bool = False
+    ) -> None:
+        self.frame = 0
+        self.song: deque[Singles] = deque()
+        """Blocks of a song, as (frames, 2), which are played as they are."""
+        self._rate, self._block = rate, block
+        self._tables: dict[str, dict[int | None, pyo.DataTable]] = {}
+        for name, waves in bank.items():
+            self.load(name, waves)
+        self._orders: deque[tuple[int, Mixing]] = deque()
+        self._due: list[tuple[int, int, Strike]] = []
+        self._count = itertools.count()
+        self._playing: set[_Voice] = set()
+        self._silent_until = 0
+        idle = self._tables["pulse"][None]
+        self._voices = [[_Voice(idle) for _ in range(_VOICES)] for _ in range(channels)]
+        self._gains = [pyo.SigTo([0.6, 0.6], _GLIDE_S, 0.6) for _ in range(channels)]
+        self._open = pyo.SigTo(1, _GLIDE_S, 1)
+        sides = [
+            pyo.Mix([voice.out for voice in voices]) * gains
+            for voices, gains in zip(self._voices, self._gains, strict=True)
+        ]
+        self._wind = pyo.SigTo([500, 0, 1], [_GLIDE_S] * 3, [500, 0, 1])
+        self._wind_until = 0
+        hz, level, resonance = (self._wind[n] for n in range(3))
+        wind = pyo.ButBP(pyo.Noise([0.5, 0.5]), hz, resonance, mul=level)
+        dry = pyo.Mix([*sides, wind], voices=2)
+        songs = [pyo.DataTable(block), pyo.DataTable(block)]
+        self._song_sides = [_samples(table) for table in songs]
+        self._tone = pyo.SigTo(18_000, 0.3, 18_000)
+        self._reverb = pyo.Freeverb(pyo.ButHP(dry, 200), size=[0.7, 0.72], damp=0.7, bal=1, mul=0.2)
+        whole = (dry + self._reverb + pyo.TableScan(songs)) * self._open
+        self._out = _limit(pyo.ButLP(whole, self._tone) if tone else whole).out()
+        self._taps = [pyo.DataTable(block), pyo.DataTable(block)]
+        self._fills = [pyo.TableFill(self._out[side], self._taps[side]) for side in range(2)]
+        self._sides = [_samples(tap) for tap in self._taps]
+
+    def load(self, name: str, waves: dict[int | None, Singles]) -> None:
+        """Make a sound playable. A name keeps its first sound, which a voice may be reading."""
+        if name in self._tables:
+            return
+        tables = {}
+        for pitch, wave in waves.items():
+            tables[pitch] = pyo.DataTable(len(wave))
+            _samples(tables[pitch])[:] = wave
+        self._tables[name] = tables
+
+    def order(self, command: Mixing, frame: int = 0) -> None:
+        """Hand over a command from any thread. A strike sounds on `frame`."""
+        self._orders.append((frame, command))
+
+    def last_block(self) -> Singles:
+        """The block that was computed last, as (frames, 2)."""
+        return np.column_stack(self._sides)
+
+    def before_block(self) -> None:
+        """Carry out the orders, and start the notes that fall in the coming block."""
+        while self._orders:
+            self._obey(*self._orders.popleft())
+        for voice in [voice for voice in self._playing if voice.ends <= self.frame]:
+            self._playing.remove(voice)
+            voice.stop()
+        if 0 < self._silent_until <= self.frame:
+            self._silent_until = 0
+            self._reverb.reset()
+            self._open.setValue(1)
+        while self._due and self._due[0][0] < self.frame + self._block:
+            frame, _, strike = heapq.heappop(self._due)
+            if frame > self.frame - _STALE_S * self._rate and not self._silent_until:
+                self._start(strike, max(frame - self.frame, 0))
+        if 0 < self._wind_until <= self.frame:
+            self._wind_until = 0
+            self._wind.setValue([500, 0, 1])
+        song = self.song.popleft().T if self.song else (0, 0)
+        self._song_sides[0][:], self._song_sides[1][:] = song
+        self.frame += self._block
+
+    def _obey(self, frame: int, command: Mixing) -> None:
+        match command:
+            case Strike():
+                heapq.heappush(self._due, (frame, next(self._count), command))
+            case Level(channel, volume, pan):
+                angle = (pan + 1) * math.pi / 4
+                gain = 1.3 * volume**2
+                self._gains[channel].setValue([gain * math.cos(angle), gain * math.sin(angle)])
+            case Wind(hz, level, resonance):
+                self._wind.setValue([hz, level, resonance])
+                self._wind_until = self.frame + self._rate // 2
+            case Tone(hz):
+                self._tone.setValue(hz)
+            case Silence():
+                self._wind_until = self.frame + 1
+                self._due.clear()
+                self._open.setValue(0)
+                self._silent_until = self.frame + round(2 * _GLIDE_S * self._rate)
+                for voice in self._playing:
+                    voice.ends = self._silent_until
+
+    def _start(self, strike: Strike, offset: int) -> None:
+        tables = self._tables.get(strike.sound)
+        if not tables:
+            return
+        wanted = strike.pitch or 0
+        root = min(tables, key=lambda pitch: abs((pitch or 0) - wanted))
+        speed = RATE / self._rate * (2 ** ((wanted - root) / 12) if root else 1)
+        frames = tables[root].getSize() / speed
+        voice = min(self._voices[strike.channel], key=lambda voice: voice.ends)
+        gain = 10 ** (strike.strength - 1)
+        voice.start(tables[root], frames / self._rate, gain, (offset + 0.25) / self._rate)
+        voice.ends = self.frame + offset + math.ceil(frames) + self._block
+        self._playing.add(voice)
+
+
+def _limit(signal: pyo.PyoObject) -> pyo.PyoObject:
+    """Turn loud passages down, and round off what peaks remain. It adds no delay."""
+    level = pyo.Follower2(pyo.Max(pyo.Abs(signal[0]), pyo.Abs(signal[1])), 0.0005, 0.25)
+    steady = signal * (_KNEE / pyo.Max(level, _KNEE))
+    plain = pyo.Clip(steady, -_KNEE, _KNEE)
+    room = _CEILING - _KNEE
+    return plain + pyo.Tanh((steady - plain) / room, mul=room)

@@ -1,0 +1,148 @@
+"""The sound process. pyo takes the GIL for every block, so nothing else may run beside it."""
+
+import gc
+import os
+import queue
+import sys
+import threading
+import time
+from collections import deque
+from pathlib import Path
+
+import msgspec
+import numpy as np
+
+from ensemble.child import Parent
+from ensemble.clock import Clock
+from ensemble.errors import EnsembleError
+from ensemble.motion.recording import Singles
+from ensemble.sound.bank import render_bank
+from ensemble.sound.commands import RATE, Command, Load, Record, Song, Start, Strike
+from ensemble.sound.mixer import Mixer
+from ensemble.sound.outputs import open_output
+from ensemble.sound.songs import Jukebox
+from ensemble.sound.timeline import Timeline
+from ensemble.sound.wav import Recorder, read_sound
+
+_BEHIND_S = 0.06
+"""With no sound card nobody is waiting, so rendering trails the clock and every note is exact."""
+_REPORT_S = 0.25
+
+
+class Stage:
+    """A running pyo server with its mixer and recorder."""
+
+    def __init__(self, start: Start, parent: Parent) -> None:
+        self._parent, self._now = parent, Clock(start.clock_offset)
+        bank = render_bank()
+        self._server, self.output = open_output(start.audio, start.block)
+        self._rate = round(self._server.getSamplingRate())
+        self._mixer = Mixer(bank, self._rate, self._server.getBufferSize())
+        no_card = start.audio == "auto" and not self.output
+        self.record = start.record or (start.spare_record if no_card else None)
+        self._recorder = Recorder(Path(self.record), self._rate) if self.record else None
+        self._jukebox = Jukebox(self._mixer.song, self._rate, self._server.getBufferSize())
+        self._blocks: deque[Singles] = deque(maxlen=20_000)
+        self._chores: queue.SimpleQueue[Load | Record | Song | None] = queue.SimpleQueue()
+        self.timeline = Timeline(self._rate, self._server.getBufferSize(), self._now())
+        gc.collect()
+        gc.freeze()
+        sys.setswitchinterval(0.0005)
+        self._server.setCallback(self._before_block)
+        self._server.start()
+        deadline = self._now() + 3
+        while self.output and self._mixer.frame < self._rate // 5:
+            if self._now() > deadline:
+                raise EnsembleError(f"{self.output} plays nothing. Choose another --audio.")
+            time.sleep(0.01)
+
+    def obey(self, command: Command | None) -> None:
+        """Take a command from the room, or none to finish."""
+        if command is None or isinstance(command, Load | Record | Song):
+            self._chores.put(command)
+        elif isinstance(command, Strike):
+            self._mixer.order(command, self.timeline.frame_at(command.at))
+        else:
+            self._mixer.order(command)
+
+    def run(self) -> None:
+        """Do all that may be slow, away from the audio thread, until told to finish."""
+        report_at = 0.0
+        while True:
+            try:
+                chore = self._chores.get(timeout=0.02)
+            except queue.Empty:
+                self._catch_up(_BEHIND_S)
+            else:
+                self._catch_up(_BEHIND_S if chore else 0)
+                self._do(chore or Record(None))
+                if chore is None:
+                    return
+            if self._now() > report_at:
+                report_at = self._now() + _REPORT_S
+                self._parent.reply(frame=self._mixer.frame, late_blocks=self.timeline.late_blocks)
+
+    def _before_block(self) -> None:
+        if self.output:
+            self.timeline.block_began(self._mixer.frame, self._now())
+        if self._recorder and self._mixer.frame:
+            self._blocks.append(self._mixer.last_block())
+        self._mixer.before_block()
+
+    def _catch_up(self, behind_s: float) -> None:
+        self._jukebox.top_up()
+        until = self.timeline.frame_at(self._now() - behind_s)
+        while not self.output and self._mixer.frame < until:
+            self._server.process()
+        blocks = [self._blocks.popleft() for _ in range(len(self._blocks))]
+        if self._recorder and blocks:
+            try:
+                self._recorder.write(np.concatenate(blocks))
+            except EnsembleError as error:
+                self._do(Record(None))
+                self._parent.reply(problem=str(error), stopped_recording=True)
+
+    def _do(self, chore: Load | Record | Song) -> None:
+        try:
+            if isinstance(chore, Load):
+                self._mixer.load(chore.path, {None: read_sound(Path(chore.path), RATE)})
+                return
+            if isinstance(chore, Song):
+                self._jukebox.play(chore)
+                return
+            finished, self._recorder = self._recorder, None
+            if finished:
+                finished.close()
+            if chore.path:
+                self._recorder = Recorder(Path(chore.path), self._rate)
+        except EnsembleError as error:
+            self._parent.reply(problem=str(error), stopped_recording=isinstance(chore, Record))
+
+
+def main() -> None:
+    """Play what the parent sends, until it closes or dies."""
+    parent = Parent()
+    lines = parent.lines()
+    try:
+        stage = Stage(msgspec.json.decode(next(lines), type=Start), parent)
+    except EnsembleError as error:
+        parent.reply(error=str(error))
+        return
+
+    def listen() -> None:
+        decoder = msgspec.json.Decoder(Command)
+        try:
+            for line in lines:
+                stage.obey(decoder.decode(line))
+        finally:
+            stage.obey(None)
+
+    threading.Thread(target=listen, daemon=True).start()
+    parent.reply(output=stage.output, record=stage.record, origin=stage.timeline.origin)
+    stage.run()
+
+
+if __name__ == "__main__":
+    main()
+    # pyo's own teardown can crash or hang, and the recording is already closed.
+    os._exit(0)

@@ -1,0 +1,68 @@
+"""Sound files: the user's own coming in, and recordings going out."""
+
+import contextlib
+import wave
+from pathlib import Path
+
+import numpy as np
+import soundfile
+import soxr
+
+from ensemble.errors import EnsembleError
+from ensemble.motion.recording import Singles
+
+LONGEST_S = 60
+_LARGEST_FRAMES = (2**32 - 2**20) // 4
+
+
+def read_sound(path: Path, rate: int) -> Singles:
+    """A sound file in mono at this rate: levelled, and cut so that it starts at once."""
+    if not path.is_file():
+        raise EnsembleError(f"{path}: there is no such sound file. Check its name and folder.")
+    try:
+        with soundfile.SoundFile(path) as file:
+            if file.frames > LONGEST_S * file.samplerate or file.frames * file.channels > 3e7:
+                raise EnsembleError(f"{path}: it lasts over {LONGEST_S} s. Use a shorter sound.")
+            mono = np.nan_to_num(file.read(dtype="float32", always_2d=True)).mean(axis=1)
+            mono = soxr.resample(mono, file.samplerate, rate)
+    except soundfile.SoundFileError as error:
+        raise EnsembleError(f"{path}: it is no sound file. Use WAV, FLAC, Ogg or MP3.") from error
+    peak = np.abs(mono).max(initial=0)
+    if not 1e-4 < peak < 1e6:
+        raise EnsembleError(f"{path}: it is silent. Choose another sound.")
+    mono = np.pad(mono[max(np.argmax(np.abs(mono) > peak / 100) - 16, 0) :], (0, 64))
+    edge = np.arange(len(mono))
+    fades = np.minimum(np.minimum(edge / 16, (edge[::-1] - 64) / 32), 1).clip(0)
+    return np.asarray(mono * fades * 0.4 / peak, np.float32)
+
+
+class Recorder:
+    """A 16-bit stereo WAV that is whole after every write, so that a crash loses nothing."""
+
+    def __init__(self, path: Path, rate: int) -> None:
+        self.path = path
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            self._file = path.open("wb", buffering=0)
+        except OSError as error:
+            raise EnsembleError(
+                f"{path}: it cannot be written: {error.strerror}. Record to another place."
+            ) from error
+        self._wav = wave.Wave_write(self._file)
+        self._wav.setparams((2, 2, rate, 0, "NONE", ""))
+
+    def write(self, frames: Singles) -> None:
+        """Add (frames, 2) samples."""
+        if self._wav.tell() + len(frames) > _LARGEST_FRAMES:
+            raise EnsembleError(f"{self.path} is as long as a WAV can be. Start a new recording.")
+        try:
+            self._wav.writeframes(np.round(frames * 32767).astype("<i2").tobytes())
+        except OSError as error:
+            raise EnsembleError(
+                f"The recording {self.path} has stopped: {error.strerror}. Free some space."
+            ) from error
+
+    def close(self) -> None:
+        """Finish the file."""
+        with contextlib.suppress(OSError), self._file:
+            self._wav.close()

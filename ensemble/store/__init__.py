@@ -1,0 +1,1 @@
+"""People, sessions and recordings, kept in SQLite."""

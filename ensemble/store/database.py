@@ -1,0 +1,100 @@
+"""The store's file, its schema and its migrations."""
+
+import contextlib
+import sqlite3
+from collections.abc import Iterator
+
+from ensemble.errors import EnsembleError
+from ensemble.files import home
+
+MIGRATIONS = (
+    """
+    CREATE TABLE people (
+        id TEXT PRIMARY KEY,
+        name TEXT NOT NULL,
+        profile TEXT NOT NULL DEFAULT '{}',
+        model BLOB
+    );
+    CREATE TABLE sessions (
+        id TEXT PRIMARY KEY,
+        started REAL NOT NULL,
+        ended REAL NOT NULL,
+        zone_s INTEGER NOT NULL,
+        recordings TEXT NOT NULL DEFAULT '[]'
+    );
+    CREATE TABLE wearers (
+        id TEXT PRIMARY KEY,
+        session TEXT NOT NULL REFERENCES sessions ON DELETE CASCADE,
+        person TEXT REFERENCES people ON DELETE CASCADE,
+        device TEXT NOT NULL,
+        joined REAL NOT NULL,
+        measures TEXT,
+        measured_until REAL
+    );
+    CREATE TABLE events (
+        wearer TEXT NOT NULL REFERENCES wearers ON DELETE CASCADE,
+        t REAL NOT NULL,
+        kind TEXT NOT NULL,
+        fields TEXT NOT NULL
+    );
+    CREATE TABLE motion (
+        wearer TEXT NOT NULL REFERENCES wearers ON DELETE CASCADE,
+        run INTEGER NOT NULL,
+        to_room REAL NOT NULL,
+        t BLOB NOT NULL,
+        acc BLOB NOT NULL,
+        gyro BLOB
+    );
+    CREATE INDEX wearers_by_session ON wearers (session);
+    CREATE INDEX wearers_by_person ON wearers (person);
+    CREATE INDEX events_by_wearer ON events (wearer, kind);
+    CREATE INDEX motion_by_wearer ON motion (wearer);
+    """,
+)
+"""Script n takes the schema from version n to n + 1. A released one is never changed."""
+
+
+def connect() -> sqlite3.Connection:
+    """The store, made or brought up to date if need be."""
+    path = home() / "ensemble.sqlite"
+    path.touch(mode=0o600)
+    db = sqlite3.connect(path, timeout=10)
+    try:
+        db.row_factory = sqlite3.Row
+        version = db.execute("PRAGMA user_version").fetchone()[0]
+        if version > len(MIGRATIONS):
+            raise EnsembleError(f"{path}: a newer Ensemble wrote it. Upgrade this one.")
+        for pragma in (
+            "journal_mode=WAL",
+            "synchronous=NORMAL",
+            "foreign_keys=ON",
+            "secure_delete=ON",
+        ):
+            db.execute(f"PRAGMA {pragma}")
+        if version < len(MIGRATIONS):
+            _migrate(db)
+    except Exception:
+        db.close()
+        raise
+    return db
+
+
+@contextlib.contextmanager
+def opened() -> Iterator[sqlite3.Connection]:
+    """The store for one piece of work, which is committed whole or not at all."""
+    try:
+        with contextlib.closing(connect()) as db, db:
+            yield db
+    except (sqlite3.Error, OSError) as error:
+        raise EnsembleError(
+            f"The store in {home()} cannot be used: {error}. Check the disk's free space."
+        ) from error
+
+
+def _migrate(db: sqlite3.Connection) -> None:
+    with db:
+        db.execute("BEGIN IMMEDIATE")
+        for script in MIGRATIONS[db.execute("PRAGMA user_version").fetchone()[0] :]:
+            for statement in script.split(";"):
+                db.execute(statement)
+        db.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")

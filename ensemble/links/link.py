@@ -16,6 +16,7 @@ STALE_S, GONE_S = 1.0, 5.0
 SLOWEST_HZ, LATEST_S = 20, 0.3
 """What a source needs to be good to play with."""
 _HEALTH_S = 10.0
+_SURE_S = 0.0015
 _JUMP_S = 1.0
 _SETTLE_S = 0.4
 
@@ -34,7 +35,7 @@ class Link:
         self.hz = 0.0
         self.delay_s = 0.0
         """How long the last batch's newest sample took to arrive."""
-        self._heard = self._joined = now
+        self._heard = now
         self._batch_s = 0.0
         self._last_t = -np.inf
         self._doubt_since: float | None = None
@@ -78,11 +79,11 @@ class Link:
         return samples
 
     def ping(self, now: float) -> Ping | None:
-        """A ping, if one is due: often at first, and seldom for a device that never answers."""
+        """A ping, if one is due: often while the clock is unsure, and seldom if none is answered."""
         if now < self._next_ping:
             return None
-        fresh = now - self._joined < 5
-        self._next_ping = now + ((0.08 if fresh else 0.2) if self.sync.two_way else 1.0)
+        unsure = self.sync.uncertainty_s
+        self._next_ping = now + (1.0 if unsure is None else 0.09 if unsure > _SURE_S else 0.5)
         self._pings = {key: sent for key, sent in self._pings.items() if now - sent < 3}
         ping = Ping(secrets.randbelow(2**30))
         self._pings[ping.id] = now
@@ -170,5 +171,4 @@ class Link:
 
     def _restart(self, now: float) -> None:
         self.sync, self._last_t, self._doubt_since = ClockSync(), -np.inf, None
-        self._joined = now
         self.epoch += 1

@@ -13,6 +13,7 @@ _BUCKET_S = 2.0
 _BUCKETS = 60
 _DRIFTS = np.linspace(-3e-4, 3e-4, 121)
 _DRIFT_AFTER_S = 15.0
+_ROUNDING_S = 0.002
 
 
 class _Bounds:
@@ -68,7 +69,7 @@ class ClockSync:
 
     def arrived(self, t: float, now: float) -> None:
         """A sample of device time `t` was here at room time `now`."""
-        if self._arrivals.add(t, now - t) and not self.two_way:
+        if self._arrivals.add(t, now - t):
             self._line = None
 
     def answered(self, sent: float, t: float, now: float) -> None:
@@ -94,6 +95,10 @@ class ClockSync:
             drifts = _DRIFTS if max(times) - min(times) > _DRIFT_AFTER_S else np.zeros(1)
             high = above.lowest(centre, drifts)
             low = -self._pings.lowest(centre, -drifts) if self.two_way else high
+            if self.two_way and self._arrivals.best:
+                # Samples tighten the bound, unless they are stamped so that they cannot be right.
+                tighter = np.minimum(high, self._arrivals.lowest(centre, drifts))
+                high = tighter if (tighter - low).max() > -_ROUNDING_S else high
             # Among drifts that fit about as well, the smallest is the likeliest.
             best = int(np.argmax((high - low if self.two_way else high) - np.abs(drifts)))
             self._gap = max(float(high[best] - low[best]), 0)

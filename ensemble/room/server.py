@@ -91,6 +91,7 @@ class Server:
             "playing": self.engine.playing,
             "output": self.engine.output,
             "recording": self.engine.recording and self.engine.recording.name,
+            "finished": len(self.engine.recordings) - bool(self.engine.recording),
             "late_blocks": self.engine.late_blocks,
         }
         return describe(self.room, self.clock()) | {"server": self._id, "sound": sound}

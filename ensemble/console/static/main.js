@@ -1,0 +1,62 @@
+// The frame around the pages. A page is a function that gives its `content`, and perhaps
+// `configure()` for a new set-up, `update(state)` for a new state, `frame()` for each picture and `leave()`.
+import { follow, post, room } from "./api.js";
+import { attempt, fill, h, setText, toast } from "./ui.js";
+import check from "./pages/check.js";
+import day from "./pages/day.js";
+import pace from "./pages/pace.js";
+import progress from "./pages/progress.js";
+import roomPage from "./pages/room.js";
+import routines from "./pages/routines.js";
+import solo from "./pages/solo.js";
+import stage from "./pages/stage.js";
+import teach from "./pages/teach.js";
+import walk from "./pages/walk.js";
+
+const PAGES = {
+  room: ["Room", roomPage], teach: ["Teach", teach], routines: ["Routines", routines], stage: ["Stage", stage],
+  solo: ["Solo", solo], walk: ["Walk", walk], pace: ["Pace", pace], day: ["Day", day],
+  check: ["Self-check", check], progress: ["Progress", progress],
+};
+const [main, nav, silence, lost] = ["main", "nav", "#silence", "#lost"].map((s) => document.querySelector(s));
+let page;
+
+function open() {
+  if (!room.state) return;
+  const name = Object.hasOwn(PAGES, location.hash.slice(1)) ? location.hash.slice(1) : "room";
+  const [title, make] = PAGES[name];
+  page?.leave?.();
+  page = make();
+  document.title = `${title}: Ensemble`;
+  fill(nav, Object.entries(PAGES).map(([key, [text]]) => h("a", { href: `#${key}`, "aria-current": key === name && "page" }, text)));
+  fill(main, page.content).focus({ preventScroll: true });
+  page.configure?.();
+  page.update?.(room.state);
+}
+
+async function onState(state) {
+  const before = room.state, restarted = before?.server !== state.server;
+  const changed = restarted || before.revision !== state.revision;
+  if (changed) await room.refresh();
+  room.state = state;
+  lost.hidden = true;
+  setText(silence, state.silenced ? "Sound on again" : "Silence all");
+  silence.classList.toggle("on", state.silenced);
+  if (restarted) return open();
+  for (const { at, text } of state.news) if (at > (before.news.at(-1)?.at ?? 0)) toast(text);
+  if (changed) page.configure?.();
+  page.update?.(state);
+}
+
+function animate() {
+  requestAnimationFrame(animate);
+  page?.frame?.();
+}
+
+silence.onclick = attempt(() => post("silence", { on: !room.state.silenced }));
+addEventListener("keydown", attempt(async ({ key }) => {
+  if (key === "Escape" && !document.querySelector("dialog[open]")) await post("silence", { on: true });
+}));
+addEventListener("hashchange", open);
+follow(onState, () => { lost.hidden = false; });
+animate();

@@ -1,0 +1,117 @@
+// One seat's card, and its dialog for sounds and body.
+import { get, patch, post, room, upload } from "../api.js";
+import { chart, drawMotion, sign } from "../drawing.js";
+import { button, dialog, field, filePicker, fill, h, once, options, redrawn, select, setText, setValue, slider, spoken, titled, toast, toggle } from "../ui.js";
+
+const LINKS = { live: "● Connected", stale: "◌ Gone quiet", gone: "○ Left" };
+const chosen = (seat) => room.config.setup.players[seat];
+const occupant = (seat) => room.state.players.find((player) => player.seat === seat);
+const changer = (seat) => (name) => (value) => patch(`seats/${seat}`, { [name]: value });
+
+// A name field that offers the people who are known, and takes a new one too.
+export function personInput() {
+  const list = h("datalist", { id: `people-${Math.random()}` });
+  const input = h("input", { list: list.id, maxlength: 60, autocomplete: "off" });
+  get("people").then(({ people }) => fill(list, people.map(({ name }) => h("option", { value: name })))).catch(() => {});
+  return [input, list];
+}
+
+function whoDialog(device) {
+  const [name, list] = personInput();
+  const say = async (value) => { await post("people/confirm", { device, name: value }); box.close(); };
+  const box = dialog(`Who wears ${device}?`,
+    h("p", "Their settings come back, and this session joins their history. A nickname is enough."),
+    h("form.row", { onsubmit: (event) => { event.preventDefault(); return say(name.value); } },
+      field("Name", name), list, h("button.main", "Confirm"), button("A guest", () => say(""))));
+  name.focus();
+}
+
+function soundMenu(seat, gesture, onchange) {
+  const { pitched, degrees, kits, files } = room.config.choices, current = room.config.sounds[seat][gesture];
+  const group = (label, list) => h("optgroup", { label: titled(label) }, options(list));
+  const numbers = Array.from({ length: degrees }, (_, n) => n + 1);
+  const own = Object.entries(files).map(([name, path]) => [path, name]);
+  if (/[/\\]/.test(current) && !Object.values(files).includes(current)) own.push([current, current.split(/[/\\]/).at(-1)]);
+  const menu = h("select", { "aria-label": `Sound of ${spoken(gesture)}`, onchange: () => onchange(menu.value) },
+    own.length > 0 && group("your sounds", own),
+    pitched.map((name) => group(name, numbers.map((n) => `${name} ${n}`))),
+    Object.entries(kits).map(([name, pieces]) => group(name, pieces)));
+  menu.value = current;
+  return menu;
+}
+
+function soundsDialog(seat) {
+  const change = changer(seat), rows = h("div.stack");
+  const after = async (request) => { await request; await room.refresh(); };
+  const hear = (gesture) => post(`seats/${seat}/hear`, { gesture });
+  const switched = (text, on, request) => {
+    const control = toggle(text, async (value) => { await after(request(value)); control.show(value); });
+    control.show(on);
+    return control;
+  };
+  const show = () => fill(rows, Object.keys(room.config.sounds[seat]).map((gesture) => h("div.row.spread",
+    h("div.row.middle", sign(gesture), titled(gesture)),
+    h("div.row",
+      soundMenu(seat, gesture, async (sound) => { await after(change("sounds")({ ...chosen(seat).sounds, [gesture]: sound })); await hear(gesture); }),
+      button("Hear", () => hear(gesture), "", { "aria-label": `Hear ${spoken(gesture)}` }),
+      switched(["On", h("span.unseen", spoken(gesture))], !chosen(seat).off.includes(gesture),
+        (on) => change("off")([...chosen(seat).off.filter((other) => other !== gesture), ...(on ? [] : [gesture])]))))));
+  const hand = select([["+y", "As usual"], ["-y", "Turned round"], ["+x", "Turned left"], ["-x", "Turned right"]], change("hand"));
+  const calibrate = async () => {
+    const { sensitivity } = await post(`seats/${seat}/calibrate`, { device: occupant(seat)?.device ?? "" });
+    toast(`The sensitivity is now ${sensitivity}.`);
+  };
+  hand.value = chosen(seat).hand;
+  show();
+  dialog(`${chosen(seat).name}: sounds and body`, rows,
+    h("div.row", filePicker("Add a sound of your own", async (file) => { await after(upload("sounds", file)); show(); toast(`${file.name} is in the lists.`); }, { accept: "audio/*" }),
+      button("Usual sounds", async () => { await after(change("sounds")({})); show(); })),
+    h("h3", "Body"),
+    h("p.quiet", "To calibrate, have the player make any gesture again and again, at their own size, for six seconds."),
+    h("div.row", button("Calibrate", once(calibrate)), field("The watch is worn", hand),
+      switched("Mirror left and right", chosen(seat).mirror, change("mirror")),
+      switched("Keep the seat for this watch", chosen(seat).device, (on) => change("device")(on ? occupant(seat)?.device ?? null : null))));
+}
+
+export function playerCard(seat) {
+  const change = changer(seat);
+  const controls = {
+    name: h("input", { "aria-label": `Name of player ${seat + 1}`, maxlength: 60, onchange: ({ target }) => change("name")(target.value) }),
+    instrument: select(room.config.choices.instruments, change("instrument")),
+    volume: slider(0, 1, 0.05, change("volume")),
+    pan: slider(-1, 1, 0.1, change("pan")),
+  };
+  const sensitivity = slider(-2, 3, 0.25, (steps) => change("sensitivity")(2 ** steps));
+  const [mute, trace, last, link, warning] = [toggle("Mute", change("mute")), chart("Live motion"), h("div.last"), h("p.quiet.small"), h("p.warning.small")];
+  const who = button("", () => whoDialog(occupant(seat).device));
+  const showLast = redrawn(last, (gesture, text) => [gesture && sign(gesture), h(gesture ? "b" : "span.quiet.small", text)]);
+  const content = h(`section.card.player.seat-${seat}`, { "aria-label": `Player ${seat + 1}` },
+    h("div.title", h("span.number", seat + 1), controls.name), link, warning, trace, last, who,
+    field("Instrument", controls.instrument), field("Volume", controls.volume, ".slider"), field("Left, right", controls.pan, ".slider"),
+    field("Sensitivity", sensitivity, ".slider"), h("div.row", mute, button("Sounds", () => soundsDialog(seat))));
+  return {
+    content,
+    configure() {
+      for (const [name, control] of Object.entries(controls)) setValue(control, chosen(seat)[name]);
+      setValue(sensitivity, Math.log2(chosen(seat).sensitivity));
+      mute.show(chosen(seat).mute);
+    },
+    update(state) {
+      const player = occupant(seat), health = player?.link, store = state.views.store;
+      content.classList.toggle("away", !player);
+      trace.hidden = last.hidden = !player;
+      who.hidden = !player || !store;
+      setText(warning, health?.warning ?? "");
+      if (!player) return setText(link, chosen(seat).device ? `Kept for ${chosen(seat).device}` : "This seat is free");
+      const facts = [`${Math.round(health.hz)} Hz`, `${health.delay_ms} ms`, health.battery != null && `battery ${health.battery}%`, player.late > 0 && `${player.late} late`];
+      setText(link, `${LINKS[health.state]}: ${facts.filter(Boolean).join(", ")}`);
+      setText(who, store?.people[player.device] ? "✓ Confirmed" : "Guest: who is it?");
+      drawMotion(trace, state.views.traces?.[player.device], 60);
+      if (player.busy) showLast(null, "Busy on another page.");
+      else if (player.miss && player.miss.at > (player.last?.at ?? 0)) showLast(null, player.miss.reason);
+      else if (player.last) showLast(player.last.gesture, `${titled(player.last.gesture)} ${Math.round(100 * player.last.confidence)}%`);
+      else showLast(null, "Waiting for a gesture.");
+      last.classList.toggle("fresh", Math.abs(room.now() - player.last?.at - 0.1) < 0.15);
+    },
+  };
+}

@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PEERS := .venv-peers/bin
 
-.PHONY: demo test lint starter bench
+.PHONY: demo test lint starter activities bench
 
 demo: .venv/ready
 	$(BIN)/ensemble demo $(ARGS)
@@ -19,6 +19,11 @@ lint: .venv/ready
 # The simulated starter set in training_data/, and the starter model in models/.
 starter: .venv/ready
 	$(BIN)/python -m ensemble.gestures.starter
+
+# The activity model in models/, which needs the motionsense recordings.
+activities: .venv/ready
+	$(BIN)/ensemble day train ../shared/data/activity/motionsense/s0*.gz \
+		../shared/data/activity/motionsense/s1[01]*.gz --out models/activities.safetensors
 
 # Speed, recovery and memory. `make bench-NAME` runs benchmarks/NAME.py alone.
 bench: bench-speed bench-recovery

@@ -68,3 +68,18 @@ def publish(name: str, figures: dict[str, object]) -> None:
     (OUT / f"{name}.json").write_text(json.dumps(figures, indent=1))
     for title, value in figures.items():
         print(f"{title:58} {value}", flush=True)
+
+
+def matched(found: list[float], truth: list[float], within_s: float) -> list[tuple[int, int]]:
+    """Pairs of a found and a true event that lie close together, the closest first, each used once."""
+    found_t, near = np.array(found), []
+    for j, t in enumerate(truth):
+        first, last = np.searchsorted(found_t, [t - within_s, t + within_s])
+        near += [(abs(found[i] - t), i, j) for i in range(first, last)]
+    pairs, used_found, used_true = [], set(), set()
+    for _, i, j in sorted(near):
+        if i not in used_found and j not in used_true:
+            pairs.append((i, j))
+            used_found.add(i)
+            used_true.add(j)
+    return pairs

@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import gzip
+import io
 import os
 import re
 import tempfile
@@ -50,11 +51,16 @@ def shipped(folder: str) -> Path:
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
-    """A file's content, unpacked if it is gzipped, and no more than `limit` bytes of it."""
+    """A file's content, unpacked if it is gzipped. More than `limit` bytes of it are refused."""
+    return read_limited(io.BytesIO(read_head(path, limit + 1)), limit, str(path))
+
+
+def read_head(path: Path, count: int) -> bytes:
+    """The first bytes of a file's content, unpacked if it is gzipped."""
     try:
         with path.open("rb") as file:
             packed = file.peek(2)[:2] == b"\x1f\x8b"
-            return read_limited(gzip.GzipFile(fileobj=file) if packed else file, limit, str(path))
+            return (gzip.GzipFile(fileobj=file) if packed else file).read(count)
     except FileNotFoundError:
         raise EnsembleError(f"{path}: there is no such file. Check its name and folder.") from None
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
@@ -63,7 +69,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
         raise EnsembleError(f"{path}: {error.strerror}. Name a file that you can read.") from error
 
 
-def read_limited(file: IO[bytes] | gzip.GzipFile, limit: int, name: str) -> bytes:
+def read_limited(file: IO[bytes], limit: int, name: str) -> bytes:
     """All of an open file, or a refusal as soon as it passes `limit` bytes."""
     data = file.read(limit + 1)
     if len(data) > limit:
@@ -71,10 +77,10 @@ def read_limited(file: IO[bytes] | gzip.GzipFile, limit: int, name: str) -> byte
     return data
 
 
-def decode(data: bytes, name: str, encoding: str | None = None) -> str:
+def decode(data: bytes, name: str, encoding: str | None = None, *, lenient: bool = False) -> str:
     """Text in one Unicode form, with plain line ends and no byte-order mark."""
     try:
-        text = data.decode(encoding or _find_encoding(data))
+        text = data.decode(encoding or find_encoding(data), "replace" if lenient else "strict")
     except (UnicodeError, LookupError) as error:
         cure = "Check --encoding." if encoding else "Save it as UTF-8 text."
         raise EnsembleError(f"{name}: it cannot be read as text. {cure}") from error
@@ -83,7 +89,8 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     return text if text.isascii() else unicodedata.normalize("NFC", text.replace("\ufeff", ""))
 
 
-def _find_encoding(data: bytes) -> str:
+def find_encoding(data: bytes) -> str:
+    """The encoding that the bytes mark or show."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

@@ -6,7 +6,7 @@ import sys
 
 from typer import Typer
 
-from ensemble.cli import devices, gestures, history, rooms
+from ensemble.cli import day, devices, exercise, gestures, history, rooms
 from ensemble.cli.common import say
 from ensemble.errors import EnsembleError
 
@@ -17,7 +17,7 @@ app = Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for module in (rooms, devices, gestures, history):
+for module in (rooms, devices, gestures, history, exercise, day):
     app.add_typer(module.app)
 
 

@@ -10,7 +10,9 @@ from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
 from ensemble.console import (
+    day_routes,
     device_routes,
+    exercise_routes,
     live,
     music_routes,
     progress_routes,
@@ -32,7 +34,8 @@ def make_app(console: Console) -> Guard:
     app = FastAPI(openapi_url=None)
     app.state.console = console
     app.state.mailboxes = device_routes.Mailboxes(console.server)
-    for module in (live, room_routes, teach_routes, music_routes, progress_routes, device_routes):
+    pages = (room_routes, teach_routes, music_routes, progress_routes, exercise_routes, day_routes)
+    for module in (live, device_routes, *pages):
         app.include_router(module.router)
     app.mount("/phone", StaticFiles(directory=shipped("devices") / "phone", html=True))
     app.mount("/", StaticFiles(directory=Path(__file__).parent / "static", html=True))

@@ -38,6 +38,8 @@ class Console:
     jobs: Jobs = field(default_factory=Jobs)
     simulated: dict[str, asyncio.Task[None]] = field(default_factory=dict)
     """The simulated people who are in the room."""
+    guests: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """What would be in each guest's profile, by device."""
 
     @property
     def room(self) -> Room:

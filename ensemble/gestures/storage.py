@@ -1,6 +1,8 @@
 """Model files: safetensors, with the settings as JSON in the header. Nothing in one can run."""
 
+import contextlib
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,7 +13,7 @@ import safetensors.numpy
 
 from ensemble.errors import EnsembleError
 from ensemble.files import MB, read_bytes, shipped, write_whole
-from ensemble.gestures.gesture import Model
+from ensemble.gestures.gesture import Arrays, Model
 from ensemble.gestures.sets import MOST_GESTURES
 
 FORMAT = 1
@@ -20,7 +22,6 @@ _LARGEST = 20 * MB
 
 
 class _Header(msgspec.Struct):
-    format: int
     method: str
     labels: Annotated[tuple[str, ...], msgspec.Meta(min_length=1, max_length=MOST_GESTURES)]
     size: Annotated[float, msgspec.Meta(gt=0)]
@@ -29,26 +30,16 @@ class _Header(msgspec.Struct):
 
 
 def save_model(model: Model, path: Path | str) -> None:
-    """Write a model file."""
+    """Write a gesture model."""
     settings, arrays = model.stored()
-    header = _Header(FORMAT, model.method, model.labels, model.size, model.delay_s, settings)
-    metadata = {"ensemble": msgspec.json.encode(header).decode()}
-    write_whole(Path(path), safetensors.numpy.save(arrays, metadata))
+    header = _Header(model.method, model.labels, model.size, model.delay_s, settings)
+    write_model_file(Path(path), msgspec.to_builtins(header), arrays)
 
 
 def load_model(path: Path | str | None = None) -> Model:
-    """The model in this file, or the starter model."""
-    path = Path(path or STARTER)
-    data = read_bytes(path, _LARGEST)
-    try:
-        arrays = safetensors.numpy.load(data)
-        size = int.from_bytes(data[:8], "little")
-        fields = json.loads(json.loads(data[8 : 8 + size])["__metadata__"]["ensemble"])
-        if fields["format"] > FORMAT:
-            raise EnsembleError(f"{path}: a newer Ensemble made this model. Upgrade this one.")
+    """The gesture model in this file, or the starter model."""
+    with model_file(Path(path or STARTER), "gesture model", "train") as (fields, arrays):
         header = msgspec.convert(fields, _Header)
-        if not all(a.dtype == np.float32 and np.isfinite(a).all() for a in arrays.values()):
-            raise ValueError("its weights are not numbers")
         from ensemble.gestures.model import WindowModel
         from ensemble.gestures.paper import PaperModel
 
@@ -57,9 +48,30 @@ def load_model(path: Path | str | None = None) -> Model:
             "paper": PaperModel,
         }
         model = kinds[header.method].restored(header.labels, header.size, header.settings, arrays)
-    except (safetensors.SafetensorError, LookupError, ValueError, TypeError, RuntimeError) as error:
-        raise EnsembleError(
-            f"{path}: it is no gesture model, or it is damaged. Make one with `ensemble train`."
-        ) from error
     model.delay_s = header.delay_s
     return model
+
+
+def write_model_file(path: Path, fields: dict[str, Any], arrays: Arrays) -> None:
+    """Write any kind of model."""
+    metadata = {"ensemble": json.dumps({"format": FORMAT} | fields)}
+    write_whole(path, safetensors.numpy.save(arrays, metadata))
+
+
+@contextlib.contextmanager
+def model_file(path: Path, kind: str, command: str) -> Iterator[tuple[dict[str, Any], Arrays]]:
+    """A model file's fields and arrays. Whatever they do not fit within the block is the file's fault."""
+    data = read_bytes(path, _LARGEST)
+    try:
+        arrays = safetensors.numpy.load(data)
+        size = int.from_bytes(data[:8], "little")
+        fields = json.loads(json.loads(data[8 : 8 + size])["__metadata__"]["ensemble"])
+        if fields["format"] > FORMAT:
+            raise EnsembleError(f"{path}: a newer Ensemble made this model. Upgrade this one.")
+        if not all(a.dtype == np.float32 and (np.abs(a) < 1e9).all() for a in arrays.values()):
+            raise ValueError("its weights are not numbers")
+        yield fields, arrays
+    except (safetensors.SafetensorError, LookupError, ValueError, TypeError, RuntimeError) as error:
+        raise EnsembleError(
+            f"{path}: it is no {kind}, or it is damaged. Make one with `ensemble {command}`."
+        ) from error

@@ -40,8 +40,12 @@ class Layout:
         """Each row's time."""
         if self.time is not None:
             return read_times(table, self.time, options)
+        return self.counted(rows_before, len(table.rows))
+
+    def counted(self, rows_before: int, rows: int) -> Times:
+        """The times of rows that have none of their own."""
         assert self.hz
-        seconds = (rows_before + np.arange(len(table.rows))) / self.hz
+        seconds = (rows_before + np.arange(rows)) / self.hz
         return Times(seconds) if self.start is None else Times(self.start + seconds, "local")
 
     def raw(self, table: Table) -> Floats:

@@ -94,7 +94,11 @@ def joined(rows: Rows) -> Recording:
 
 def read_rows(path: Path, options: ReadOptions) -> Rows:
     """A file's rows, and how they were read."""
-    source = open_source(path, options)
+    return rows_of(open_source(path, options), options)
+
+
+def rows_of(source: Source, options: ReadOptions) -> Rows:
+    """The same, for a file that is open already."""
     table = _one_device(source.table, options)
     layout = find_layout(table, options)
     if source.apple and not options.axes:

@@ -29,7 +29,7 @@ class Resampler:
 
     A frame is the exact mean of the line through the samples over the frame's period, which
     interpolates slow sources and keeps a fast source's buzz from aliasing. A sample that is not
-    later than all before it is a repeat, and is left out.
+    later than all before it is a repeat, and is left out. `acc` may have any number of columns.
     """
 
     def __init__(self, hz: float) -> None:
@@ -62,7 +62,7 @@ class Resampler:
         self._origin = self._last_t = t
         self._last_acc = acc
         self._count = 0
-        self._area = self._area_at_edge = np.zeros(3)
+        self._area = self._area_at_edge = np.zeros_like(acc)
 
     def _advance(self, t: Floats, acc: Floats) -> Frames:
         t = np.concatenate([[self._last_t], t])

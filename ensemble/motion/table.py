@@ -78,6 +78,13 @@ class Table:
             numbers.append(number)
         return replace(self, rows=rows, lines=numbers)
 
+    def without_footer(self, values: int = 4) -> "Table":
+        """The table less any last rows that are totals or remarks, or have fewer values."""
+        count = len(self.rows)
+        while count > 1 and _is_footer(self.rows[count - 1], self.rows[0], values):
+            count -= 1
+        return replace(self, rows=self.rows[:count], lines=self.lines[:count])
+
     def _number(self, cell: str, row: int, column: int) -> float:
         if cell.lower() in _MISSING:
             return np.nan
@@ -118,10 +125,7 @@ def parse_table(text: str, name: str) -> Table:
     decimal = "," if marks[","] > marks["."] else "."
     header = _find_header(rows[:first], usual[0][0])
     form = Table(name, header, [], [], "\n".join(head[:first]), delimiter, decimal)
-    table = form.continued(lines[first:], first + 1)
-    while len(table.rows) > 1 and _is_footer(table.rows[-1], table.rows[0], usual[0][0]):
-        table.rows.pop()
-        table.lines.pop()
+    table = form.continued(lines[first:], first + 1).without_footer(usual[0][0])
     _check_widths(table)
     return table
 

@@ -41,21 +41,26 @@ class Times:
     """The unit of a column of plain numbers."""
     date_doubtful: bool = False
     """Whether day and month could be the other way round."""
+    date_order: str | None = None
+
+    @classmethod
+    def of_numbers(cls, values: Floats, unit: str) -> "Times":
+        """Numbers in this unit. Those that fall in our decades as Unix time are taken for that."""
+        seconds = values * TIME_UNITS[unit]
+        if unit == "days":
+            return cls(seconds + SPREADSHEET_EPOCH_S, "local", unit=unit)
+        return cls(seconds, "utc" if 3e8 < np.nanmedian(seconds) < 5e9 else None, unit=unit)
 
 
-def read_times(table: Table, column: int, options: ReadOptions) -> Times:
-    """The times in a column, which may be numbers in any unit, clock times or dates."""
+def read_times(table: Table, column: int, options: ReadOptions, *, slow: bool = False) -> Times:
+    """The times in a column, as numbers in any unit, clock times or dates. Epochs are `slow`."""
     cells = table.texts(column)
     if any(":" in cell or re.match(r"\d+[-/]\d+[-/]", cell) for cell in cells[:20]):
         return _read_stamps(table, cells, options)
     values = table.numbers(column)
     if np.isnan(values).all():
         raise EnsembleError(f"{table.name}: its time column is empty. Give the rate with --hz.")
-    unit = options.time_unit or _find_unit(table, column, values)
-    seconds = values * TIME_UNITS[unit]
-    if unit == "days":
-        return Times(seconds + SPREADSHEET_EPOCH_S, "local", unit=unit)
-    return Times(seconds, "utc" if 3e8 < np.nanmedian(seconds) < 5e9 else None, unit=unit)
+    return Times.of_numbers(values, options.time_unit or _find_unit(table, column, values, slow))
 
 
 def day_number(text: str, order: str) -> int:
@@ -71,7 +76,7 @@ def stated_date_order(table: Table, options: ReadOptions) -> str | None:
     return options.date_order or (stated and {"M": "mdy", "d": "dmy"}.get(stated[1])) or None
 
 
-def _find_unit(table: Table, column: int, values: Floats) -> str:
+def _find_unit(table: Table, column: int, values: Floats, slow: bool) -> str:
     name = table.header[column].lower().replace("_", " ") if table.header else ""
     for unit, pattern in _NAMED_UNITS.items():
         if re.search(pattern, name):
@@ -79,12 +84,12 @@ def _find_unit(table: Table, column: int, values: Floats) -> str:
     middle = float(np.nanmedian(values))
     steps = np.abs(np.diff(values))
     step = float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
-    if 30_000 < middle < 70_000 and step < 8e-4:
+    if 30_000 < middle < 70_000 and step < (0.05 if slow else 8e-4):
         return "days"
     for unit in ("s", "ms", "us", "ns"):
         if 9e8 < middle * TIME_UNITS[unit] < 4e9 and 4e-4 < step * TIME_UNITS[unit] <= 3600:
             return unit
-    if step < 1:
+    if step < 1 or (slow and step < 1000):
         return "s"
     for unit in ("ms", "us", "ns"):
         if 0.0019 < step * TIME_UNITS[unit] < 0.9:
@@ -114,23 +119,24 @@ def _read_stamps(table: Table, cells: list[str], options: ReadOptions) -> Times:
         known = ~np.isnan(clock)
         clock[known] = np.unwrap(clock[known], period=DAY_S)
         return Times(clock)
-    readings = []
+    readings, orders = [], []
     for order in [stated] if (stated := stated_date_order(table, options)) else ["dmy", "mdy"]:
         try:
             days = {text: day_number(text, order) if text else np.nan for text in set(dates)}
         except ValueError:
             continue
         readings.append(np.array([days[text] for text in dates]) * DAY_S + clock)
+        orders.append(order)
     if not readings:
         raise table.fault(
             0, "the dates from here on are not all real. Check them and --date-order."
         )
     spans = [np.nanmax(seconds) - np.nanmin(seconds) for seconds in readings]
-    seconds = readings[int(np.argmin(spans))]
+    seconds, order = readings[int(np.argmin(spans))], orders[int(np.argmin(spans))]
     doubtful = spans[0] == spans[-1] and not np.array_equal(seconds, readings[-1], equal_nan=True)
     if np.isnan(offsets).all():
-        return Times(seconds, "local", date_doubtful=doubtful)
-    return Times(seconds - offsets, "utc", offsets, date_doubtful=doubtful)
+        return Times(seconds, "local", date_doubtful=doubtful, date_order=order)
+    return Times(seconds - offsets, "utc", offsets, date_doubtful=doubtful, date_order=order)
 
 
 def _clock_s(stamp: re.Match[str]) -> float:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader
 
 from ensemble.gestures.sets import as_text
 from ensemble.progress.history import Fields, Visit
@@ -92,25 +92,30 @@ def to_html(title: str, visits: Sequence[Visit], *, over_time: bool, goal: int =
         if len(points) > 1:
             heading = f"Self-check: {exercise.title.lower()}, in {exercise.unit}"
             trends.append((heading, _trend(points)))
-    pages = Environment(
-        loader=PackageLoader("ensemble.progress", "."), autoescape=True, undefined=StrictUndefined
-    )
     detailed: list[dict[str, Any]] = [
         {"visit": visit, "row": row(visit), "checks": _activities([visit], "check")}
         for visit in (visits[-1:] if over_time else visits)
     ]
-    return pages.get_template("report.html").render(
+    return _page(
         title=title,
         over_time=over_time,
         rows=rows,
         trends=trends,
         detailed=detailed,
-        exercises=EXERCISES,
         check=check_summary(visits, goal) if over_time else None,
         walks=_dated(visits, "walk"),
         workouts=_dated(visits, "pace"),
-        plot=plot,
     )
+
+
+def walk_html(title: str, results: Fields) -> str:
+    """The report of one recorded walk."""
+    return _page(title=title, walks=[results | {"name": "", "started": "", "plotted": True}])
+
+
+def _page(**parts: object) -> str:
+    pages = Environment(loader=PackageLoader("ensemble.progress", "."), autoescape=True)
+    return pages.get_template("report.html").render(exercises=EXERCISES, plot=plot, **parts)
 
 
 def _trend(points: list[tuple[datetime, float]]) -> str:

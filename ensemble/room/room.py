@@ -50,7 +50,7 @@ class Room:
         self._metronome = Metronome()
         self._next_cue = origin
         self._cueing = False
-        self._set_sounds()
+        self.set_sounds()
 
     def receive(self, topic: str, payload: bytes, now: float) -> None:
         """Take one message. A broken one is dropped and counted."""
@@ -111,7 +111,7 @@ class Room:
     def change(self, score: Score) -> None:
         """Take a new set-up while playing."""
         self.play.change(score, self.play.grid.time_of(self._metronome.next_beat))
-        self._set_sounds()
+        self.set_sounds()
         self._next_cue = self.now
         for device in self.devices.values():
             device.next_word = self.now
@@ -257,7 +257,8 @@ class Room:
                 self.send(name, cue(heard, self._metronome.next_beat, sync, self.now, on=on))
         self._cueing, self._next_cue = on, self.now + CUE_EVERY_S
 
-    def _set_sounds(self) -> None:
+    def set_sounds(self) -> None:
+        """Set every channel as the set-up has it."""
         for seat, part in enumerate(self.play.score.parts):
             self.sound(Level(seat, 0 if part.player.mute else part.player.volume, part.player.pan))
             for sound in part.sounds.values():

@@ -1,0 +1,238 @@
+"""Scores Walk and Pace beside their peers. See docs/walk.md and docs/pace.md."""
+
+import tempfile
+import warnings
+from pathlib import Path
+
+import numpy as np
+import soundfile
+from scipy import signal
+from scipy.spatial.transform import Rotation
+
+from benchmarks.corpus import DATA, matched, publish, rows
+from ensemble import Recording, read_recording
+from ensemble.pace.beats import Heartbeats, PaperHeartbeats
+from ensemble.pace.coach import Coach, Memory
+from ensemble.pace.exerciser import Exerciser, rehearse
+from ensemble.pace.library import Song
+from ensemble.pace.plan import SHIPPED, read_workout
+from ensemble.pace.steps import PaperSteps, Steps
+from ensemble.pace.tempo import analyse
+from ensemble.walk.gait import Gait
+from ensemble.walk.strikes import HeelStrike
+
+NOISY = ("p1_armband_1", "p1_armband_2", "p3_armband_2", "p3_frontpocket_1")
+
+
+def recordings(folder: str) -> list[tuple[Path, list[dict[str, str]]]]:
+    """Each recording with its events."""
+    files = sorted((DATA / folder).glob("*.csv.gz"))
+    return [(f, rows(f.with_name(f.name.replace(".csv.gz", ".events.csv")))) for f in files]
+
+
+def our_strikes(recording: Recording, *, paper: bool = False) -> list[HeelStrike]:
+    """With no baseline, and no future samples."""
+    gait = Gait(paper=paper)
+    gait.feed(recording)
+    return gait.strikes
+
+
+def turned_strikes(recording: Recording) -> list[HeelStrike]:
+    """With the sensor at a random angle."""
+    turn = Rotation.random(random_state=len(recording))
+    return our_strikes(
+        Recording(recording.t, turn.apply(recording.acc), turn.apply(recording.gyro))
+    )
+
+
+def mobgap_strikes(recording: Recording) -> list[HeelStrike]:
+    """Offline, with the sensor's axes given, and its McCamley sides."""
+    import pandas as pd
+    from mobgap.initial_contacts import IcdShinImproved
+    from mobgap.laterality import LrcMcCamley
+
+    t = np.arange(0, recording.seconds, 0.01)
+    both = np.hstack([recording.acc * [1, -1, -1], recording.gyro * [1, -1, -1]])
+    names = [f"{kind}_{axis}" for kind in ("acc", "gyr") for axis in ("is", "ml", "pa")]
+    data = pd.DataFrame(
+        {name: np.interp(t, recording.t, both[:, n]) for n, name in enumerate(names)}
+    )
+    found = IcdShinImproved().detect(data, sampling_rate_hz=100).ic_list_
+    sides = LrcMcCamley().predict(data, found, sampling_rate_hz=100).ic_lr_list_
+    return [
+        HeelStrike(ic / 100, np.nan, side)
+        for ic, side in zip(sides["ic"], sides["lr_label"], strict=True)
+    ]
+
+
+def score_strikes(detect, first: str = "s01") -> dict[str, float]:
+    """Matched within 0.25 s, from the first labelled strike to the last."""
+    count, pairs = 0, []
+    for file, events in recordings("gait/voisard"):
+        if file.name >= first and not file.name.startswith("s09_t4"):
+            truth = [float(event["t"]) for event in events]
+            found = [
+                s
+                for s in detect(read_recording(file))
+                if truth[0] - 0.25 <= s.t <= truth[-1] + 0.25
+            ]
+            count += len(found) + len(truth)
+            for i, j in matched([s.t for s in found], truth, 0.25):
+                pairs.append(
+                    (
+                        abs(found[i].t - truth[j]),
+                        found[i].decided - truth[j],
+                        found[i].side == events[j]["side"],
+                    )
+                )
+    errors, delays, sides = np.array(pairs).T
+    figures = (2 * len(pairs) / count, 1000 * errors.mean(), 1000 * np.median(delays), sides.mean())
+    return dict(
+        zip(("f1", "error_ms", "decided_ms", "side"), np.round(figures, 3).tolist(), strict=True)
+    )
+
+
+def score_beats(detect, hz: int) -> float:
+    """F1 within 0.15 s, at the recordings' 360 Hz or resampled."""
+    right = count = 0
+    for file, events in recordings("ecg/mitbih"):
+        ecg = signal.resample_poly(np.loadtxt(file, delimiter=",", skiprows=1)[:, 1], hz, 360)
+        found, truth = list(detect(np.arange(len(ecg)) / hz, ecg)), [float(e["t"]) for e in events]
+        right, count = right + 2 * len(matched(found, truth, 0.15)), count + len(found) + len(truth)
+    return round(right / count, 4)
+
+
+def score_steps(detector) -> float:
+    """The mean error of the count, in percent."""
+    clean = [(f, e) for f, e in recordings("steps/oxford_tuning") if not f.name.startswith(NOISY)]
+    errors = [abs(len(detector().feed(read_recording(f))) / len(e) - 1) for f, e in clean]
+    return round(100 * float(np.mean(errors)), 2)
+
+
+def generated_piece(bpm: float, seed: int, seconds: float = 30, rate: int = 22_050) -> np.ndarray:
+    """Drums and notes in one of several feels, with loose timing and some noise."""
+    rng, t = np.random.default_rng(seed), np.arange(rate // 2) / rate
+    wave, parts = np.zeros(round((seconds + 2) * rate)), (2, 4, 3, 2, 1)[seed % 5]
+    kick, hiss = np.sin(2 * np.pi * 60 * t) * np.exp(-18 * t), rng.normal(size=len(t))
+    for step in range(int(seconds * bpm / 60 * parts)):
+        beat, off = divmod(step, parts)
+        note = np.sin(2 * np.pi * 220 * 2 ** (rng.choice([0, 2, 4, 7, 9, 12]) / 12) * t) * np.exp(
+            -7 * t
+        )
+        sound = 0.3 * note * (rng.random() < (0.4 if off else 0.8))
+        if seed % 5 != 3:
+            drum = 0 if off else 0.4 * hiss * np.exp(-25 * t) if beat % 2 else kick
+            sound = sound + drum + 0.1 * np.diff(hiss, prepend=0) * np.exp(-90 * t)
+        at = round((step / parts * 60 / bpm + 0.1 + rng.normal(0, 0.006)) * rate)
+        wave[at : at + len(t)] += sound * rng.uniform(0.7, 1)
+    return 0.4 * wave + rng.normal(0, 0.003, len(wave))
+
+
+def same_tempo(found: float, true: float) -> bool:
+    """Within 2%, or of half or double."""
+    return any(abs(found / (true * factor) - 1) <= 0.02 for factor in (0.5, 1, 2))
+
+
+def score_tempo() -> dict[str, object]:
+    """Ours and librosa's, on generated pieces and on the real clips."""
+    import librosa
+
+    def theirs(path: Path) -> float:
+        return round(float(librosa.feature.tempo(y=librosa.load(path)[0])[0]), 1)
+
+    right = []
+    with tempfile.TemporaryDirectory() as folder:
+        for seed, bpm in enumerate(np.linspace(60, 200, 57)):
+            soundfile.write(path := Path(folder) / "piece.wav", generated_piece(bpm, seed), 22_050)
+            right.append((same_tempo(analyse(path).bpm, bpm), same_tempo(theirs(path), bpm)))
+    clips = {
+        f"tempo of {f.name}, ours and librosa": (analyse(f).bpm, theirs(f))
+        for f in sorted((DATA / "music").glob("*.ogg"))
+    }
+    return {
+        "right of 57 generated pieces, ours and librosa": np.sum(right, axis=0).tolist(),
+        **clips,
+    }
+
+
+def closed_loop(people: int = 40) -> dict[str, dict[str, float]]:
+    """Simulated people on the workout Two waves, with 30 songs of 65 to 185 BPM."""
+    workout, scores = read_workout(SHIPPED / "two-waves.txt"), {}
+    for seed in range(people):
+        rng, memory = np.random.default_rng(seed), Memory()
+        songs = [
+            Song(f"{n}", rng.uniform(65, 185), seconds=rng.uniform(168, 355)) for n in range(30)
+        ]
+        for method in ("ours", "ours, second workout", "ours, own music", "paper", "shuffled"):
+            person = Exerciser.random(np.random.default_rng(1000 + seed))
+            plan = np.array(
+                [
+                    person.profile.bpm_at(workout.reserve_at(t))
+                    for t in range(round(workout.seconds))
+                ]
+            )
+            if method == "shuffled":
+                beats = [
+                    min(
+                        (s.bpm / 2, s.bpm, s.bpm * 2),
+                        key=lambda b, p=person: abs(np.log(b / p.easy_cadence)),
+                    )
+                    for s in songs
+                ]
+                heart = [
+                    person.second(b)[0]
+                    for b in np.repeat(beats, [round(s.seconds) for s in songs])[: len(plan)]
+                ]
+            else:
+                known = memory if method in ("ours", "ours, second workout") else Memory()
+                coach = Coach(
+                    workout,
+                    person.profile,
+                    [] if "own" in method else songs,
+                    known,
+                    paper=method == "paper",
+                )
+                rehearse(coach, person)
+                heart = [row[1] for row in coach.log]
+            scores.setdefault(method, []).append(
+                (np.corrcoef(plan, heart)[0, 1], np.abs(plan - heart).mean())
+            )
+    return {
+        m: dict(
+            zip(("correlation", "error_bpm"), np.mean(s, axis=0).round(3).tolist(), strict=True)
+        )
+        for m, s in scores.items()
+    }
+
+
+def main() -> None:
+    """Score everything."""
+    import sleepecg
+
+    warnings.simplefilter("ignore")
+    strikes = {
+        "ours": our_strikes,
+        "ours, sensor turned at random": turned_strikes,
+        "paper": lambda recording: our_strikes(recording, paper=True),
+        "mobgap": mobgap_strikes,
+    }
+    beats = {
+        "ours": lambda t, ecg: Heartbeats().feed(t, ecg),
+        "paper": lambda t, ecg: PaperHeartbeats().feed(t, ecg),
+        "sleepecg": lambda t, ecg: t[sleepecg.detect_heartbeats(ecg, round(1 / t[1]))],
+    }
+    figures = {f"heel strikes, {name}": score_strikes(detect) for name, detect in strikes.items()}
+    figures["heel strikes, ours, s08-s12 alone"] = score_strikes(our_strikes, "s08")
+    figures |= {
+        f"heartbeats F1 at 360 and 130 Hz, {name}": [score_beats(d, hz) for hz in (360, 130)]
+        for name, d in beats.items()
+    }
+    figures["step count error in %, ours and paper"] = [score_steps(Steps), score_steps(PaperSteps)]
+    figures |= {
+        f"simulated closed loop, {method}": found for method, found in closed_loop().items()
+    }
+    publish("exercise", figures | score_tempo())
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Pace: music that steers a person along a heart-rate plan."""

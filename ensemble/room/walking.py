@@ -1,0 +1,210 @@
+"""Walk in a room: what a walker hears and feels."""
+
+import math
+from dataclasses import asdict
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from ensemble.motion.recording import Recording
+from ensemble.music.grid import Grid
+from ensemble.room.metronome import CUE_EVERY_S, Metronome, cue
+from ensemble.room.observer import Observer
+from ensemble.room.outputs import Outputs
+from ensemble.room.room import Room
+from ensemble.settings import Settings, one_of
+from ensemble.sound.commands import BACKING, PREVIEW, PULSE, Level, Mixing, Strike, Wind
+from ensemble.walk.gait import Baseline, Gait
+from ensemble.walk.strikes import LONGEST_STEP_S, HeelStrike
+from ensemble.walk.trunk import HZ, Moment
+
+CONDITIONS = ("silence", "tones", "wind")
+STEP_SOUNDS: dict[str, tuple[tuple[str, int | None], ...]] = {
+    "fm_bass": (("fm_bass", None), ("fm_bass", None)),
+    "marimba": (("marimba", 60), ("marimba", 67)),
+    "strings": (("pluck", 55), ("pluck", 60)),
+    "congas": (("low_conga", None), ("high_conga", None)),
+    "woodblock": (("woodblock", None), ("woodblock", None)),
+}
+"""The sound and pitch for the left foot and for the right."""
+BEATS = ("off", "heard", "felt", "both")
+_REGION_SD, _LEAST_REGION_DEG = 3.0, 5.0
+_LEAN_DEG = 3.0
+_ADAPT_S = 30.0
+
+
+class WalkSettings(Settings):
+    """What the therapist chooses for a walk."""
+
+    condition: Annotated[str, BeforeValidator(lambda name: one_of(name, CONDITIONS))] = "tones"
+    sound: Annotated[str, BeforeValidator(lambda name: one_of(name, STEP_SOUNDS))] = "fm_bass"
+    lean: bool = False
+    """Whether leaning further to one side than at baseline loses that side's tone."""
+    bell: bool = False
+    beat: Annotated[str, BeforeValidator(lambda name: one_of(name, BEATS))] = "off"
+    faster_pct: float = Field(0, ge=-30, le=30)
+    paper: bool = False
+
+
+class Feedback:
+    """Turns the trunk's moments into sound commands, for a room and for a recording alike."""
+
+    def __init__(self, settings: WalkSettings, baseline: Baseline | None) -> None:
+        self.settings = settings
+        self._baseline = baseline
+        self._centre = np.array([baseline.lean, baseline.side_lean] if baseline else [0.0, 0.0])
+        self._variance = (
+            np.array([baseline.lean_sd, baseline.side_sd] if baseline else [2.0, 2.0]) ** 2
+        )
+        self._tilt = 0.0
+        self._count = 0
+        self._outside = False
+
+    def respond(
+        self, moment: Moment, strike: HeelStrike | None, at: float, *, walking: bool
+    ) -> list[Mixing]:
+        """What to sound at the time `at`."""
+        self._count += 1
+        off = np.array([moment.lean, moment.side_lean]) - self._centre
+        if not self._baseline:
+            self._centre += off * max(1 / self._count, 1 / (_ADAPT_S * HZ))
+            self._variance += (
+                (off**2 - self._variance) * walking * (self._count > 1) / (_ADAPT_S * HZ / 3)
+            )
+        self._tilt += (off[1] - self._tilt) / HZ * (self._count > 1)
+        if self.settings.condition == "silence":
+            return []
+        commands: list[Mixing] = []
+        if strike and self.settings.condition == "tones":
+            right = strike.side == "right"
+            if not self.settings.lean or self._tilt * (-1 if right else 1) < _LEAN_DEG:
+                sound, pitch = STEP_SOUNDS[self.settings.sound][right]
+                commands.append(Strike(at, PREVIEW if right else BACKING, sound, pitch, 0.9))
+        if self.settings.condition == "wind" and self._count % 2 == 0:
+            swing = math.tanh(off[0] / max(2 * math.sqrt(self._variance[0]), 1))
+            commands.append(Wind(700 * 2.5**swing, (0.6 + 0.4 * swing) * walking, 4 + 2.5 * swing))
+        reach = (
+            np.abs(off) / np.maximum(_REGION_SD * np.sqrt(self._variance), _LEAST_REGION_DEG)
+        ).max()
+        was, self._outside = (
+            self._outside,
+            self._count > HZ and reach > (0.7 if self._outside else 1),
+        )
+        if self.settings.bell and self._outside and not was:
+            commands.append(Strike(at, PREVIEW, "bells", 84, 0.9))
+        return commands
+
+
+FEET = (Level(BACKING, 0.85, -0.6), Level(PREVIEW, 0.85, 0.6))
+"""Each foot sounds from its own side."""
+
+
+class Walking(Observer):
+    """One walker. Their results are reported when the walk ends."""
+
+    def __init__(
+        self, room: Room, device: str, settings: WalkSettings, baseline: Baseline | None
+    ) -> None:
+        self.claims = frozenset([device])
+        self.gait = Gait(baseline, paper=settings.paper)
+        self.feedback = Feedback(settings, baseline)
+        self._room, self._device = room, device
+        self._grid: Grid | None = None
+        self._metronome = Metronome()
+        self._step_s = baseline.step_s if baseline else None
+        self._next_cue = self._next_view = 0.0
+        self._results: dict[str, Any] = {}
+        self._lean: list[float] = []
+        for level in FEET:
+            room.sound(level)
+
+    def on_motion(self, device: str, samples: Recording, now: float) -> None:
+        """Sound what the samples decide, unless they are too old to be felt as feedback."""
+        if device != self._device:
+            return
+        outputs, sync = self._room.find(Outputs), self._room.devices[device].link.sync
+        fresh = now - sync.to_room(samples.t[0]) < 0.7
+        for moment, strike in self.gait.feed(samples):
+            commands = self.feedback.respond(
+                moment, strike, now, walking=self.gait.walking(moment.t)
+            )
+            for command in commands if fresh and not self._room.silenced else ():
+                self._room.sound(command)
+            if outputs and strike:
+                outputs.osc("/ensemble/walk/strike", strike.side)
+        if self.gait.latest:
+            self._lean = [*self._lean[-200:], round(self.gait.latest.lean, 1)]
+            if outputs:
+                outputs.osc(
+                    "/ensemble/walk/angles", self.gait.latest.lean, self.gait.latest.side_lean
+                )
+
+    def on_restart(self, device: str) -> None:
+        """Carry on with a sensor whose clock has started again."""
+        if device == self._device:
+            self.gait.restart()
+
+    def on_tick(self, now: float) -> None:
+        """Keep the steady beat: the baseline's cadence, or else the first that this walk shows."""
+        settings = self.feedback.settings
+        if now >= self._next_view:
+            self._results, self._next_view = self.gait.results(), now + 1
+            if not self._step_s and self._results["cadence"]:
+                self._step_s = 60 / self._results["cadence"]
+        if not self._step_s or settings.beat == "off":
+            return
+        tempo = 60 / self._step_s * (1 + settings.faster_pct / 100)
+        grid = self._grid or Grid(tempo, 1, now)
+        self._grid = grid.changed(tempo, 1, grid.time_of(self._metronome.next_beat))
+        for pulse in self._metronome.pulses(self._grid, now):
+            if settings.beat != "felt":
+                self._room.strike(Strike(pulse.at, pulse.channel, "woodblock", None, 0.7))
+        if settings.beat != "heard" and now >= self._next_cue:
+            self._next_cue = now + CUE_EVERY_S
+            # The sensor on the back may have no motor, so every watch in the room is cued.
+            for name, device in self._room.devices.items():
+                beat = self._metronome.next_beat
+                self._room.send(
+                    name, cue(self._grid, beat, device.link.sync, now, on=not self._room.silenced)
+                )
+
+    def view(self, now: float) -> dict[str, Any]:
+        """The walk so far."""
+        baseline = self.gait.baseline
+        return self._results | {
+            "device": self._device,
+            "settings": self.feedback.settings.model_dump(),
+            "baseline": baseline and asdict(baseline),
+            "side": self.gait.strikes[-1].side if self.gait.strikes else None,
+            "now": self._lean,
+        }
+
+    def close(self) -> None:
+        """Report the results."""
+        if self.gait.strikes:
+            self._room.report(self._device, "walk", self.gait.results())
+        self._room.set_sounds()
+
+
+def walk_timeline(
+    recording: Recording, gait: Gait, settings: WalkSettings
+) -> list[tuple[float, Mixing]]:
+    """What a room would have sounded for this recording, which is fed to `gait`."""
+    feedback = Feedback(settings, gait.baseline)
+    timeline: list[tuple[float, Mixing]] = [(0, level) for level in FEET]
+    last = -math.inf
+    for moment, strike in gait.feed(recording):
+        last = strike.t if strike else last
+        commands = feedback.respond(
+            moment, strike, moment.seen, walking=moment.t - last < LONGEST_STEP_S
+        )
+        timeline += [(moment.seen, command) for command in commands]
+    baseline = gait.baseline or gait.own_baseline()
+    if baseline and settings.beat in ("heard", "both"):
+        beat_s = baseline.step_s / (1 + settings.faster_pct / 100)
+        beats = np.arange(
+            gait.strikes[0].t if gait.strikes else 0, recording.seconds, beat_s
+        ).tolist()
+        timeline += [(at, Strike(at, PULSE, "woodblock", None, 0.7)) for at in beats]
+    return timeline

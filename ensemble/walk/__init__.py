@@ -1,0 +1,1 @@
+"""Walk: gait feedback from one sensor on the lower back."""

@@ -29,7 +29,7 @@ activities: .venv/ready
 bench: bench-speed bench-recovery
 
 bench-%: .venv-peers/ready
-	OMP_NUM_THREADS=1 $(PEERS)/python -m benchmarks.$* $(ARGS)
+	OMP_NUM_THREADS=1 NUMBA_NUM_THREADS=1 $(PEERS)/python -m benchmarks.$* $(ARGS)
 
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv

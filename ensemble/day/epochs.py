@@ -130,7 +130,7 @@ def _add_events(
         met = np.where(given > 0, np.clip(given, 0.9, 15), met)
     epochs, rows = _covered(table, wall[good], seconds[good])
     tally.add_intensity(
-        epochs, np.interp(met[good][rows] - 0.15, MET_POINTS, MAD_POINTS), met[good][rows]
+        epochs, np.interp(met[good][rows] - 0.2, MET_POINTS, MAD_POINTS) + 0.002, met[good][rows]
     )
     tally.add_postures(epochs, posture[good][rows].astype(np.int8))
 

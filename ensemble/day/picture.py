@@ -201,8 +201,9 @@ def _mark(axes: Any, event: Event, theme: Theme) -> None:
         corner = (corner[0], 1.01 - corner[1])
     hours, minutes = divmod(event.minutes, 60)
     length = f"{hours} h " * bool(hours) + f"{minutes} min"
+    change = f"{'▲' if event.kcal > 0 else '▼'} {event.kcal:+} kcal"
     axes.annotate(
-        f"{'▲' if event.kcal > 0 else '▼'} {event.kcal:+} kcal\n{event.activity}\n{length} from {_clock(event.start_s)}",
+        f"{change}\n{event.activity}\n{length} from {_clock(event.start_s)}",
         (arc[30], _RIM),
         corner,
         textcoords="axes fraction",

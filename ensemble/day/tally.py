@@ -110,7 +110,8 @@ def _unworn(mad: Floats, up: Floats) -> np.typing.NDArray[np.bool_]:
         )
 
     raw = np.nan_to_num(up).any()
-    still = (span(mad) < (0.012 if raw else 1e-9)) & (mad < 0.02) & (span(up).max(axis=1) < 0.06)
+    highest = ndimage.maximum_filter1d(np.nan_to_num(mad), _UNWORN_EPOCHS + 1)
+    still = (highest <= (0.012 if raw else 0)) & np.isfinite(mad) & (span(up).max(axis=1) < 0.05)
     return np.asarray(ndimage.maximum_filter1d(still, _UNWORN_EPOCHS + 1))
 
 

@@ -76,7 +76,8 @@ class Timeline:
         if before and before.coverage >= day.coverage / 2:
             return before, f"last {day.date:%A}" if self.dated else "a week before"
         others = [other for other in self.days.values() if other is not day and other.coverage]
-        return (typical(others), "the typical day") if others else None
+        usual = typical(others) if others else None
+        return (usual, "the typical day") if usual and usual.coverage >= day.coverage / 2 else None
 
 
 def typical(days: list[Day]) -> Day:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ensemble.gestures.attempts import spoken
-from ensemble.gestures.bounds import MARGIN, find_movement, padded
+from ensemble.gestures.bounds import MARGIN, STILL, find_movement, padded
 from ensemble.gestures.gesture import Model, recognize
 from ensemble.gestures.references import between_takes
 from ensemble.gestures.sets import REST, Take
@@ -14,7 +14,6 @@ from ensemble.motion.recording import GAP_S, Recording
 
 _ALIKE, _UNLIKE = 0.42, 0.85
 """Distances between takes, on the scale where two takes of one gesture are about 0.3 apart."""
-_STILL = 0.15
 _MOST_CHECKED = 150
 
 
@@ -26,7 +25,7 @@ def check_take(take: Take, others: Sequence[Take]) -> str | None:
     if take.label == REST:
         return None
     movement = find_movement(recording, recording.gravity)
-    if movement.size < _STILL:
+    if movement.size < STILL:
         return "No movement was seen. Check that this is the right watch."
     if movement.start < MARGIN + 0.1 * HZ:
         return "The movement began too early. Hold still until the count ends."
@@ -51,12 +50,16 @@ def advise(takes: Sequence[Take], model: Model) -> list[str]:
     """Which gestures are confused with which, and the cure for each."""
     rests = [take.recording for take in takes if take.label == REST]
     takes = [take for take in takes if take.label != REST]
+    still = [t for t in takes if find_movement(t.recording, t.recording.gravity).size < STILL]
+    takes = [take for take in takes if take not in still]
     single = [name for name in model.labels if sum(take.label == name for take in takes) == 1]
     takes = takes[:: len(takes) // _MOST_CHECKED + 1]
     labels = np.array([take.label for take in takes])
     distances = between_takes([take.recording for take in takes])
     np.fill_diagonal(distances, np.inf)
-    advice = []
+    advice = [
+        f"Take {t.take} of {spoken(t.label)} shows no movement, and was left out." for t in still
+    ]
     for i, take in enumerate(takes):
         own = distances[i, labels == take.label].min()
         other = np.where(labels == take.label, np.inf, distances[i])
@@ -89,6 +92,6 @@ def sensitivity_for(recording: Recording, model: Model) -> float | None:
     seconds = np.arange(recording.t[0], recording.t[-1] - 1, 0.5)
     parts = [recording[(recording.t >= start) & (recording.t < start + 2)] for start in seconds]
     sizes = [find_movement(part, part.gravity).size for part in parts if len(part) > 8]
-    if not sizes or (size := float(np.quantile(sizes, 0.7))) < _STILL:
+    if not sizes or (size := float(np.quantile(sizes, 0.7))) < STILL:
         return None
     return round(float(np.clip(model.size / size, 0.5, 8)), 2)

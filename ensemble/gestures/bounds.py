@@ -10,6 +10,8 @@ from ensemble.motion.recording import Floats, Recording
 from ensemble.motion.resample import resample
 
 MARGIN = round(1.5 * HZ)
+STILL = 0.15
+"""A smaller movement than this, in m/s², is none."""
 _PAUSE_S = 0.5
 _SHORTEST = round(0.24 * HZ)
 

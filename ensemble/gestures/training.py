@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ensemble.errors import EnsembleError
-from ensemble.gestures.bounds import Movement, find_movement
+from ensemble.gestures.bounds import STILL, Movement, find_movement
 from ensemble.gestures.examples import Lesson
 from ensemble.gestures.gesture import Model, recognize
 from ensemble.gestures.model import WindowModel
@@ -24,7 +24,6 @@ _COPIES, _OTHERS, _OTHERS_S, _STEPS = 1000, 6000, 600, 750
 _MOST_EFFORT = 5
 _LENGTH_RATIO = 1.15
 _EVIDENCE = 10.0
-_STILL = 0.1
 _MOST_TAKES = 20_000
 
 
@@ -36,20 +35,11 @@ def train(
     `report` is told the share of the work that is done.
     """
     gestures = [take for take in takes if take.label != REST]
-    names = tuple(sorted({take.label for take in gestures}))
-    _check(gestures, names)
-    labels = np.array([names.index(take.label) for take in gestures])
+    _check(gestures)
     gravity = bool(np.mean([take.recording.gravity for take in gestures]) > 0.5)
-    movements = [find_movement(take.recording, gravity) for take in gestures]
-    for take, movement in zip(gestures, movements, strict=True):
-        if movement.frames > LONGEST_S * HZ:
-            raise EnsembleError(
-                f"Take {take.take} of {take.label!r} moves for over {LONGEST_S} s. "
-                f"A take holds one gesture: split it, or label it {REST}."
-            )
-    for label, name in enumerate(names):
-        if max(m.size for m, own in zip(movements, labels, strict=True) if own == label) < _STILL:
-            raise EnsembleError(f"No take of {name!r} shows any movement. Record it again.")
+    gestures, movements = _moving(gestures, gravity)
+    names = tuple(sorted({take.label for take in gestures}))
+    labels = np.array([names.index(take.label) for take in gestures])
     size = float(np.median([movement.size for movement in movements]))
     model: Model
     if paper:
@@ -62,7 +52,22 @@ def train(
     return model
 
 
-def _check(takes: list[Take], names: tuple[str, ...]) -> None:
+def _moving(takes: list[Take], gravity: bool) -> tuple[list[Take], list[Movement]]:
+    """The takes in which something moves, with their movements. `advise` names the others."""
+    found = [(take, find_movement(take.recording, gravity)) for take in takes]
+    for take, movement in found:
+        if movement.size >= STILL and movement.frames > LONGEST_S * HZ:
+            raise EnsembleError(
+                f"Take {take.take} of {take.label!r} moves for over {LONGEST_S} s. "
+                f"A take holds one gesture: split it, or label it {REST}."
+            )
+    if not (kept := [(take, movement) for take, movement in found if movement.size >= STILL]):
+        raise EnsembleError("No take shows any movement. Check the unit, or record them again.")
+    return [take for take, _ in kept], [movement for _, movement in kept]
+
+
+def _check(takes: list[Take]) -> None:
+    names = {take.label for take in takes}
     if not takes:
         raise EnsembleError("The set has no gestures. Record at least one take of one.")
     if len(names) > MOST_GESTURES or len(takes) > _MOST_TAKES:

@@ -46,7 +46,7 @@ class Steps:
 
 
 class PaperSteps:
-    """MPTrain's detector, at its 75 Hz: a step where low-passed vertical acceleration dips below its slow mean.
+    """MPTrain's detector, at its 75 Hz: smoothed vertical acceleration dips below its slow mean.
 
     The paper's sensor was upright. Here the axis that carries most gravity at the start stands in
     for the vertical, and the cut-offs, which it does not give, are 3 and 0.3 Hz.

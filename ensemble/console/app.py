@@ -25,6 +25,8 @@ from ensemble.errors import EnsembleError
 from ensemble.files import shipped
 from ensemble.links.wire import BrokenMessageError
 
+PAGES = (room_routes, teach_routes, music_routes, progress_routes, exercise_routes, day_routes)
+
 # Windows can have .js registered as plain text, which browsers refuse to run.
 mimetypes.add_type("text/javascript", ".js")
 
@@ -34,8 +36,8 @@ def make_app(console: Console) -> Guard:
     app = FastAPI(openapi_url=None)
     app.state.console = console
     app.state.mailboxes = device_routes.Mailboxes(console.server)
-    pages = (room_routes, teach_routes, music_routes, progress_routes, exercise_routes, day_routes)
-    for module in (live, device_routes, *pages):
+
+    for module in (live, device_routes, *PAGES):
         app.include_router(module.router)
     app.mount("/phone", StaticFiles(directory=shipped("devices") / "phone", html=True))
     app.mount("/", StaticFiles(directory=Path(__file__).parent / "static", html=True))

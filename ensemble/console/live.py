@@ -62,6 +62,7 @@ def _state(console: Console) -> Json:
     return state | {
         "views": {name: seen.view(state["now"]) for name, seen in console.room.observers.items()},
         "revision": console.server.revision,
+        "simulated": sum(not task.done() for task in console.simulated.values()),
         "jobs": console.jobs.progress,
         "asking": list(console.gateway.asking),
     }

@@ -52,6 +52,8 @@ async def erase(name: Text, console: Here) -> Json:
         for device in list(console.room.devices):
             if (wearer := keeper.person(device)) and wearer.id == person.id:
                 await wearers.confirm(console.server, device, None)
+        for seat in [n for n, known in keeper.in_seats.items() if known and known.id == person.id]:
+            await wearers.clear_seat(console.server, seat)
         await asyncio.to_thread(keeper.settle)
     return await console.jobs.run("Erasing", "erase", person.id, "--yes")
 

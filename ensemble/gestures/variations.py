@@ -19,7 +19,7 @@ _SPEED, _SIZE, _AXIS = 0.25, 0.3, 0.12
 _WARP, _WOBBLE = 0.07, 0.3
 _TURN, _ROLL = 0.12, 0.24
 """Deviations of the posture in radians. The forearm rolls more freely than it turns."""
-_WITH_TREMOR, _WITH_PAUSE, _IN_A_ROW = 0.3, 0.1, 0.3
+_WITH_TREMOR, _WITH_PAUSE, _IN_A_ROW = 0.3, 0.15, 0.3
 
 WHOLE, UNSURE, NONE = range(3)
 """What a window holds: a gesture, a gesture poorly framed that may count either way, or none."""
@@ -75,8 +75,11 @@ def vary(
         motion += _split(before, since)[1] * (since < 1.3)[:, None]
         first = (ended - 0.55 * length - start) / frames
     acc = rest + motion
+    begins, finishes, kinds = _frame(first, rng)
     if rng.random() < _WITH_PAUSE:
-        acc, frames = _pause(acc, motion, start, frames, gravity, rng)
+        acc, far, held = _pause(acc, motion, start, frames, gravity, rng)
+        begins, finishes, kinds = _frame_halves((far - start) / frames, held / frames, rng)
+        frames += held
     turn = rng.normal(0, [_TURN, _ROLL if gravity else _TURN, _TURN])
     acc = acc @ Rotation.from_rotvec(turn).as_matrix()
     acc += rng.normal(0, rng.uniform(0, 0.25), acc.shape)
@@ -84,7 +87,6 @@ def vary(
         acc += tremor(
             len(acc), HZ, min(np.exp(rng.normal(0.4, 0.6)), size), rng.uniform(3.5, 8), rng
         )
-    begins, finishes, kinds = _frame(first, rng)
     starts = np.round(start + begins * frames).astype(np.int64)
     ends = np.maximum(np.round(start + finishes * frames).astype(np.int64), starts + 6)
     return Performance(acc, starts, np.minimum(ends, len(acc)), kinds, finishes)
@@ -103,15 +105,30 @@ def _split(movement: Movement, progress: Floats) -> tuple[Floats, Floats]:
 
 def _pause(
     acc: Floats, motion: Floats, start: int, frames: int, gravity: bool, rng: np.random.Generator
-) -> tuple[Floats, int]:
-    """Hold still at the far point of the stroke."""
+) -> tuple[Floats, int, int]:
+    """Hold still at the far point of the stroke. Gives where that is, and for how many frames."""
     third = start + frames // 3
     far = third + int(np.argmax((motion[third : third + frames // 3] ** 2).sum(axis=1)))
     held = acc[far] - motion[far] * rng.uniform(0.2, 1)
     held = held * G / max(float(np.linalg.norm(held)), 1.0) if gravity else acc[far] - motion[far]
-    count = max(round(rng.uniform(0.15, 0.7) * min(frames, HZ)), 2)
-    still = np.minimum(3 * np.sin(np.linspace(0, np.pi, count)), 1)[:, None]
-    return np.insert(acc, far, acc[far] + still * (held - acc[far]), axis=0), frames + count
+    count = max(round(rng.uniform(0.15, 1.3) * min(frames, HZ)), 2)
+    paused = np.insert(acc, far, np.tile(held, (count, 1)), axis=0)
+    # The arm comes to rest, and sets off again, within the time that it would have taken to turn.
+    away = np.maximum(far - np.arange(len(paused)), np.arange(len(paused)) - far - count)
+    moving = np.clip(away / (rng.uniform(0.03, 0.12) * frames), 0, 1)[:, None]
+    return held + moving * (paused - held), far, count
+
+
+def _frame_halves(far: float, held: float, rng: np.random.Generator) -> tuple[Floats, Floats, Ints]:
+    """Windows on a paused stroke. The whole is the gesture, and neither half alone is anything."""
+    back, end = far + held, 1 + held
+    spans = [
+        *[(WHOLE if held < 0.7 else UNSURE, -0.12, 0.06, back + 0.25, end + 0.25)] * 5,
+        *[(NONE, -0.15, 0.08, far, back)] * 8,
+        *[(NONE, max(back - 0.25, far), back + 0.05, back + 0.35, end + 0.35)] * 10,
+    ]
+    kinds, low, high, early, late = np.array(spans).T
+    return rng.uniform(low, high) / end, rng.uniform(early, late) / end, kinds.astype(np.int64)
 
 
 def _frame(first: float, rng: np.random.Generator) -> tuple[Floats, Floats, Ints]:

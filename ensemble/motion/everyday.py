@@ -50,6 +50,18 @@ def _reach(t: Floats, hz: float, rng: np.random.Generator) -> Floats:
     return path
 
 
+def _shift(t: Floats, hz: float, rng: np.random.Generator) -> Floats:
+    """Brisk single strokes, out and after a wait back. Each is half of a gesture, and so none."""
+    path, now = _rest(t, hz, rng), 1.5
+    while now < t[-1] - 2.5:
+        seconds, wait = _spread(rng, 0.15, 0.8), rng.uniform(0.6, 1.2)
+        way = rng.normal(0, 0.12, 6) + np.eye(6)[rng.integers(5)] * rng.choice([-1, 1])
+        there = ease((t - now) / seconds) - ease((t - now - seconds - wait) / seconds)
+        path += there[:, None] * way * _REACH * seconds * _spread(rng, 1.5, 5)
+        now += 2 * seconds + wait + 0.6
+    return path
+
+
 def _drink(t: Floats, hz: float, rng: np.random.Generator) -> Floats:
     """Hand to mouth with a turn of the forearm, a wait, and down again."""
     mouth = rng.normal(size=6) * _REACH * 0.5
@@ -94,5 +106,5 @@ def _buzz(t: Floats, hz: float, rng: np.random.Generator) -> Floats:
 
 
 _Part = Callable[[Floats, float, np.random.Generator], Floats]
-_DOINGS: tuple[_Part, ...] = (_rest, _rest, _reach, _reach, _reach, _drink, _drink, _fidget, _swing)
+_DOINGS: tuple[_Part, ...] = (_rest, _rest, _reach, _reach, _reach, _shift, _shift, _drink, _drink, _fidget, _swing)
 _DISTURBANCES: tuple[_Part, ...] = (_nothing, _nothing, _nothing, _nothing, _shake, _shake, _buzz)

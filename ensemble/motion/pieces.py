@@ -91,7 +91,7 @@ def read_pieces(
         try:
             piece = _quickly(table, layout, options, lines, count)
         except (ValueError, EnsembleError):
-            part = table.continued(lines, line).without_footer()
+            part = table.continued(lines, line).without_footer(table.width)
             if not part.rows:
                 continue
             piece = Piece(layout.times(part, options, count), layout.convert(layout.raw(part)))

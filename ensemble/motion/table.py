@@ -78,7 +78,7 @@ class Table:
             numbers.append(number)
         return replace(self, rows=rows, lines=numbers)
 
-    def without_footer(self, values: int = 4) -> "Table":
+    def without_footer(self, values: int) -> "Table":
         """The table less any last rows that are totals or remarks, or have fewer values."""
         count = len(self.rows)
         while count > 1 and _is_footer(self.rows[count - 1], self.rows[0], values):

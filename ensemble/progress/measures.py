@@ -28,19 +28,21 @@ def measure(
     accents = np.array([note["moved_at"] for note in notes])
     frames = [resample(run, HZ) for run in runs if run.seconds >= 1]
     quick = [resample(run, HZ) for run in runs if run.seconds >= 1 and run.hz >= _TREMOR_NEEDS_HZ]
+    # A sensor that went on a walk or a workout was not on the forearm throughout.
+    on_arm = bool(frames) and not any(kind in ("walk", "pace") for kind, _ in events)
     return {
         "repetitions": dict(sorted(Counter(note["gesture"] for note in notes).items())),
         "unrecognised": sum(kind == "miss" for kind, _ in events),
         "worn_s": sum(len(acc) // HZ for acc in frames),
         "active_s": sum(map(active_seconds, frames)),
         "strength": round(float(np.mean([n["strength"] for n in notes])), 2) if notes else None,
-        "tilt": tilt_range(np.concatenate(frames)) if frames and runs[0].gravity else None,
+        "tilt": tilt_range(np.concatenate(frames)) if on_arm and runs[0].gravity else None,
         "timing": timing([note for note in notes if "off_s" in note]),
         "routine": {key: sum(r[key] for r in routines) for key in ("right", "steps")}
         if routines
         else None,
         "together": together(accents, np.sort(others)),
-        "tremor": tremor(quick),
+        "tremor": tremor(quick) if on_arm else None,
         "smoothness": smoothness(runs, accents),
     }
 

@@ -38,6 +38,8 @@ class Keeper(Observer):
 
     def __init__(self, room: Room, recordings: list[Path]) -> None:
         self.session: str | None = None
+        self.in_seats: dict[int, Person | None] = {}
+        """Whose settings each seat holds, which outlasts their watch's leaving."""
         self._room, self._recordings = room, recordings
         self._first_recording = 0
         self._writer = Writer()
@@ -61,7 +63,7 @@ class Keeper(Observer):
     def end_session(self) -> None:
         """What comes next is a new session, in which everybody is a guest."""
         self._flush(self._room.now)
-        self.session, self._wearers = None, {}
+        self.session, self._wearers, self.in_seats = None, {}, {}
         self._first_recording = max(len(self._recordings) - 1, 0)
 
     def settle(self) -> None:

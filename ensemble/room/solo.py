@@ -68,12 +68,13 @@ class Solo(Observer):
     def view(self, now: float) -> dict[str, Any]:
         """The chord, and the looper's state."""
         beat = self._room.play.grid.beat_at(now)
+        shown = max(beat, self._start)
         return {
             "backing": self.backing,
             "layers": [len(layer) for layer in self.layers],
             "recording": max(self._recording_until - beat, 0) / LOOP_BEATS,
-            "chord": NUMERALS[self._degree(beat) - 1].upper(),
-            "bar": int((beat - self._start) // BEATS_IN_BAR % 4) + 1,
+            "chord": NUMERALS[self._degree(shown) - 1].upper(),
+            "bar": int((shown - self._start) // BEATS_IN_BAR % 4) + 1,
         }
 
     def _degree(self, beat: float) -> int:

@@ -1,7 +1,6 @@
 """Brings a person's settings to their seat, and keeps what is changed there."""
 
 import asyncio
-from functools import partial
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -12,7 +11,7 @@ from ensemble.progress.history import Fields
 from ensemble.progress.report import check_summary
 from ensemble.room.keeper import Keeper
 from ensemble.room.server import Server
-from ensemble.room.setup import PlayerSetup, Setup
+from ensemble.room.setup import PlayerSetup
 from ensemble.store.database import opened
 from ensemble.store.people import Person, find_person, model_path, remember, unpack_model
 from ensemble.store.sessions import visits
@@ -35,10 +34,11 @@ async def confirm(server: Server, device: str, name: str | None) -> Person | Non
         raise EnsembleError("That watch has left the room. Wait for it to come back.")
     person, settings = await asyncio.to_thread(_fetch, name) if name else (None, {})
     if player:
-        seat, before = player.seat, keeper.person(device)
+        seat, before = player.seat, keeper.in_seats.get(player.seat)
         reset = _NOBODY if before and (not person or person.id != before.id) else {}
         named = {"name": person.name if person else f"Player {seat + 1}"}
         await server.change(lambda setup: setup.with_player(seat, reset | settings | named))
+        keeper.in_seats[seat] = person
     keeper.confirm(device, person)
     if player:
         await keep_seat(server, player.seat)
@@ -57,11 +57,16 @@ async def keep_seat(server: Server, seat: int) -> None:
 async def start_afresh(server: Server) -> None:
     """End the session. The seats of confirmed people are cleared for whoever comes next."""
     keeper = keeper_of(server)
-    for player in list(server.room.play.players.values()):
-        if keeper.person(player.device):
-            cleared = _NOBODY | {"name": f"Player {player.seat + 1}"}
-            await server.change(partial(Setup.with_player, seat=player.seat, changes=cleared))
+    for seat in [seat for seat, person in keeper.in_seats.items() if person]:
+        await clear_seat(server, seat)
     keeper.end_session()
+
+
+async def clear_seat(server: Server, seat: int) -> None:
+    """Take a person's name, model and settings off a seat."""
+    cleared = _NOBODY | {"name": f"Player {seat + 1}"}
+    await server.change(lambda setup: setup.with_player(seat, cleared))
+    keeper_of(server).in_seats.pop(seat, None)
 
 
 async def latest_check(server: Server, person: Person) -> Fields:

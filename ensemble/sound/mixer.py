@@ -123,6 +123,9 @@ class Mixer:
             voice.stop()
         if 0 < self._silent_until <= self.frame:
             self._silent_until = 0
+            # A stopped voice would carry on from where it was, so each runs out unheard.
+            for voice in self._playing:
+                voice.out.setMul(0)
             self._reverb.reset()
             self._open.setValue(1)
         while self._due and self._due[0][0] < self.frame + self._block:
@@ -154,8 +157,6 @@ class Mixer:
                 self._due.clear()
                 self._open.setValue(0)
                 self._silent_until = self.frame + round(2 * _GLIDE_S * self._rate)
-                for voice in self._playing:
-                    voice.ends = self._silent_until
 
     def _start(self, strike: Strike, offset: int) -> None:
         tables = self._tables.get(strike.sound)

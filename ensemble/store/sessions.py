@@ -119,7 +119,7 @@ def _measures(db: Connection, wearer: Row) -> Fields:
         "SELECT t FROM events JOIN wearers ON wearer = id WHERE session = ? AND id != ? AND kind = 'note'",
         (wearer["session"], wearer["id"]),
     )
-    own = events(db, wearer["id"], "note", "miss", "routine")
+    own = events(db, wearer["id"], "note", "miss", "routine", "walk", "pace")
     found = measure(own, motion(db, wearer["id"]), [row["t"] for row in others])
     with db:
         db.execute(

@@ -250,3 +250,33 @@ def jack(name, frames=256):
             yield env
         finally:
             server.terminate()
+
+
+class CuedWatch:
+    """A watch that rests until it is asked to make a gesture."""
+
+    def __init__(self, client, device):
+        self._client, self._device, self._coming, self._open = client, device, [], True
+        self._rng = np.random.default_rng(0)
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    def make(self, gesture):
+        self.move(Wrist(0.5, 0.5).take(gesture, self._rng, 50).acc)
+
+    def move(self, acc):
+        self._coming += acc.tolist()
+
+    def close(self):
+        self._open = False
+        self._thread.join()
+        self._client.close()
+
+    def _run(self):
+        start, sent = time.monotonic(), 0
+        while self._open:
+            time.sleep(max(start + (sent + 2) / 50 - time.monotonic(), 0))
+            acc = [self._coming.pop(0) if self._coming else [0, 0, 9.81] for _ in range(2)]
+            message = json.dumps({"t": sent / 50, "hz": 50, "acc": acc})
+            self._client.mqtt.publish(f"ensemble/main/devices/{self._device}/motion", message)
+            sent += 2

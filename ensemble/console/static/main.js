@@ -30,6 +30,7 @@ function open() {
   document.title = `${title}: Ensemble`;
   fill(nav, Object.entries(PAGES).map(([key, [text]]) => h("a", { href: `#${key}`, "aria-current": key === name && "page" }, text)));
   fill(main, page.content).focus({ preventScroll: true });
+  scrollTo(0, 0);
   page.configure?.();
   page.update?.(room.state);
 }

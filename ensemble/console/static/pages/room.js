@@ -48,6 +48,7 @@ export default function () {
   const [pulse, vibrate] = [toggle("Pulse", change("pulse")), toggle("Vibrate", change("vibrate"))];
   const record = toggle("Record", (on) => post("record", { on }));
   const saved = h("a.button", { href: url("recording"), download: true, hidden: true }, "Download recording");
+  const dismiss = button("Send simulated people away", () => post("simulate", { kind: "none" }));
   const [dots, summary, alerts, news] = [beatDots(), h("p.quiet.small"), h("div.stack"), h("ul.quiet")];
   const [players, kept] = [room.config.setup.players.map((_, seat) => playerCard(seat)), setups()];
   const welcome = card("Nobody is here yet. Join a device to begin", joining());
@@ -59,7 +60,7 @@ export default function () {
   return {
     content: [
       h("div.row.spread", h("div.row.middle", h("h1", "Room"), dots),
-        h("div.row", saved, record, button("Join a device", () => dialog("Join a device", joining()), ".main"))),
+        h("div.row", dismiss, saved, record, button("Join a device", () => dialog("Join a device", joining()), ".main"))),
       alerts,
       welcome,
       h("section.card", h("h2.unseen", "Music"), h("div.row",
@@ -82,6 +83,7 @@ export default function () {
       const timing = state.mode === "sync" ? `Each note sounds on the grid, ${state.lag} steps (${state.lag_s.toFixed(2)} s) after its movement.` : "Each note sounds as soon as its gesture is known.";
       setText(summary, `${timing} ${output ? `Sound: ${output}.` : "No sound card is open."}${recording ? ` Recording ${recording}.` : ""}`);
       welcome.hidden = state.players.length > 0;
+      dismiss.hidden = !state.simulated;
       saved.hidden = !finished;
       record.show(recording);
       showNews(state.news.slice(-5));

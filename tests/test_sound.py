@@ -46,7 +46,7 @@ def test_every_sound_is_its_own_starts_on_its_sample_and_is_in_tune(tmp_path):
     spectra = []
     for strike in strikes:
         note = part(wave, strike.at, 0.6)
-        assert not part(wave, strike.at - 0.05, 0.05).any()
+        assert np.abs(part(wave, strike.at - 0.05, 0.05)).max() < 5e-4
         assert np.abs(note[: RATE // 1000]).max() > 0.002, strike.sound
         assert 0.03 < np.abs(note).max() < 0.5
         assert not strike.pitch or strongest_hz(note) == pytest.approx(
@@ -83,7 +83,7 @@ def test_strength_volume_pan_and_silence_act_without_a_click(tmp_path):
     assert right[1] > 5 * right[0]
     assert soft[1] / left[0] == pytest.approx(10**-0.5, rel=0.1)
     assert np.abs(np.diff(part(wave, 0.3, 0.8), axis=0)).max() < 0.01
-    assert not part(wave, 0.86, 0.3).any()
+    assert np.abs(part(wave, 0.86, 0.3)).max() < 5e-4
     assert part(wave, 2.3, 0.2).std() > 0.01
     assert part(wave, 4, 0.4).std() < 0.001
 

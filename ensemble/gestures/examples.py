@@ -23,6 +23,7 @@ class Examples:
     distances: Singles
     """To each gesture's nearest take, as (windows, gestures, stages)."""
     labels: Ints
+    """The gesture that the window lies on, wholly or in part, or -1."""
     kinds: Ints
     progress: Floats
 
@@ -94,4 +95,4 @@ class Lesson:
         large = sizes > floor
         distances = self.references.distances(shapes[large], sizes[large]).min(axis=3)
         zeros = np.zeros(len(distances), np.int64)
-        return Examples(features[large], distances, zeros, zeros + NONE, np.ones(len(zeros)))
+        return Examples(features[large], distances, zeros - 1, zeros + NONE, np.ones(len(zeros)))

@@ -15,6 +15,8 @@ from ensemble.gestures.spotter import Judgement, Spotter, Thresholds
 from ensemble.gestures.windows import POINTS, describe
 from ensemble.motion.recording import Floats, Ints, Recording
 
+_FEW_TAKES = 8
+
 
 @dataclass(eq=False)
 class WindowModel:
@@ -59,12 +61,18 @@ class WindowModel:
     def scores(self, take: Recording) -> Floats:
         """How well a whole take fits each gesture, from windows around its movement."""
         movement = find_movement(take, self.gravity)
-        spans = np.array([(a, b) for a in (-0.1, -0.03, 0.04) for b in (0.6, 0.72, 0.87, 1, 1.15)])
+        spans = np.array(
+            [(a, b) for a in (-0.15, -0.07, 0, 0.08) for b in (0.72, 0.87, 1, 1.15, 1.35)]
+        )
         starts, ends = np.round(movement.start + spans.T * movement.frames).astype(np.int64)
         judged = self.judge(movement.acc, starts, np.minimum(ends, len(movement.acc)), 1.0, 0.0)
         chances = judged.chances + 1e-30
-        agreement = np.log(chances.mean(axis=0)) + np.log(chances).mean(axis=0)
-        return np.asarray(agreement - 8 * np.log(judged.distances.min(axis=0) + 0.1))
+        if self.references.sizes.shape[-1] > _FEW_TAKES:
+            return np.asarray(np.log(chances).mean(axis=0))
+        # With few takes, the nearest of them knows as much as the network does.
+        return np.asarray(
+            np.log(chances.mean(axis=0)) - 7 * np.log(judged.distances.min(axis=0) + 0.1)
+        )
 
     def stored(self) -> tuple[dict[str, object], Arrays]:
         """The settings and the arrays that a model file holds."""

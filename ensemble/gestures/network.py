@@ -6,6 +6,7 @@ from contextlib import contextmanager
 import numpy as np
 import torch
 from torch import Tensor, nn
+from torch.nn.functional import cross_entropy
 
 from ensemble.gestures.examples import Examples
 from ensemble.gestures.gesture import Arrays
@@ -17,6 +18,7 @@ _HIDDEN = 128
 _BATCH = 192
 _RATE = 6e-3
 _NOISE = 0.3
+_PARTS = 0.3
 
 # These networks are so small that more threads only add delay, and take a core from the sound.
 torch.set_num_threads(1)
@@ -55,6 +57,7 @@ def fit(examples: Examples, steps: int, report: Callable[[float], None]) -> Netw
     allowed[gesture, examples.labels[gesture]] = 0
     allowed[examples.kinds != WHOLE, none] = 0
     data = [examples.features, examples.distances, allowed, examples.progress, gesture]
+    labels = torch.from_numpy(examples.labels)
     tensors = [torch.as_tensor(part, dtype=torch.float32) for part in data]
     with repeatable():
         network = Network(none)
@@ -68,6 +71,9 @@ def fit(examples: Examples, steps: int, report: Callable[[float], None]) -> Netw
             )
             scores, guess = network(features + noise[step % 20 :: 20], distances)
             loss = scores.logsumexp(1) - (scores + right).logsumexp(1)
+            # Even a part that must not sound shows which gesture it is from, which is worth learning.
+            which = labels.index_select(0, batch)
+            loss += _PARTS * cross_entropy(scores[:, :-1], which, ignore_index=-1, reduction="none")
             optimiser.zero_grad()
             (loss + 2 * known * (guess - progress) ** 2).mean().backward()
             optimiser.step()

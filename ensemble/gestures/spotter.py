@@ -17,6 +17,8 @@ HOP = 2
 _QUICK = 0.5 * HZ
 _BLUR = 0.1 * HZ
 """How much longer than it is a gesture seems, since its bounds are found after smoothing."""
+_DOUBT = 1.0
+"""The log odds that a look must pass to add anything."""
 _CHUNK = 500
 
 
@@ -138,7 +140,7 @@ class Spotter:
         odds = np.log(np.maximum(best, 1e-3) / (1.001 - best))
         # Successive looks at a slow movement are nearly the same look, so each counts for less.
         weight = np.minimum(_QUICK / lengths[windows], 1) ** 0.7
-        self._evidence = np.maximum(self._evidence + (odds - 1) * weight, 0)
+        self._evidence = np.maximum(self._evidence + (odds - _DOUBT) * weight, 0)
         label = int(self._evidence.argmax())
         if self._evidence[label] <= self._model.thresholds.evidence:
             return None

@@ -19,11 +19,11 @@ from ensemble.motion.everyday import everyday
 from ensemble.motion.recording import Floats, Ints, Recording
 from ensemble.motion.resample import resample
 
-_COPIES, _OTHERS, _OTHERS_S, _STEPS = 1000, 6000, 600, 750
+_COPIES, _OTHERS, _OTHERS_S, _STEPS = 1400, 6000, 600, 1200
 """The effort for a small set. A large one gets up to `_MOST_EFFORT` times as much."""
-_MOST_EFFORT = 5
+_MOST_EFFORT = 4
 _LENGTH_RATIO = 1.15
-_EVIDENCE = 10.0
+_EVIDENCE = 8.0
 _MOST_TAKES = 20_000
 
 
@@ -94,7 +94,7 @@ def _train_windows(
     smallest = float(np.quantile(lesson.references.sizes[:, -1], 0.05))
     floor = max(0.35 * smallest, min(0.25, 0.6 * smallest))
     examples = lesson.gestures(round(_COPIES * effort), rng)
-    gate = float(np.clip(1.2 * examples.spread(0.75), 0.6, 0.72))
+    gate = float(np.clip(1.2 * examples.spread(0.75), 0.65, 0.85))
     count = round(_OTHERS * effort)
     others = lesson.others(everyday(_OTHERS_S * effort, HZ, rng), lengths, floor, 4 * count, rng)
     # A simulated movement can be one that was taught, such as drinking. That is no counter-example.

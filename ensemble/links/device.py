@@ -6,7 +6,7 @@ from collections.abc import AsyncIterator, Callable
 
 import aiomqtt
 
-from ensemble.links.mqtt import RETRY_S, Address
+from ensemble.links.mqtt import RETRY_S, Address, converse
 from ensemble.links.wire import (
     ORDERS,
     BrokenMessageError,
@@ -26,13 +26,13 @@ class Uplink:
     def __init__(self, address: Address, topics: Topics, device: str, kind: str) -> None:
         self.device = device
         self._address, self._topics, self._kind = address, topics, kind
-        self._outbox: asyncio.Queue[tuple[str, bytes]] = asyncio.Queue(1000)
+        self._outbox: asyncio.Queue[tuple[str, bytes, bool]] = asyncio.Queue(1000)
         self._connected = asyncio.Event()
 
     def send(self, message: Said) -> None:
         """Publish on one of the device's topics."""
         if self._connected.is_set() and not self._outbox.full():
-            self._outbox.put_nowait((leaf_of(message), encode(message)))
+            self._outbox.put_nowait((self._topic(leaf_of(message)), encode(message), False))
 
     @contextlib.asynccontextmanager
     async def open(self, obey: Callable[[Order], None]) -> AsyncIterator["Uplink"]:
@@ -49,32 +49,25 @@ class Uplink:
                 keeper.cancel()
 
     async def _keep(self, obey: Callable[[Order], None]) -> None:
+        def take(message: aiomqtt.Message) -> None:
+            with contextlib.suppress(BrokenMessageError):
+                obey(decode(message.payload, ORDERS[message.topic.value.rsplit("/", 1)[1]]))
+
         will = aiomqtt.Will(self._topic("status"), encode(Status(online=False)))
-        reached = False
-        while True:
+        reached, task = False, asyncio.current_task()
+        while task and not task.cancelling():
             try:
-                async with self._address.client(will) as client, asyncio.TaskGroup() as tasks:
+                async with self._address.client(take, will) as client:
                     await client.subscribe([(self._topic(leaf), 0) for leaf in ORDERS])
-                    reached = True
+                    reached, self._outbox = True, asyncio.Queue(1000)
                     self._connected.set()
                     self.send(Status(kind=self._kind))
-                    tasks.create_task(self._write(client))
-                    async for message in client.messages:
-                        with contextlib.suppress(BrokenMessageError):
-                            kind = ORDERS[message.topic.value.rsplit("/", 1)[1]]
-                            obey(decode(message.payload, kind))
+                    await converse(client, self._outbox)
             except* aiomqtt.MqttError as errors:
                 if not reached:
                     raise self._address.refusal(errors.exceptions[0]) from None
             self._connected.clear()
-            self._outbox = asyncio.Queue(1000)
             await asyncio.sleep(RETRY_S)
-
-    async def _write(self, client: aiomqtt.Client) -> None:
-        while True:
-            leaf, payload = await self._outbox.get()
-            await client.publish(self._topic(leaf), payload)
-            self._outbox.task_done()
 
     def _topic(self, leaf: str) -> str:
         return self._topics.of_device(self.device, leaf)

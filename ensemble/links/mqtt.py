@@ -6,7 +6,7 @@ import secrets
 import socket
 import ssl
 import sys
-from collections.abc import Coroutine
+from collections.abc import Callable, Coroutine
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 from urllib.parse import parse_qs, unquote, urlsplit
@@ -54,8 +54,21 @@ class Address:
             return self
         return replace(self, user=OWNER, password=Keys.of_this_machine().password(OWNER))
 
-    def client(self, will: aiomqtt.Will | None = None) -> aiomqtt.Client:
-        """A client that sends every message at once, and whose queue is bounded."""
+    def client(
+        self, take: Callable[[aiomqtt.Message], None], will: aiomqtt.Will | None = None
+    ) -> aiomqtt.Client:
+        """A client that sends every message at once, and hands each to `take` as it is read.
+
+        Nothing queues up in it, and a message is spared three turns of the event loop.
+        """
+
+        class Straight(asyncio.Queue[aiomqtt.Message]):
+            def put_nowait(self, item: aiomqtt.Message) -> None:
+                try:
+                    take(item)
+                except Exception:
+                    logging.getLogger(__name__).exception("A message on %s failed", item.topic)
+
         try:
             context = ssl.create_default_context(cafile=self.ca_file) if self.tls else None
         except OSError as error:
@@ -71,7 +84,7 @@ class Address:
             timeout=4,
             tls_context=context,
             logger=_QUIET,
-            max_queued_incoming_messages=50_000,
+            queue_type=Straight,
             socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
         )
 
@@ -83,6 +96,21 @@ class Address:
 
     def __str__(self) -> str:
         return f"{'mqtts' if self.tls else 'mqtt'}://{self.host}:{self.port}"
+
+
+async def converse(client: aiomqtt.Client, outbox: asyncio.Queue[tuple[str, bytes, bool]]) -> None:
+    """Publish each (topic, payload, retain) of the outbox, until the connection fails."""
+
+    async def write() -> None:
+        # Python 3.11's wait_for, which aiomqtt uses, can swallow a cancellation.
+        while not writer.cancelling():
+            topic, payload, retain = await outbox.get()
+            await client.publish(topic, payload, retain=retain)
+            outbox.task_done()
+
+    async with asyncio.TaskGroup() as tasks:
+        writer = tasks.create_task(write(), name="publish")
+        await anext(client.messages)
 
 
 def run(main: Coroutine[Any, Any, _Result]) -> _Result:

@@ -106,5 +106,17 @@ def _buzz(t: Floats, hz: float, rng: np.random.Generator) -> Floats:
 
 
 _Part = Callable[[Floats, float, np.random.Generator], Floats]
-_DOINGS: tuple[_Part, ...] = (_rest, _rest, _reach, _reach, _reach, _shift, _shift, _drink, _drink, _fidget, _swing)
+_DOINGS: tuple[_Part, ...] = (
+    _rest,
+    _rest,
+    _reach,
+    _reach,
+    _reach,
+    _shift,
+    _shift,
+    _drink,
+    _drink,
+    _fidget,
+    _swing,
+)
 _DISTURBANCES: tuple[_Part, ...] = (_nothing, _nothing, _nothing, _nothing, _shake, _shake, _buzz)

@@ -17,8 +17,8 @@ from ensemble.clock import Clock
 from ensemble.errors import EnsembleError
 from ensemble.links import wire
 from ensemble.links.access import Keys
-from ensemble.links.mqtt import PORT, RETRY_S, Address
-from ensemble.links.wire import BrokenMessageError, Topics
+from ensemble.links.mqtt import PORT, RETRY_S, Address, converse
+from ensemble.links.wire import Topics
 from ensemble.room.room import Room
 from ensemble.room.score import open_score
 from ensemble.room.setup import Setup
@@ -119,14 +119,17 @@ class Server:
         state, lost = self.topics.of_room("state"), False
         while True:
             try:
-                async with self.address.client(aiomqtt.Will(state, b"", retain=True)) as client:
+                async with self.address.client(
+                    self._take, aiomqtt.Will(state, b"", retain=True)
+                ) as client:
                     try:
                         filters = [self.topics.of_device("+", leaf) for leaf in wire.LEAVES]
                         await client.subscribe([(f, 0) for f in (*filters, *self.routes)])
                         if lost:
                             self.room.say("The broker is back.")
-                        lost = False
-                        await self._converse(client)
+                        lost, self._outbox = False, asyncio.Queue(self._outbox.maxsize)
+                        self.connected.set()
+                        await converse(client, self._outbox)
                     except asyncio.CancelledError:
                         await client.publish(state, b"", retain=True, timeout=0.5)
                         raise
@@ -156,51 +159,43 @@ class Server:
             await asyncio.sleep(_TICK_S)
 
     async def keep_up(self) -> None:
-        """Work through long batches, a little at a time, between other messages."""
+        """Work through long batches, a little at a time, leaving half of the time to messages."""
         while await self._backlog.wait():
-            if not self.room.work(self.clock()):
+            began = self.clock()
+            if not self.room.work(began):
                 self._backlog.clear()
-            await asyncio.sleep(0)
+            await asyncio.sleep(self.clock() - began)
 
-    async def _converse(self, client: aiomqtt.Client) -> None:
-        async def write() -> None:
-            while True:
-                topic, payload, retain = await self._outbox.get()
-                await client.publish(topic, payload, retain=retain)
-
-        self._outbox = asyncio.Queue(self._outbox.maxsize)
-        self.connected.set()
-        async with asyncio.TaskGroup() as tasks:
-            tasks.create_task(write(), name="publish")
-            async for message in client.messages:
-                topic = message.topic.value
-                if (self.topics.split(topic) or ("", ""))[1] in wire.LEAVES:
-                    if not message.retain or topic.endswith("status"):
-                        self.room.receive(topic, message.payload, self.clock())
-                    if any(device.waiting for device in self.room.devices.values()):
-                        self._backlog.set()
-                    continue
-                for wanted, route in self.routes.items():
-                    if message.topic.matches(wanted) and not message.retain:
-                        route(topic, message.payload)
+    def _take(self, message: aiomqtt.Message) -> None:
+        topic = message.topic.value
+        device, leaf = self.topics.split(topic) or ("", "")
+        if message.retain and leaf != "status":
+            return
+        if leaf not in wire.LEAVES:
+            for wanted, route in self.routes.items():
+                if message.topic.matches(wanted):
+                    route(topic, message.payload)
+            return
+        self.room.receive(topic, message.payload, self.clock())
+        if device in self.room.devices and self.room.devices[device].waiting:
+            self._backlog.set()
 
     async def _check_claim(self) -> None:
         """Fail if the broker is out of reach, or another server is running this room on it."""
+        states: list[aiomqtt.Message] = []
         try:
-            async with self.address.client() as client:
+            async with self.address.client(states.append) as client:
                 await client.subscribe(self.topics.of_room("state"))
-                with contextlib.suppress(TimeoutError, BrokenMessageError):
-                    async with asyncio.timeout(1.6 * _STATE_S):
-                        async for message in client.messages:
-                            if not message.retain and "server" in wire.decode(
-                                message.payload, dict
-                            ):
-                                raise EnsembleError(
-                                    f"Another server is running the room {self.topics.room!r} on "
-                                    f"{self.address}. Stop it, or choose another --room."
-                                )
+                await asyncio.sleep(0.15)
+                # A retained state may be left over from a crash. Only a fresh one shows a server.
+                await asyncio.sleep(2 * _STATE_S if states else 0)
         except aiomqtt.MqttError as error:
             raise self.address.refusal(error) from None
+        if any(not state.retain and state.payload for state in states):
+            raise EnsembleError(
+                f"Another server is running the room {self.topics.room!r} on {self.address}. "
+                "Stop it, or choose another --room."
+            )
 
     def _start_broker(self) -> Child:
         start = {

@@ -43,7 +43,9 @@ def play_session(recordings=(), names=(ANN, "Bob")):
         recording = wrist.perform(
             [(2 + 2 * n + late_s, g, 1) for n, g in enumerate(gestures)], 50, rng
         )
-        recording.acc[2800:2860, 0] += 3 * np.sin(np.arange(60) * np.pi / 15) * (not tremor)
+        recording.acc[2800:2900] = (
+            swinging(ROLL, 1.2, 1, 100, 1).acc if not tremor else recording.acc[2800:2900]
+        )
         room.stream(Watch(device), recording)
     room.run(5)
     with opened() as db:
@@ -76,9 +78,9 @@ def test_the_measures_recover_what_was_planted():
     assert 12 <= bob["active_s"] <= 26
 
 
-def swinging(joint, size, seconds=12, hz=50):
+def swinging(joint, size, seconds=12, hz=50, rate=0.4):
     poses = np.zeros((seconds * hz, 6))
-    poses[:, joint] = size * (1 - np.cos(2 * np.pi * 0.4 * np.arange(len(poses)) / hz)) / 2
+    poses[:, joint] = size * (1 - np.cos(2 * np.pi * rate * np.arange(len(poses)) / hz)) / 2
     return Recording.at_rate(
         sense(poses, hz) + np.random.default_rng(0).normal(0, 0.05, (len(poses), 3)), hz
     )
@@ -179,7 +181,8 @@ def test_names_stay_text_in_reports_and_export_then_import_gives_an_equal_one(
     with opened() as db:
         export_person(db, ann, tmp_path / "ann")
     packed = gzip.decompress((tmp_path / "ann").read_bytes())
-    assert b"Bob" not in packed
+    assert b'"Bob"' not in packed
+    assert b'"w2"' not in packed
     monkeypatch.setenv("ENSEMBLE_HOME", str(tmp_path / "elsewhere"))
     (tmp_path / "cut").write_bytes(gzip.compress(packed[: packed.rindex(b"\n", 0, -1) + 1]))
     with pytest.raises(EnsembleError, match="end is missing"), opened() as db:

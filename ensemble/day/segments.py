@@ -21,7 +21,7 @@ WINDOW, HOP = 120, 60
 HOP_S = HOP * EPOCH_S
 LEVELS = ("fine", "medium", "coarse")
 _WIDTHS = range(2, 33, 2)
-_LEAST_NOVELTY = 0.08
+_LEAST_NOVELTY = 0.15
 
 
 @dataclass(frozen=True)
@@ -121,7 +121,9 @@ def _boundaries(distances: Floats, width: int) -> list[int]:
     padded, size = np.pad(distances, width, mode="symmetric"), len(side)
     novelty = [(padded[n : n + size, n : n + size] * kernel).sum() for n in range(len(distances))]
     smooth = ndimage.gaussian_filter1d(novelty, 0.2 * width)
-    return list(signal.find_peaks(smooth, prominence=_LEAST_NOVELTY)[0].tolist())
+    return list(
+        signal.find_peaks(smooth, _LEAST_NOVELTY, prominence=_LEAST_NOVELTY / 2)[0].tolist()
+    )
 
 
 def read_sections(path: Path) -> Sections | None:

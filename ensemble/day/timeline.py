@@ -72,12 +72,19 @@ class Timeline:
 
     def reference(self, day: Day) -> tuple[Day, str] | None:
         """What to compare a day with, and its name: the same weekday before, else the typical day."""
-        before = self.days.get(day.date - timedelta(7))
-        if before and before.coverage >= day.coverage / 2:
-            return before, f"last {day.date:%A}" if self.dated else "a week before"
+        known = np.isfinite(day.mad)
         others = [other for other in self.days.values() if other is not day and other.coverage]
-        usual = typical(others) if others else None
-        return (usual, "the typical day") if usual and usual.coverage >= day.coverage / 2 else None
+        candidates = (
+            (
+                self.days.get(day.date - timedelta(7)),
+                f"last {day.date:%A}" if self.dated else "a week before",
+            ),
+            (typical(others) if others else None, "the typical day"),
+        )
+        fitting = (
+            (d, name) for d, name in candidates if d and np.isfinite(d.mad[known]).mean() >= 0.5
+        )
+        return next(fitting, None)
 
 
 def typical(days: list[Day]) -> Day:

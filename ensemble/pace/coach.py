@@ -19,7 +19,9 @@ USUAL_RESPONSE = 0.9
 SLOWEST = 50.0
 _HEART_LAG_S, _LOOK_AHEAD_S = 35.0, 25.0
 _TEMPO_PER_S = 0.8
-_PATIENCE_S = 90
+_PATIENCE_S = 75
+_MOST_LEAD = 22
+"""How far the tempo may run ahead of what the heart has had time to answer."""
 _OWN = Song("", 0, seconds=math.inf)
 """The engine's own music, which has any tempo."""
 
@@ -141,12 +143,14 @@ class Coach:
             self.warning = "The heart rate is above this person's maximum. Slow down, and rest."
             return min(self.tempo, max(0.9 * self.tempo, SLOWEST))
         self._recent.append((t, bpm, self._settled))
-        while t - self._recent[0][0] > 2 * _PATIENCE_S:
+        while t - self._recent[0][0] > _PATIENCE_S:
             self._recent.popleft()
-        then, bpm_then, tempo_then = self._recent[0]
-        rise = self._settled - tempo_then
-        if t - then > _PATIENCE_S and rise > 10 and bpm - bpm_then < 0.15 * rise:
-            self._cap = min(self._cap, self._settled)
+        if t - self._recent[0][0] > 0.9 * _PATIENCE_S:
+            recent = np.array(self._recent)
+            heart_rise, rise = recent[-10:, 1:].mean(axis=0) - recent[:10, 1:].mean(axis=0)
+            if rise > 15 and heart_rise < 0.12 * rise:
+                # Back to about where the heart was last seen to follow.
+                self._cap = min(self._cap, float(recent[0, 2]) + 5)
         capped = self._cap < self.profile.cadence_ceiling and self.tempo > self._cap - 1
         self.warning = "The heart is not following a faster beat, so the tempo stays here." * capped
         return self._cap
@@ -159,7 +163,7 @@ class Coach:
             wanted = (cadence or self.tempo) + error / USUAL_RESPONSE
         else:
             error = self.profile.bpm_at(self.workout.reserve_at(t + _LOOK_AHEAD_S)) - bpm
-            wanted = self._settled + error / self.memory.response
+            wanted = self._settled + min(error / self.memory.response, _MOST_LEAD)
         if cadence is None:
             return min(wanted, self.tempo)
         return float(np.clip(wanted, cadence * (1 - MOST_CHANGE), cadence * (1 + MOST_CHANGE)))

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
-import soxr
 from scipy import ndimage, signal
 
 from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Floats, Singles
+from ensemble.music.audio import Stream
 
 SECTION_S = 20
 LONGEST_S, SHORTEST_S = 1800, 4
@@ -33,14 +33,10 @@ class Analysis:
 def analyse(path: Path) -> Analysis:
     """Read a sound file and measure it."""
     try:
-        with soundfile.SoundFile(path) as file:
+        with Stream(path) as file:
             if file.frames > LONGEST_S * file.samplerate:
                 raise EnsembleError(f"{path}: it lasts over {LONGEST_S // 60} minutes.")
-            converter = soxr.ResampleStream(file.samplerate, _RATE, 1, quality="LQ")
-            blocks = file.blocks(1 << 16, dtype="float32", always_2d=True)
-            parts = [
-                converter.resample_chunk(np.nan_to_num(b).clip(-2, 2).mean(axis=1)) for b in blocks
-            ]
+            parts = [block.mean(axis=1) for block in file.stereo(_RATE, 1 << 16)]
     except (soundfile.SoundFileError, OSError, UnicodeError) as error:
         raise EnsembleError(f"{path}: it cannot be read as MP3, FLAC, Ogg or WAV.") from error
     wave = np.concatenate([np.zeros(0, np.float32), *parts])

@@ -1,5 +1,6 @@
 """Keeps the room's session in the store: who wears what, their notes and their motion."""
 
+import contextlib
 import secrets
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -8,13 +9,16 @@ from typing import Any
 
 import msgspec
 
+from ensemble.errors import EnsembleError
 from ensemble.gestures.gesture import Miss
 from ensemble.motion.recording import Recording
 from ensemble.music.notes import Note
 from ensemble.progress.history import Fields
 from ensemble.room.observer import Observer
 from ensemble.room.room import Room
+from ensemble.store.database import opened
 from ensemble.store.people import Person
+from ensemble.store.sessions import visits
 from ensemble.store.writer import Writer
 
 _FLUSH_S = 0.3
@@ -41,6 +45,7 @@ class Keeper(Observer):
         self.in_seats: dict[int, Person | None] = {}
         """Whose settings each seat holds, which outlasts their watch's leaving."""
         self._room, self._recordings = room, recordings
+        self._sessions: list[str] = []
         self._first_recording = 0
         self._writer = Writer()
         self._wearers: dict[str, _Wearer] = {}
@@ -129,12 +134,18 @@ class Keeper(Observer):
         """Write everything out."""
         self._flush(self._room.now)
         self._writer.close()
+        # Measured now, a session costs a later report nothing. If that fails, the report does it.
+        with contextlib.suppress(EnsembleError):
+            for session in self._sessions:
+                with opened() as db:
+                    visits(db, session=session)
 
     def _wearer(self, device: str) -> _Wearer:
         now = self._room.now
         if not self.session:
             local = datetime.fromtimestamp(now).astimezone()
             self.session = f"{local:%Y%m%d-%H%M}-{secrets.token_hex(3)}"
+            self._sessions.append(self.session)
             self._writer.session(
                 self.session, now, round((local.utcoffset() or local - local).total_seconds())
             )

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 import soundfile
-import soxr
 
 from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Singles
+from ensemble.music.audio import Stream
 from ensemble.sound.commands import Song
 
 _HOP, _SEARCH = 1024, 512
@@ -94,17 +94,14 @@ class Jukebox:
 
 def _read(path: str, rate: int) -> Iterator[Singles]:
     try:
-        file = soundfile.SoundFile(path)
+        file = Stream(path)
     except soundfile.SoundFileError as error:
         raise EnsembleError(
             f"{path} cannot be played. Skip it, and scan the library again."
         ) from error
 
     def pieces() -> Iterator[Singles]:
-        converter = soxr.ResampleStream(file.samplerate, rate, 2)
         with file, contextlib.suppress(soundfile.SoundFileError):
-            for piece in file.blocks(8192, dtype="float32", always_2d=True):
-                sides = np.nan_to_num(piece[:, [0, min(1, piece.shape[1] - 1)]]).clip(-1, 1)
-                yield converter.resample_chunk(np.ascontiguousarray(sides))
+            yield from file.stereo(rate, 8192)
 
     return pieces()

@@ -12,7 +12,7 @@ import tomli_w
 
 from ensemble.errors import EnsembleError
 from ensemble.files import home, named, write_whole
-from ensemble.store.people import Person, everybody, model_path, remember
+from ensemble.store.people import Person, everybody, find_person, model_path, remember
 
 
 def erase(db: Connection, person: Person) -> list[str]:
@@ -22,6 +22,7 @@ def erase(db: Connection, person: Person) -> list[str]:
     they played in, and whatever else is named after them. The others keep their own notes, from
     which such a session can be rendered again.
     """
+    person = find_person(db, person.id)
     mention = re.compile(
         rf"(?<![^\W_]){re.escape(person.name)}(?![^\W_])|{person.id}", re.IGNORECASE
     )

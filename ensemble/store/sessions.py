@@ -13,7 +13,7 @@ from ensemble.progress.history import Fields, Visit
 _WEARERS = """
     SELECT wearers.*, started, ended, zone_s, coalesce(name, 'Guest (' || device || ')') AS name
     FROM wearers JOIN sessions ON session = sessions.id LEFT JOIN people ON person = people.id
-    WHERE session = :session OR person = :person ORDER BY started, joined, wearers.id
+    WHERE session = :session OR person = :person ORDER BY started, joined, device
 """
 
 

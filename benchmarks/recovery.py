@@ -1,0 +1,94 @@
+"""How long a room takes to recover from each fault. See docs/performance.md."""
+
+import contextlib
+import json
+import os
+import threading
+import time
+from collections.abc import Callable
+
+from benchmarks.corpus import publish
+from benchmarks.stage import Band, after, scratch_home, spread
+from tests.support.live import LiveRoom, jack, until
+
+
+def timed(fault: Callable[[], object], recovered: Callable[[], object]) -> float:
+    """The seconds from a fault until its recovery."""
+    began = time.monotonic()
+    fault()
+    until(recovered, 30, 0.005)
+    return round(time.monotonic() - began, 2)
+
+
+def told(room: LiveRoom, words: str) -> Callable[[], bool]:
+    """Whether the room has said this since now."""
+    before = room.said.count(words)
+    return lambda: room.said.count(words) > before
+
+
+def clock_jump(room: LiveRoom, jump_s: float) -> float:
+    """The seconds from a jump of a watch's clock until the room follows it."""
+    client, start, jumped = room.connect(), time.monotonic(), told(room, "jumped")
+    for batch in range(500):
+        time.sleep(max(start + batch / 50 - time.monotonic(), 0))
+        message = {"t": 1000 + batch / 50 + jump_s * (batch >= 200), "hz": 50, "acc": [[0, 0, 9.8]]}
+        client.mqtt.publish(f"ensemble/main/devices/jump{jump_s}/motion", json.dumps(message))
+        if jumped():
+            break
+    return round(time.monotonic() - start - 4, 2)
+
+
+def flooded(room: LiveRoom) -> dict[str, str]:
+    """Five players' way to the room, alone and beside a sixth that sends as fast as it can."""
+    band, flooder, stop = Band(room), room.connect(), threading.Event()
+
+    def flood() -> None:
+        while not stop.wait(0.01):
+            for payload in [
+                b'{"t": NaN}',
+                b"[" * 2000,
+                b'{"t": 1, "hz": 100, "acc": [[0, 0, 9.8]]}',
+            ] * 10:
+                flooder.mqtt.publish("ensemble/main/devices/flood/motion", payload)
+
+    time.sleep(15)
+    began = time.time()
+    threading.Thread(target=flood).start()
+    time.sleep(15)
+    stop.set()
+    band.stop()
+    published = band.deciding()[:, 0]
+    delays = after(published, [note["sounds_at"] for note in room.notes()])
+    return {
+        "to the room, calm": spread(delays[published < began]),
+        "to the room, in a flood": spread(delays[published > began]),
+    }
+
+
+def main() -> None:
+    """Break one thing at a time."""
+    name = f"bench{os.getpid()}"
+    with scratch_home(), contextlib.ExitStack() as stack:
+        with jack(name) as env:
+            room = stack.enter_context(LiveRoom("--audio", "jack", "--mode", "free", env=env))
+            figures = flooded(room) | {
+                "seconds, broker killed": timed(
+                    room.child("broker").kill, told(room, "broker is back")
+                ),
+                "seconds, sound process killed": timed(
+                    room.child("sound").kill, told(room, "sound is back")
+                ),
+                "seconds, watch reboots": clock_jump(room, -1000),
+                "seconds, watch's clock steps back 3 s": clock_jump(room, -3),
+                "seconds, watch's clock steps on": clock_jump(room, 3600),
+            }
+            noticed = told(room, "sound stopped")
+        figures["seconds to notice that the sound card has gone"] = timed(lambda: None, noticed)
+        back = told(room, "sound is back")
+        with jack(name):
+            figures["seconds, once it is back"] = timed(lambda: None, back)
+    publish("recovery", figures)
+
+
+if __name__ == "__main__":
+    main()

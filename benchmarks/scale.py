@@ -1,0 +1,100 @@
+"""Long inputs: a week at 100 Hz, and a report over many sessions. See docs/performance.md."""
+
+import os
+import subprocess
+import time
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.corpus import publish
+from benchmarks.stage import scratch_home
+from ensemble import Recording
+from ensemble.motion.recording import G
+from ensemble.store.database import opened
+from ensemble.store.people import find_person
+from ensemble.store.sessions import visits
+from ensemble.store.writer import Writer
+from ensemble.walk.walker import walker
+from tests.support.live import ENSEMBLE
+
+
+def run(*arguments: object) -> tuple[float, int]:
+    """A command's seconds and its peak megabytes."""
+    began = time.monotonic()
+    process = subprocess.Popen([*ENSEMBLE, *map(str, arguments)], stdout=subprocess.DEVNULL)
+    _, status, used = os.wait4(process.pid, 0)
+    assert status == 0
+    return round(time.monotonic() - began, 1), round(used.ru_maxrss / 1000)
+
+
+def write_days(path: Path, days: int) -> None:
+    """Hours of ten minutes' walking and fifty of sitting, with times written out as an Axivity does."""
+    acc = (
+        np.concatenate(
+            [walker(600)[0].acc, np.random.default_rng(0).normal([0, 3, 9.3], 0.15, (300_000, 3))]
+        )
+        / G
+    )
+    hour = "".join(
+        f"DATE:{n // 6000:02}:{n % 6000 / 100:06.3f},{x:.3f},{y:.3f},{z:.3f}\n"
+        for n, (x, y, z) in enumerate(acc.tolist())
+    )
+    with path.open("w") as file:
+        for n in range(24 * days):
+            file.write(hour.replace("DATE", f"2026-03-{n // 24 + 2:02} {n % 24:02}"))
+
+
+def keep_sessions(name: str, count: int) -> None:
+    """Sessions of five minutes, each with 200 notes, and measured as a room's are when it closes."""
+    rng, writer = np.random.default_rng(0), Writer()
+    with opened() as db:
+        person = find_person(db, name, create=True).id
+    for n in range(count):
+        key, start = f"{name}{n}", 1.7e9 + n * 86_400
+        writer.session(key, start, 0)
+        writer.wearer(key, key, "watch", start, person)
+        writer.motion(
+            key, 0, start, Recording.at_rate(rng.normal([0, 0, G], 0.2, (30_000, 3)), 100)
+        )
+        for t in start + np.arange(200) * 1.5:
+            note = {
+                "gesture": "flick_up",
+                "strength": rng.random(),
+                "moved_at": t,
+                "off_s": rng.normal(0, 0.04),
+                "period_s": 0.3,
+            }
+            writer.event(key, t, "note", note)
+        writer.settle() if n % 20 == 0 else None
+    writer.close()
+    with opened() as db:
+        visits(db, person=person)
+
+
+def main() -> None:
+    """Time each at two lengths."""
+    figures = {}
+    with scratch_home() as home:
+        folder = Path(home)
+        for count in (20, 200):
+            keep_sessions(f"p{count}", count)
+            figures[f"report over {count} sessions: seconds, MB"] = run(
+                "report", "--person", f"p{count}", "--out", folder / "r.html"
+            )
+        for days in (1, 7):
+            write_days(folder / "days.csv", days)
+            figures[f"picture of {days} days at 100 Hz: seconds, MB"] = run(
+                "day", "picture", folder / "days.csv", "--out", folder / "d.png"
+            )
+        began = time.monotonic()
+        with (folder / "days.csv").open() as file:
+            sum(1 for _ in file)
+        figures["baseline: seconds to count the week's lines in Python"] = round(
+            time.monotonic() - began, 1
+        )
+    publish("scale", figures)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,161 @@
+"""Latency, CPU, memory and start-up, each beside its baseline. See docs/performance.md."""
+
+import multiprocessing
+import os
+import subprocess
+import sys
+import time
+import timeit
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.corpus import publish
+from benchmarks.stage import Band, after, open_console, parts, scratch_home, spread, usage
+from ensemble import load_model, train
+from ensemble.gestures import dtw
+from ensemble.gestures.starter import simulated_set
+from ensemble.motion.wrist import GESTURES
+from tests.support.live import ENSEMBLE, LiveRoom, jack
+
+BLOCK_S, SECONDS = 128 / 48_000, 90
+
+
+def listen(server: str, seconds: float, onsets: multiprocessing.Queue) -> None:
+    """A JACK client of its own, which notes when each sound's first sample would leave the card."""
+    import jack as client_library
+
+    client, found = (
+        client_library.Client("listener", servername=server, no_start_server=True),
+        [0.0],
+    )
+    port = client.inports.register("in")
+
+    @client.set_process_callback
+    def process(_frames: int) -> None:
+        now, loud = time.time(), np.abs(port.get_array()) > 0.02
+        if now - found[-1] > 0.12 and loud.any():
+            found.append(now + BLOCK_S + loud.argmax() / 48_000)
+
+    with client:
+        client.connect(client.get_ports("ensemble", is_output=True, is_audio=True)[0], port)
+        time.sleep(seconds)
+    onsets.put(found[1:])
+
+
+def echo_ms(room: LiveRoom) -> np.ndarray:
+    """A message's way through the idle room's broker and back to its sender."""
+    client, arrived, sent = room.connect("echo"), [], []
+    client.mqtt.on_message = lambda *_: arrived.append(time.time())
+    for _ in range(400):
+        sent.append(time.time())
+        client.mqtt.publish("echo", "x" * 100)
+        time.sleep(0.01)
+    return after(np.array(sent), np.array(arrived))
+
+
+def recogniser_ms() -> np.ndarray:
+    """The time that a deciding batch takes in the recogniser alone."""
+    times = []
+    for part in parts() * 4:
+        listener = load_model().listener()
+        for start in range(0, len(part), 2):
+            began = time.perf_counter()
+            if listener.feed(part[start : start + 2]):
+                times.append(1000 * (time.perf_counter() - began))
+    return np.array(times)
+
+
+def whole_room(folder: Path) -> dict[str, object]:
+    """Five players in free mode on short sounds, with the console open and the store on."""
+    sounds = ", ".join(f'{gesture} = "claves"' for gesture in GESTURES)
+    (folder / "s.toml").write_text(
+        'mode = "free"\n' + f"[[players]]\npan = 0\nsounds = {{{sounds}}}\n" * 5
+    )
+    spawn, name = multiprocessing.get_context("spawn"), f"bench{os.getpid()}"
+    with jack(name, 128) as env:
+        LiveRoom().close()
+        began = time.monotonic()
+        with LiveRoom(folder / "s.toml", "--audio", "jack", env=env) as room:
+            start_s, echo, heard = time.monotonic() - began, echo_ms(room), spawn.Queue()
+            spawn.Process(target=listen, args=(name, SECONDS + 8, heard)).start()
+            time.sleep(5)
+            open_console(room)
+            band, (cpu_before, _) = Band(room), usage(room)
+            time.sleep(SECONDS)
+            cpu, megabytes = usage(room)
+            band.stop()
+            onsets, taken = (
+                np.array(heard.get()),
+                np.array([note["sounds_at"] for note in room.notes()]),
+            )
+    published, gesture_s = band.deciding().T
+    total, to_room = after(published, onsets), after(published, taken)
+    return {
+        "notes heard, of those decided": f"{np.isfinite(total).sum()} of {len(total)}",
+        "deciding sample to first audio sample": spread(total),
+        "  publisher, broker and the room's socket": spread(to_room),
+        "  recogniser, measured alone": spread(recogniser_ms()),
+        "  recogniser, pipe, wait for a block, and the block": spread(total - to_room),
+        "baseline: MQTT echo plus one block": spread(echo + 1000 * BLOCK_S),
+        "the gesture itself, from accent to decision": spread(1000 * gesture_s),
+        "share of one core, all processes": round((cpu - cpu_before) / SECONDS, 2),
+        "resident MB, all processes": round(megabytes),
+        "seconds until the room plays": round(start_s, 1),
+    }
+
+
+def dtw_features() -> str:
+    """27 pairs of 80 points with no band, which dtaidistance gets in one call to its C code."""
+    from dtaidistance import dtw as peer
+
+    curves = np.random.default_rng(0).normal(size=(10, 80, 3)).astype(np.float32)
+    series = [np.ascontiguousarray(curves[:, :, axis], np.float64) for axis in range(3)]
+
+    def theirs() -> list:
+        return [
+            peer.distance_matrix_fast(s, block=((0, 1), (1, 10)), compact=True, parallel=False)
+            for s in series
+        ]
+
+    def ours() -> np.ndarray:
+        return dtw.axis_distances(curves[0], curves[1:])
+
+    np.testing.assert_allclose(ours(), np.transpose(theirs()), rtol=1e-4)
+    us = [1e6 * min(timeit.repeat(f, number=100, repeat=5)) / 100 for f in (ours, theirs)]
+    return f"{us[0]:.0f} µs against dtaidistance's {us[1]:.0f} µs: {us[1] / us[0]:.0f} times faster"
+
+
+def fastest_s(*command: str) -> float:
+    """A command's time on a warm machine."""
+    return round(
+        min(
+            timeit.repeat(
+                lambda: subprocess.run(command, capture_output=True, check=True), number=1, repeat=5
+            )
+        ),
+        2,
+    )
+
+
+def main() -> None:
+    """Measure everything."""
+    with scratch_home() as folder:
+        figures = whole_room(Path(folder))
+    takes = simulated_set(3, seed=2)
+    figures |= {
+        "27 DTW features": dtw_features(),
+        "seconds to teach nine gestures with three takes": round(
+            min(timeit.repeat(lambda: train(takes), number=1, repeat=2)), 1
+        ),
+        "seconds for --help, and for a bare Python": [
+            fastest_s(*ENSEMBLE, "--help"),
+            fastest_s(sys.executable, "-c", ""),
+        ],
+        "seconds to import torch": fastest_s(sys.executable, "-c", "import torch"),
+    }
+    publish("speed", figures)
+
+
+if __name__ == "__main__":
+    main()

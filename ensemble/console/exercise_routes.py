@@ -1,6 +1,7 @@
 """The Walk and Pace pages, and simulated people for trying any page."""
 
 import asyncio
+import importlib
 import itertools
 from dataclasses import asdict
 from pathlib import Path
@@ -111,6 +112,8 @@ async def start_pace(
     if folder.strip():
         place = Path(folder.strip().strip("\"'")).expanduser().absolute()
         found = await console.jobs.run("Listening to the songs", "pace", "library", place)
+    # Loaded only now, since it is large; and on a thread, since it is slow.
+    await asyncio.to_thread(importlib.import_module, "scipy.signal")
     await steer_pace("stop", console)
     memory = Memory(**(await _recall(console, steps)).get("pace_memory", {}))
     await _remember(console, steps, {"pace": person.model_dump(), "songs": folder})

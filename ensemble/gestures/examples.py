@@ -93,6 +93,6 @@ class Lesson:
         starts = ends - rng.choice(lengths, count)
         features, shapes, sizes = describe(acc, starts, ends, self.gravity, 1.0)
         large = sizes > floor
-        distances = self.references.distances(shapes[large], sizes[large]).min(axis=3)
+        distances = self.references.nearest(shapes[large], sizes[large])
         zeros = np.zeros(len(distances), np.int64)
         return Examples(features[large], distances, zeros - 1, zeros + NONE, np.ones(len(zeros)))

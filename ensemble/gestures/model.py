@@ -16,6 +16,7 @@ from ensemble.gestures.windows import POINTS, describe
 from ensemble.motion.recording import Floats, Ints, Recording
 
 _FEW_TAKES = 8
+_NO_LIMITS = Thresholds(0, np.inf, 0)
 
 
 @dataclass(eq=False)
@@ -42,20 +43,28 @@ class WindowModel:
         """A new stream."""
         return Spotter(self, body or Body())
 
-    def judge(self, acc: Floats, starts: Ints, ends: Ints, gain: float, floor: float) -> Judgement:
-        """What each window holds. One that is smaller than `floor` is not looked at."""
+    def judge(
+        self, acc: Floats, starts: Ints, ends: Ints, gain: float, limits: Thresholds
+    ) -> Judgement:
+        """What each window holds. A gesture has no chance in one that is too small, or too far from it."""
         features, shapes, sizes = describe(acc, starts, ends, self.gravity, gain)
         chances = np.zeros((len(starts), len(self.labels)))
         nearest, progress = np.full(chances.shape, np.inf), np.ones(len(starts))
-        large = np.flatnonzero(sizes >= floor)
-        if len(large):
-            distances = self.references.distances(shapes[large], sizes[large]).min(axis=3)
-            with torch.inference_mode():
-                scores, guess = self.network(
-                    torch.from_numpy(features[large]).double(), torch.from_numpy(distances).double()
-                )
-                chances[large], progress[large] = scores.softmax(1).numpy()[:, :-1], guess.numpy()
+        if len(large := (sizes >= limits.size).nonzero()[0]):
+            distances = self.references.nearest(shapes[large], sizes[large])
             nearest[large] = distances.min(axis=2)
+            close = (nearest[large] < limits.distance).any(axis=1)
+            if len(asked := large[close]):
+                with torch.inference_mode():
+                    inputs = (features[asked], distances[close])
+                    scores, guess = self.network(
+                        *(torch.from_numpy(part.astype(np.float64)) for part in inputs)
+                    )
+                    chances[asked], progress[asked] = (
+                        scores.softmax(1).numpy()[:, :-1],
+                        guess.numpy(),
+                    )
+                chances[nearest >= limits.distance] = 0
         return Judgement(chances, nearest, progress, sizes)
 
     def scores(self, take: Recording) -> Floats:
@@ -65,7 +74,9 @@ class WindowModel:
             [(a, b) for a in (-0.15, -0.07, 0, 0.08) for b in (0.72, 0.87, 1, 1.15, 1.35)]
         )
         starts, ends = np.round(movement.start + spans.T * movement.frames).astype(np.int64)
-        judged = self.judge(movement.acc, starts, np.minimum(ends, len(movement.acc)), 1.0, 0.0)
+        judged = self.judge(
+            movement.acc, starts, np.minimum(ends, len(movement.acc)), 1.0, _NO_LIMITS
+        )
         chances = judged.chances + 1e-30
         if self.references.sizes.shape[-1] > _FEW_TAKES:
             return np.asarray(np.log(chances).mean(axis=0))

@@ -1,6 +1,7 @@
 """The taught takes that each window is compared with, by three-axis DTW."""
 
 import numpy as np
+from numba import njit
 
 from ensemble.gestures import dtw
 from ensemble.gestures.bounds import Movement, find_movement
@@ -20,13 +21,34 @@ class References:
     def __init__(self, shapes: Singles, sizes: Singles) -> None:
         self.shapes, self.sizes = shapes, sizes
         self._lanes = dtw.lanes(shapes.reshape(-1, POINTS, 3))
-        self._log_sizes = np.log(sizes + np.float32(0.01))
+        self._log_sizes = np.log(sizes + np.float32(0.01)).ravel()
 
     def distances(self, shapes: Singles, sizes: Floats) -> Singles:
         """Each window's distance to each reference, as (windows, gestures, stages, takes)."""
-        warped = dtw.distances(shapes, self._lanes, _BAND).reshape(len(shapes), *self.sizes.shape)
-        ratio = np.log(sizes + 0.01).astype(np.float32)[:, None, None, None] - self._log_sizes
-        return np.asarray(np.sqrt(warped**2 / POINTS + _SIZE_WEIGHT * ratio**2))
+        warped = dtw.distances(shapes, self._lanes, _BAND)
+        return _with_sizes(warped, sizes, self._log_sizes, 1).reshape(
+            len(shapes), *self.sizes.shape
+        )
+
+    def nearest(self, shapes: Singles, sizes: Floats) -> Singles:
+        """Each window's distance to the nearest take, as (windows, gestures, stages)."""
+        warped, takes = dtw.distances(shapes, self._lanes, _BAND), self.sizes.shape[-1]
+        return _with_sizes(warped, sizes, self._log_sizes, takes).reshape(
+            len(shapes), *self.sizes.shape[:2]
+        )
+
+
+@njit(cache=True, nogil=True)
+def _with_sizes(warped: Singles, sizes: Floats, log_sizes: Singles, group: int) -> Singles:
+    """Add the difference in size to that in shape, and keep the least of each group of references."""
+    least = np.full((len(warped), len(log_sizes) // group), np.inf, np.float32)
+    for w in range(len(warped)):
+        own = np.log(sizes[w] + 0.01)
+        for g in range(least.shape[1]):
+            for r in range(g * group, (g + 1) * group):
+                squared = warped[w, r] ** 2 / POINTS + _SIZE_WEIGHT * (own - log_sizes[r]) ** 2
+                least[w, g] = min(least[w, g], squared)
+    return np.sqrt(least)
 
 
 def choose_references(

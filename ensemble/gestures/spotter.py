@@ -51,7 +51,9 @@ class Judge(Protocol):
     thresholds: Thresholds
     usual_sizes: Floats
 
-    def judge(self, acc: Floats, starts: Ints, ends: Ints, gain: float, floor: float) -> Judgement:
+    def judge(
+        self, acc: Floats, starts: Ints, ends: Ints, gain: float, limits: Thresholds
+    ) -> Judgement:
         """What each window holds."""
 
 
@@ -96,13 +98,12 @@ class Spotter:
             return []
         ends = np.repeat(known + looks + 1, len(model.lengths))
         starts = ends - np.tile(model.lengths, len(looks))
-        judged = model.judge(self._acc, starts, ends, self.body.sensitivity, model.thresholds.size)
+        judged = model.judge(self._acc, starts, ends, self.body.sensitivity, model.thresholds)
         shape = (len(looks), len(model.lengths), -1)
-        chances = np.where(judged.distances < model.thresholds.distance, judged.chances, 0)
         found: list[Gesture | Miss] = []
         for look, chance, distances, progress, sizes in zip(
             looks.tolist(),
-            chances.reshape(shape),
+            judged.chances.reshape(shape),
             judged.distances.reshape(shape),
             judged.progress.reshape(shape[:2]),
             judged.sizes.reshape(shape[:2]),

@@ -19,9 +19,9 @@ from ensemble.motion.everyday import everyday
 from ensemble.motion.recording import Floats, Ints, Recording
 from ensemble.motion.resample import resample
 
-_COPIES, _OTHERS, _OTHERS_S, _STEPS = 1400, 6000, 600, 1200
+_COPIES, _OTHERS, _OTHERS_S, _STEPS = 1200, 6000, 600, 950
 """The effort for a small set. A large one gets up to `_MOST_EFFORT` times as much."""
-_MOST_EFFORT = 4
+_MOST_EFFORT = 5
 _LENGTH_RATIO = 1.15
 _EVIDENCE = 8.0
 _MOST_TAKES = 20_000

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.transform import Rotation
+import scipy
 
 from ensemble.gestures.bounds import Movement
 from ensemble.gestures.windows import HZ
@@ -81,7 +81,7 @@ def vary(
         begins, finishes, kinds = _frame_halves((far - start) / frames, held / frames, rng)
         frames += held
     turn = rng.normal(0, [_TURN, _ROLL if gravity else _TURN, _TURN])
-    acc = acc @ Rotation.from_rotvec(turn).as_matrix()
+    acc = acc @ scipy.spatial.transform.Rotation.from_rotvec(turn).as_matrix()
     acc += rng.normal(0, rng.uniform(0, 0.25), acc.shape)
     if rng.random() < _WITH_TREMOR:
         acc += tremor(

@@ -6,10 +6,6 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import psutil
-from cryptography import x509
-from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
-from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
 from ensemble.files import home, write_whole
 
@@ -34,6 +30,11 @@ def addresses() -> list[str]:
 
 def certificate(hosts: list[str]) -> Path:
     """A file with a key and its self-signed certificate, kept for as long as it fits these hosts."""
+    from cryptography import x509
+    from cryptography.hazmat.primitives import hashes, serialization
+    from cryptography.hazmat.primitives.asymmetric import ec
+    from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
+
     path, now = home() / "certificate.pem", datetime.now(UTC)
     wanted = {ipaddress.ip_address(host) for host in hosts}
     try:

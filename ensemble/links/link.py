@@ -2,6 +2,7 @@
 
 import secrets
 from collections import deque
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,7 @@ class Link:
         self._other_t = -np.inf
         self._shared_until = -np.inf
         self._recent: deque[tuple[float, int, int, float]] = deque(maxlen=5000)
+        self._figures, self._figures_until = (0.0, 0.0), now
         self._pings: dict[int, float] = {}
         self._next_ping = now
 
@@ -109,11 +111,9 @@ class Link:
 
     def health(self, now: float) -> dict[str, Any]:
         """The link's figures over the last ten seconds, with a warning if it is poor to play with."""
-        while len(self._recent) > 1 and self._recent[0][0] < now - _HEALTH_S:
-            self._recent.popleft()
-        _, counts, gaps, delays = np.array(self._recent or [(0, 0, 0, 0)]).T
-        loss = float(gaps.sum() / max(gaps.sum() + counts.sum(), 1))
-        delay_s = float(np.median(delays)) + self._batch_s / 2
+        if now >= self._figures_until:
+            self._figures, self._figures_until = self._loss_and_delay_s(now), now + 0.4
+        loss, delay_s = self._figures
         uncertainty_s = self.sync.uncertainty_s
         return {
             "state": self.state(now),
@@ -127,6 +127,12 @@ class Link:
             "problem": self.problem,
             "warning": self._warning(now, loss, delay_s),
         }
+
+    def _loss_and_delay_s(self, now: float) -> tuple[float, float]:
+        while len(self._recent) > 1 and self._recent[0][0] < now - _HEALTH_S:
+            self._recent.popleft()
+        _, counts, gaps, delays = zip(*self._recent or [(0.0, 0, 0, 0.0)], strict=True)
+        return sum(gaps) / max(sum(gaps) + sum(counts), 1), median(delays) + self._batch_s / 2
 
     def _warning(self, now: float, loss: float, delay_s: float) -> str:
         if now < self._shared_until:

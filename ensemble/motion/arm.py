@@ -6,7 +6,7 @@ forward and the watch faces up.
 """
 
 import numpy as np
-from scipy.spatial.transform import Rotation
+import scipy
 
 from ensemble.motion.recording import Floats, G
 
@@ -21,7 +21,7 @@ def ease(progress: Floats) -> Floats:
 
 def sense(poses: Floats, hz: float, forearm_m: float = 0.25) -> Floats:
     """The accelerometer's readings along a path of poses: movement plus gravity, on its axes."""
-    turn = Rotation.from_euler("ZXY", poses[:, YAW:]).as_matrix()
+    turn = scipy.spatial.transform.Rotation.from_euler("ZXY", poses[:, YAW:]).as_matrix()
     wrist = poses[:, :YAW] + forearm_m * turn[:, :, 1]
     acc = np.diff(np.pad(wrist, ((1, 1), (0, 0)), mode="edge"), 2, axis=0) * hz**2
     acc[:, UP] += G

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from numba import njit
+from numpy.typing import NDArray
 
 from ensemble.motion.recording import GAP_S, Floats, Recording
 
@@ -34,60 +36,69 @@ class Resampler:
 
     def __init__(self, hz: float) -> None:
         self._hz = hz
-        self._last_t = -np.inf
-        self._last_acc = np.zeros(3)
-        self._origin = 0.0
-        self._count = 0
-        self._area = np.zeros(3)
-        self._area_at_edge = np.zeros(3)
+        self._clock = np.array([-np.inf, 0, 0])
+        self._values = np.zeros((0, 0))
 
     def feed(self, samples: Recording) -> list[Frames]:
         """The frames that these samples complete: one run, and another after each gap."""
-        latest = np.maximum.accumulate(np.concatenate([[self._last_t], samples.t]))[:-1]
-        new = samples.t > latest + _SAME_S
-        t, acc = samples.t[new], samples.acc[new]
-        fresh = t - latest[new] > GAP_S
-        edges = sorted({0, *np.flatnonzero(fresh).tolist(), len(t)})
-        runs = []
-        for begin, end in pairwise(edges):
-            if fresh[begin]:
-                self._restart(t[begin], acc[begin])
-                begin += 1
-            frames = self._advance(t[begin:end], acc[begin:end])
-            if len(frames.t):
-                runs.append(frames)
-        return runs
-
-    def _restart(self, t: float, acc: Floats) -> None:
-        self._origin = self._last_t = t
-        self._last_acc = acc
-        self._count = 0
-        self._area = self._area_at_edge = np.zeros_like(acc)
-
-    def _advance(self, t: Floats, acc: Floats) -> Frames:
-        t = np.concatenate([[self._last_t], t])
-        acc = np.concatenate([self._last_acc[None], acc])
-        since = t - self._origin
-        steps = since[1:] - since[:-1]
-        area = np.concatenate([self._area[None], (acc[1:] + acc[:-1]) * steps[:, None] / 2])
-        area = area.cumsum(axis=0)
-        count = int((since[-1] + _SAME_S) * self._hz)
-        edges = np.arange(self._count + 1, count + 1) / self._hz
-        after = np.clip(np.searchsorted(since, edges - _SAME_S), 1, len(t) - 1)
-        before = after - 1
-        into = (edges - since[before])[:, None]
-        slope = (acc[after] - acc[before]) / steps[before, None]
-        at_edges = area[before] + into * (acc[before] + slope * into / 2)
-        at_edges = np.concatenate([self._area_at_edge[None], at_edges])
-        frames = Frames(
-            t=self._origin + edges - 0.5 / self._hz,
-            acc=(at_edges[1:] - at_edges[:-1]) * self._hz,
-            seen=t[after],
-            fresh=self._count == 0,
+        t, values = (np.ascontiguousarray(part, np.float64) for part in (samples.t, samples.acc))
+        if not self._values.size:
+            self._values = np.zeros((2, values.shape[1]))
+        middles, frames, seen, fresh = _advance(
+            t, values, float(self._hz), self._clock, self._values
         )
-        self._last_t, self._last_acc, self._count = t[-1], acc[-1], count
-        self._area, self._area_at_edge = area[-1], at_edges[-1]
-        return frames
+        edges = [0, *(edge for edge in fresh.nonzero()[0].tolist() if edge), len(frames)]
+        return [
+            Frames(middles[a:b], frames[a:b], seen[a:b], bool(fresh[a]))
+            for a, b in pairwise(edges)
+            if b
+        ]
+
+
+@njit(cache=True, nogil=True)
+def _advance(
+    t: Floats, values: Floats, hz: float, clock: Floats, carried: Floats
+) -> tuple[Floats, Floats, Floats, NDArray[np.bool_]]:
+    """Each frame's middle, mean, last sample time, and whether it starts a run.
+
+    `clock` carries the last sample's time, the run's origin and its frames so far. `carried` has
+    the last sample, and the area under the line within the frame that is still open.
+    """
+    most, latest = 1, clock[0]
+    for time in t:
+        most += int(min(time - latest, GAP_S) * hz) + 1 if time > latest else 0
+        latest = max(latest, time)
+    middles, frames = np.empty(most), np.empty((most, values.shape[1]))
+    seen, fresh, count = np.empty(most), np.zeros(most, np.bool_), 0
+    for i in range(len(t)):
+        if not t[i] > clock[0] + _SAME_S:
+            continue
+        if t[i] - clock[0] > GAP_S:
+            clock[1], clock[2], carried[1] = t[i], 0, 0
+        else:
+            begin, end = clock[0] - clock[1], t[i] - clock[1]
+            at = begin
+            while True:
+                edge = (clock[2] + 1) / hz
+                until = min(edge, end)
+                share = ((at + until) / 2 - begin) / (end - begin)
+                for axis in range(values.shape[1]):
+                    mean = carried[0, axis] + share * (values[i, axis] - carried[0, axis])
+                    carried[1, axis] += mean * (until - at)
+                if edge > end + _SAME_S:
+                    break
+                middles[count], seen[count], fresh[count] = (
+                    clock[1] + edge - 0.5 / hz,
+                    t[i],
+                    clock[2] == 0,
+                )
+                for axis in range(values.shape[1]):
+                    frames[count, axis], carried[1, axis] = carried[1, axis] * hz, 0
+                at, count, clock[2] = until, count + 1, clock[2] + 1
+        clock[0] = t[i]
+        for axis in range(values.shape[1]):
+            carried[0, axis] = values[i, axis]
+    return middles[:count], frames[:count], seen[:count], fresh[:count]
 
 
 def resample(recording: Recording, hz: float) -> Floats:

@@ -4,7 +4,7 @@ from collections import deque
 from statistics import median
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from ensemble.motion.recording import Floats, Recording
 from ensemble.motion.resample import Resampler
@@ -41,7 +41,7 @@ class Heartbeats:
         return beats
 
     def _restart(self) -> None:
-        self._band = Filter(*signal.butter(2, (6, 20), "bandpass", fs=HZ))
+        self._band = Filter(*scipy.signal.butter(2, (6, 20), "bandpass", fs=HZ))
         self._mean = Filter(_WINDOW / _WINDOW.sum(), np.ones(1))
         self._peaks = Peaks(round(0.22 * HZ))
         self._first: list[tuple[float, float]] | None = []
@@ -94,7 +94,7 @@ class PaperHeartbeats:
     def __init__(self) -> None:
         self._resampler = Resampler(300)
         self._low, self._envelope, self._slow = (
-            Filter(*signal.butter(1, hz, fs=300)) for hz in (8, 12, 0.15)
+            Filter(*scipy.signal.butter(1, hz, fs=300)) for hz in (8, 12, 0.15)
         )
         self._last = -np.inf
 

@@ -4,7 +4,7 @@ from collections import deque
 from statistics import median
 
 import numpy as np
-from scipy import ndimage, signal
+import scipy
 
 from ensemble.motion.recording import Floats
 
@@ -19,8 +19,8 @@ class Filter:
     def __call__(self, values: Floats) -> Floats:
         """The next filtered values."""
         if self._state is None:
-            self._state = signal.lfilter_zi(self._b, self._a) * values[0]
-        filtered, self._state = signal.lfilter(self._b, self._a, values, zi=self._state)
+            self._state = scipy.signal.lfilter_zi(self._b, self._a) * values[0]
+        filtered, self._state = scipy.signal.lfilter(self._b, self._a, values, zi=self._state)
         return np.asarray(filtered)
 
 
@@ -35,7 +35,7 @@ class Peaks:
         """The time and size of each peak that is now certain."""
         t, values = np.concatenate([self._t, t]), np.concatenate([self._values, values])
         self._t, self._values = t[-2 * self._reach :], values[-2 * self._reach :]
-        top = (values == ndimage.maximum_filter1d(values, 2 * self._reach + 1)) & (
+        top = (values == scipy.ndimage.maximum_filter1d(values, 2 * self._reach + 1)) & (
             values > np.roll(values, 1)
         )
         found = np.flatnonzero(top[self._reach : -self._reach]) + self._reach

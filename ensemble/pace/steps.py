@@ -4,7 +4,7 @@ from collections import deque
 from statistics import median
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from ensemble.motion.recording import Recording
 from ensemble.motion.resample import Resampler
@@ -23,7 +23,7 @@ class Steps:
 
     def __init__(self) -> None:
         self._resampler = Resampler(HZ)
-        self._band = Filter(*signal.butter(2, (0.9, 2.6), "bandpass", fs=HZ))
+        self._band = Filter(*scipy.signal.butter(2, (0.9, 2.6), "bandpass", fs=HZ))
         self._peaks = Peaks(round(0.16 * HZ))
         self._sizes, self._gaps = deque([0.0], maxlen=6), deque([0.4], maxlen=7)
         self._last = -np.inf
@@ -54,7 +54,7 @@ class PaperSteps:
 
     def __init__(self) -> None:
         self._resampler = Resampler(75)
-        self._low, self._slow = (Filter(*signal.butter(2, hz, fs=75)) for hz in (3, 0.3))
+        self._low, self._slow = (Filter(*scipy.signal.butter(2, hz, fs=75)) for hz in (3, 0.3))
         self._axis: int | None = None
         self._below = False
 

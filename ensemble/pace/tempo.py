@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import scipy
 import soundfile
-from scipy import ndimage, signal
 
 from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Floats, Singles
@@ -61,13 +61,13 @@ def _onsets(wave: Singles) -> Floats:
         [np.add.reduceat(np.abs(np.fft.rfft(p)) ** 2, edges, axis=1) for p in pieces]
     )
     level = np.log1p(np.sqrt(bands) / 4)
-    rise = ndimage.gaussian_filter1d(np.maximum(level[3:] - level[:-3], 0).sum(axis=1), 2)
-    return np.asarray(rise - ndimage.uniform_filter1d(rise, round(1.5 * _HZ)), np.float64)
+    rise = scipy.ndimage.gaussian_filter1d(np.maximum(level[3:] - level[:-3], 0).sum(axis=1), 2)
+    return np.asarray(rise - scipy.ndimage.uniform_filter1d(rise, round(1.5 * _HZ)), np.float64)
 
 
 def _tempo(onsets: Floats, near: float | None = None) -> float:
     """The tempo whose beats, half beats and bars best repeat, leaning a little to the usual ones."""
-    echo = signal.correlate(onsets, onsets)[len(onsets) - 1 :] / (onsets @ onsets + 1e-12)
+    echo = scipy.signal.correlate(onsets, onsets)[len(onsets) - 1 :] / (onsets @ onsets + 1e-12)
 
     def at(beats: float) -> Floats:
         return np.asarray(

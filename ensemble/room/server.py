@@ -5,6 +5,7 @@ import contextlib
 import gc
 import secrets
 import socket
+import sys
 from collections.abc import AsyncIterator, Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -216,6 +217,8 @@ async def serving(server: Server, setup: Setup, prepare: Callable[[], None]) -> 
         prepare()
         # A full collection over torch's and numba's objects would hold notes up for 0.1 s.
         gc.freeze()
+        # Nor may another thread keep the GIL from the notes for the usual 5 ms.
+        sys.setswitchinterval(0.0005)
         async with asyncio.TaskGroup() as group:
             jobs = (server.keep_connected, server.keep_time, server.keep_up)
             tasks = [group.create_task(job(), name=job.__name__) for job in jobs]

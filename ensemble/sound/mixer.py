@@ -88,6 +88,7 @@ class Mixer:
         dry = pyo.Mix([*sides, wind], voices=2)
         songs = [pyo.DataTable(block), pyo.DataTable(block)]
         self._song_sides = [_samples(table) for table in songs]
+        self._singing = False
         self._tone = pyo.SigTo(18_000, 0.3, 18_000)
         self._reverb = pyo.Freeverb(pyo.ButHP(dry, 200), size=[0.7, 0.72], damp=0.7, bal=1, mul=0.2)
         whole = (dry + self._reverb + pyo.TableScan(songs)) * self._open
@@ -135,8 +136,10 @@ class Mixer:
         if 0 < self._wind_until <= self.frame:
             self._wind_until = 0
             self._wind.setValue([500, 0, 1])
-        song = self.song.popleft().T if self.song else (0, 0)
-        self._song_sides[0][:], self._song_sides[1][:] = song
+        if self.song or self._singing:
+            self._singing = bool(self.song)
+            block = self.song.popleft().T if self.song else (0, 0)
+            self._song_sides[0][:], self._song_sides[1][:] = block
         self.frame += self._block
 
     def _obey(self, frame: int, command: Mixing) -> None:

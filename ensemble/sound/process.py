@@ -61,7 +61,9 @@ class Stage:
         if command is None or isinstance(command, Load | Record | Song):
             self._chores.put(command)
         elif isinstance(command, Strike):
-            self._mixer.order(command, self.timeline.frame_at(command.at))
+            frame = self.timeline.frame_at(command.at)
+            overdue = self.output and command.at <= self._now()
+            self._mixer.order(command, min(frame, self._mixer.frame) if overdue else frame)
         else:
             self._mixer.order(command)
 

@@ -1,7 +1,7 @@
 """A simulated walker, with a sensor upright on the lower back."""
 
 import numpy as np
-from scipy.spatial.transform import Rotation
+import scipy
 
 from ensemble.motion.recording import Floats, G, Recording
 
@@ -29,7 +29,9 @@ def walker(
         np.column_stack([-4 * np.cos(stride), 1.5 * np.sin(step), 2 * np.sin(stride)])
         * going[:, None]
     )
-    trunk = Rotation.from_euler("ZYX", angles + np.array([0, lean_deg, 0]), degrees=True)
+    trunk = scipy.spatial.transform.Rotation.from_euler(
+        "ZYX", angles + np.array([0, lean_deg, 0]), degrees=True
+    )
     acc = trunk.inv().apply(np.column_stack([forward, left, up]) * going[:, None] + [0, 0, G])
     gyro = np.degrees((trunk[:-1].inv() * trunk[1:]).as_rotvec()) * HZ
     to_sensor = np.array([[0, 0, -1], [0, 1, 0], [1, 0, 0]])

@@ -78,7 +78,7 @@ def read_limited(file: IO[bytes], limit: int, name: str) -> bytes:
 
 
 def decode(data: bytes, name: str, encoding: str | None = None, *, lenient: bool = False) -> str:
-    """Text in one Unicode form, with plain line ends and no byte-order mark."""
+    """Text in one Unicode form, with plain line ends. If `lenient`, what cannot be read is U+FFFD."""
     try:
         text = data.decode(encoding or find_encoding(data), "replace" if lenient else "strict")
     except (UnicodeError, LookupError) as error:
@@ -101,8 +101,12 @@ def find_encoding(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        # WitMotion's Chinese program writes GBK; Windows and Excel write the Western code page.
-        return "gb18030" if "加速度".encode("gbk") in head else "cp1252"
+        # WitMotion's Chinese program writes GBK. Windows and Excel write the Western code page,
+        # in which accents stand alone. Any other is not guessed at: it fails as UTF-8.
+        if "加速度".encode("gbk") in head:
+            return "gb18030"
+        if not re.search(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]|([\x80-\x9f].){2}", data):
+            return "cp1252"
     return "utf-8"
 
 

@@ -3,6 +3,7 @@
 import difflib
 import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Self
@@ -17,7 +18,11 @@ _TYPED = str.maketrans("\u00a0\u202f“”„‘’−", '  """\'\'-', "\u200b")
 
 def word(text: object) -> object:
     """A name from a fixed list, however it was capitalised and spaced."""
-    return re.sub(r"[\s-]+", "_", text.strip().lower()) if isinstance(text, str) else text
+    return (
+        re.sub(r"[\s-]+", "_", unicodedata.normalize("NFKC", text).strip(" .\t").lower())
+        if isinstance(text, str)
+        else text
+    )
 
 
 def one_of(value: object, known: Mapping[str, object] | tuple[str, ...]) -> str:

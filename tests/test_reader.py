@@ -143,6 +143,7 @@ FORMS = {
             24.5,
         ],
     ),
+    "month names": table("time,ax,ay,az", lambda t, *acc: [f"2 Jun 2022 09:00:{t:06.3f}", *acc]),
     "axivity": table("", lambda t, *acc: [f"{1551178506 + t:.4f}", *in_g(*acc)]),
     "sensor logger json": json.dumps(
         [
@@ -300,6 +301,19 @@ def test_batching_never_changes_the_frames(steps, batch):
     assert [row.tolist() for run in parts for row in run.acc] == [
         row.tolist() for run in whole for row in run.acc
     ]
+
+
+def test_a_take_stays_whole_however_its_name_was_typed_and_no_code_page_is_guessed(tmp_path):
+    rows = table(
+        "label,take,t,ax,ay,az",
+        lambda t, *acc: ["Café ", "1.0", t, *acc] if t < 0.5 else ["café", 1, t, *acc],
+    )
+    (tmp_path / "s.csv").write_text(rows, "cp1252")
+    assert [(take.label, len(take.recording)) for take in read_takes(tmp_path)] == [("Café", N)]
+    (tmp_path / "s.csv").write_text(rows.replace("afé", "взмах"), "cp1251")
+    with pytest.raises(EnsembleError, match="--encoding"):
+        read_takes(tmp_path)
+    assert read_takes(tmp_path, options=ReadOptions(encoding="cp1251"))[0].label == "Cвзмах"
 
 
 def test_takes_keep_their_names_and_none_is_a_formula(tmp_path):

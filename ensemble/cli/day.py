@@ -179,7 +179,8 @@ def music(
     arranged = Arrangement.checked(
         (read_toml(arrangement) if arrangement else {}) | given, str(arrangement or "")
     )
-    people, details = [], []
+    people = []
+    details: list[dict[str, object]] = []
     for file in files:
         if sections := read_sections(file):
             people.append(sections)

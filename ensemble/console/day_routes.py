@@ -16,10 +16,10 @@ _FILE = "the file"
 class Wishes(BaseModel):
     """The page's choices, which become options of `day picture` and `day music`."""
 
-    date: str = Field("", pattern=r"^(\d{4}-\d\d-\d\d)?$")
+    date: str = Field(default="", pattern=r"^(\d{4}-\d\d-\d\d)?$")
     theme: Literal["day", "night"] = "day"
-    weight: float = Field(70, ge=10, le=300)
-    seconds: float = Field(60, ge=2, le=600)
+    weight: float = Field(default=70, ge=10, le=300)
+    seconds: float = Field(default=60, ge=2, le=600)
     date_order: Literal["", "dmy", "mdy"] = ""
     pocket: bool = False
     week: bool = False

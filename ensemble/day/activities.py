@@ -36,7 +36,7 @@ def spans_of(frames: Floats) -> Floats:
     """Each whole window of these frames with half a window on either side, as (windows, 80, 3)."""
     count = len(frames) // WINDOW
     padded = np.pad(frames, ((WINDOW // 2, WINDOW // 2), (0, 0)), mode="reflect")
-    return padded[np.arange(count)[:, None] * WINDOW + np.arange(2 * WINDOW)]
+    return np.asarray(padded[np.arange(count)[:, None] * WINDOW + np.arange(2 * WINDOW)])
 
 
 class Labeller:

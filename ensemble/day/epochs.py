@@ -65,10 +65,8 @@ def add_epochs(
         mad[[text.lower() in ("1", "1.0", "true", "yes") for text in table.texts(invalid)]] = np.nan
     good = np.isfinite(wall) & np.isfinite(mad)
     if step_s < EPOCH_S:
-        epochs, where = np.unique(wall[good] // EPOCH_S, return_inverse=True)
-        tally.add_intensity(
-            epochs.astype(np.int64), np.bincount(where, mad[good]) / np.bincount(where)
-        )
+        epochs, where = np.unique((wall[good] // EPOCH_S).astype(np.int64), return_inverse=True)
+        tally.add_intensity(epochs, np.bincount(where, mad[good]) / np.bincount(where))
     else:
         epochs, rows = _covered(table, wall[good], np.full(good.sum(), step_s))
         tally.add_intensity(epochs, mad[good][rows])
@@ -104,6 +102,7 @@ def _intensity(table: Table, options: ReadOptions, step_s: float) -> Floats:
             f"{table.name}: it has no column such as acc_mg, enmo_g, mad or counts."
         )
     values, name = np.maximum(table.numbers(column), 0), table.header[column]
+    values[np.isinf(values)] = np.nan
     if column == find_column(table, _INTENSITY[-1]):
         return values * (_G_PER_COUNT_A_MINUTE if name.lower() == "cpm" else per_minute)
     unit = options.unit or stated_unit(name) or ("mg" if (values > 2).mean() > 0.05 else "g")

@@ -128,7 +128,8 @@ def _frame_halves(far: float, held: float, rng: np.random.Generator) -> tuple[Fl
         *[(NONE, max(back - 0.25, far), back + 0.05, back + 0.35, end + 0.35)] * 10,
     ]
     kinds, low, high, early, late = np.array(spans).T
-    return rng.uniform(low, high) / end, rng.uniform(early, late) / end, kinds.astype(np.int64)
+    begins, finishes = rng.uniform([low, early], [high, late], (2, len(spans))) / end
+    return begins, finishes, kinds.astype(np.int64)
 
 
 def _frame(first: float, rng: np.random.Generator) -> tuple[Floats, Floats, Ints]:

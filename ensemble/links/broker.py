@@ -99,7 +99,7 @@ class GuardedBroker(Broker):
 
     async def _handle_client_session(
         self, reader: Any, writer: Any, session: Session, *rest: Any
-    ) -> None:  # type: ignore[override]
+    ) -> None:
         # Nothing more is read from a connection until it has been authenticated.
         reader.shortcut = partial(self._forward, session)
         await super()._handle_client_session(reader, writer, session, *rest)

@@ -1,5 +1,7 @@
 """The one reader of recordings, which every command uses."""
 
+import re
+import unicodedata
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -41,7 +43,7 @@ class Rows:
             raise EnsembleError(
                 f"{self.table.name}: it has too few samples with a time and all three axes"
                 + (f" from line {self.table.lines[rows[0]]} on." if len(rows) else ".")
-                + " Record it again."
+                + " Check that its rows agree on their label and take, or record it again."
             )
         self._check_order(rows, part)
         part = _spread_repeats(part[np.argsort(part.t, kind="stable")])
@@ -57,10 +59,18 @@ class Rows:
         blank = [""] * len(self.samples)
         cells = [blank if column is None else self.table.texts(column) for column in columns]
         takes: dict[tuple[str, ...], list[int]] = {}
-        for row, key in enumerate(zip(*cells, strict=True)):
-            if not key[2] or not key[3]:
-                raise self.table.fault(row, "its label or take is empty. Fill in every row.")
-            takes.setdefault(key, []).append(row)
+        spelling: dict[tuple[str, ...], tuple[str, ...]] = {}
+        for row, typed in enumerate(zip(*cells, strict=True)):
+            if typed not in spelling:
+                if not typed[2] or not typed[3]:
+                    raise self.table.fault(row, "its label or take is empty. Fill in every row.")
+                if "\ufffd" in typed[2]:
+                    raise self.table.fault(
+                        row, "its label is not UTF-8. Save it so, or give --encoding."
+                    )
+                key = tuple(map(_plain_name, typed))
+                spelling[typed] = spelling.setdefault(key, typed)
+            takes.setdefault(spelling[typed], []).append(row)
         return {key: np.array(rows) for key, rows in takes.items()}
 
     def _check_order(self, rows: Ints, part: Recording) -> None:
@@ -108,6 +118,12 @@ def rows_of(source: Source, options: ReadOptions) -> Rows:
         raise table.fault(int(wild[0]), "no wearable measures so much. Check it, or give --unit.")
     samples = Recording(t, acc, layout.rotation(table))
     return Rows(table, layout, _with_neighbours(samples, source, layout, options))
+
+
+def _plain_name(text: str) -> str:
+    """One form for a name that was typed or saved in several: `Wave ` and `wave`, `1.0` and `1`."""
+    plain = " ".join(unicodedata.normalize("NFKC", text).replace("\x00", "").casefold().split())
+    return re.sub(r"(?<=\d)[.,]0+$|\.$", "", plain)
 
 
 def _one_device(table: Table, options: ReadOptions) -> Table:

@@ -50,7 +50,7 @@ def open_source(path: Path, options: ReadOptions) -> Source:
         return _open_zip(data, str(path), options)
     if table := _card_table(data, str(path)):
         return Source(table)
-    text = decode(data, str(path), options.encoding)
+    text = decode(data, str(path), options.encoding, lenient=True)
     if text.lstrip().startswith("[") and text.lstrip()[1:].lstrip().startswith("{"):
         return _open_json(text, str(path), options)
     return Source(parse_table(text, str(path)))
@@ -60,7 +60,7 @@ def _open_zip(data: bytes, name: str, options: ReadOptions) -> Source:
     def text(member: zipfile.ZipInfo) -> str:
         with archive.open(member) as file:
             where = f"{name}/{member.filename}"
-            return decode(read_limited(file, LARGEST, where), where, options.encoding)
+            return decode(read_limited(file, LARGEST, where), where, options.encoding, lenient=True)
 
     def table(member: zipfile.ZipInfo) -> Table:
         return parse_table(text(member), f"{name}/{member.filename}")

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -16,7 +17,7 @@ _HEAD_LINES = 400
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _VALUE = re.compile(
     r"'?[-+−–]?[\d.,]*\d[.,]?([eE][-+]?\d+)?"
-    r"|(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[T, ]*)?\d\d?:\d\d[-+\d:.,Z APMapm]*"
+    r"|(\d{1,4}([-/.]\d\d?[-/.]|[- ][A-Za-z]{3,9}[- ])\d{1,4}[T, ]*)?\d\d?:\d\d[-+\d:.,Z APMapm]*"
 )
 _UNIT = re.compile(r"[(\[]?(|-|s|sec|ms|g|mg|mv|m/s.{1,2}|(°|deg|rad)/s)[)\]]?", re.IGNORECASE)
 _MISSING = {"", "nan", "-nan", "null", "none", "na", "n/a", "#n/a", "-", "--"}
@@ -86,9 +87,9 @@ class Table:
         return replace(self, rows=self.rows[:count], lines=self.lines[:count])
 
     def _number(self, cell: str, row: int, column: int) -> float:
-        if cell.lower() in _MISSING:
+        if cell.lower() in _MISSING or re.fullmatch(r"#[A-Z/0]+[!?]", cell):
             return np.nan
-        tidy = cell.translate(_TIDY).strip('="')
+        tidy = unicodedata.normalize("NFKC", cell).translate(_TIDY).strip('="')
         grouped = re.fullmatch(r"-?\d{1,3}(,\d{3})+\.\d*|-?\d{1,3}(,\d{3}){2,}", tidy)
         try:
             return float(tidy.replace(",", "") if grouped else tidy)

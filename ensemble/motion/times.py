@@ -14,11 +14,12 @@ from ensemble.motion.table import Table
 DAY_S = 86_400
 SPREADSHEET_EPOCH_S = -25_569 * DAY_S
 _STAMP = re.compile(
-    r"(?:(?P<date>\d{1,4}[-/.]\d\d?[-/.]\d{1,4})[T, ]*)?"
+    r"(?:(?P<date>\d{1,4}(?:[-/.]\d\d?[-/.]|[- ][a-z]{3,9}[- ])\d{1,4})[T, ]*)?"
     r"(?:(?:(?P<h>\d\d?):)?(?P<m>\d\d?):(?P<s>\d\d?)(?:[.,](?P<part>\d+)|:(?P<ms>\d{1,3}))?)?"
     r" ?(?P<half>[AP]M)? ?(?P<zone>Z|UTC|[-+]\d\d(?::?\d\d)?)?",
     re.IGNORECASE,
 )
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _NAMED_UNITS = {
     "ms": r"\bms\b|milli|msec",
     "us": r"\b[uµμ]s\b|micro",
@@ -65,7 +66,14 @@ def read_times(table: Table, column: int, options: ReadOptions, *, slow: bool = 
 
 def day_number(text: str, order: str) -> int:
     """Days from 1970 to a date whose year comes first, or else is in this order."""
-    a, b, c = map(int, re.split(r"[-/.]", text))
+    first, middle, last = re.split(r"[-/. ]", text)
+    a, b, c = (
+        int(first),
+        _MONTHS.index(middle[:3].lower()) + 1 if middle.isalpha() else int(middle),
+        int(last),
+    )
+    # Nobody puts the month first between dots, or before its own name.
+    order = "dmy" if "." in text or middle.isalpha() else order
     year, month, day = (a, b, c) if a > 31 else (c, b, a) if order == "dmy" else (c, a, b)
     return (date(year + 2000 * (year < 100), month, day) - date(1970, 1, 1)).days
 

@@ -23,13 +23,13 @@ _LETTERS = "abcdefghi"
 class Heading(Settings):
     """What a routine says about itself."""
 
-    version: int = Field(FORMAT, le=FORMAT)
-    title: str = Field("Untitled", min_length=1, max_length=80)
-    about: str = Field("", max_length=300)
-    level: int = Field(1, ge=1, le=5)
-    tempo: float = Field(80, ge=30, le=240)
+    version: int = Field(default=FORMAT, le=FORMAT)
+    title: str = Field(default="Untitled", min_length=1, max_length=80)
+    about: str = Field(default="", max_length=300)
+    level: int = Field(default=1, ge=1, le=5)
+    tempo: float = Field(default=80, ge=30, le=240)
     scale: Annotated[str, BeforeValidator(lambda name: one_of(name, SCALES))] = "major"
-    repeat: int = Field(1, ge=1, le=50)
+    repeat: int = Field(default=1, ge=1, le=50)
     wait: bool = False
     """Whether the music holds until each gesture has been made."""
 

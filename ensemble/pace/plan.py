@@ -23,12 +23,12 @@ _LONGEST_S = 4 * 3600
 class Profile(Settings):
     """What pacing needs to know of a person."""
 
-    version: int = Field(FORMAT, le=FORMAT)
-    age: float = Field(70, ge=5, le=110)
-    weight_kg: float = Field(70, ge=15, le=300)
-    resting_bpm: float = Field(70, ge=30, le=130)
-    maximum_bpm: float | None = Field(None, ge=70, le=220)
-    cadence_ceiling: float = Field(125, ge=50, le=210)
+    version: int = Field(default=FORMAT, le=FORMAT)
+    age: float = Field(default=70, ge=5, le=110)
+    weight_kg: float = Field(default=70, ge=15, le=300)
+    resting_bpm: float = Field(default=70, ge=30, le=130)
+    maximum_bpm: float | None = Field(default=None, ge=70, le=220)
+    cadence_ceiling: float = Field(default=125, ge=50, le=210)
     """The music never asks for more steps a minute than this."""
 
     @model_validator(mode="after")

@@ -29,15 +29,15 @@ class PlayerSetup(Settings):
     device: str | None = None
     """The device for which the seat is kept. With none, it goes to whoever comes."""
     instrument: Annotated[str, BeforeValidator(lambda name: one_of(name, INSTRUMENTS))]
-    volume: float = Field(0.8, ge=0, le=1)
+    volume: float = Field(default=0.8, ge=0, le=1)
     pan: float = Field(ge=-1, le=1)
     mute: bool = False
     model: _Path | None = None
-    sensitivity: float = Field(1.0, ge=0.25, le=8)
-    off: tuple[str, ...] = Field((), max_length=100)
+    sensitivity: float = Field(default=1.0, ge=0.25, le=8)
+    off: tuple[str, ...] = Field(default=(), max_length=100)
     mirror: bool = False
     hand: str = "+y"
-    sounds: dict[str, _Path] = Field({}, max_length=100)
+    sounds: dict[str, _Path] = Field(default={}, max_length=100)
 
     @property
     def body(self) -> Body:
@@ -78,16 +78,16 @@ class Setup(Settings):
 
     version: int = FORMAT
     mode: Annotated[Literal["free", "sync"], BeforeValidator(word)] = "sync"
-    tempo: float = Field(100, ge=30, le=240)
+    tempo: float = Field(default=100, ge=30, le=240)
     grid: str = "eighths"
-    lag: int | None = Field(None, ge=0, le=16)
+    lag: int | None = Field(default=None, ge=0, le=16)
     """In grid steps. With none, the fewest that cover the models' delay."""
     key: str = "C"
     scale: Annotated[str, BeforeValidator(lambda name: one_of(name, SCALES))] = "pentatonic"
     pulse: bool | None = None
     vibrate: bool | None = None
     """With none, pulse and vibration are on in sync mode alone."""
-    speaker_delay_ms: float = Field(0, ge=0, le=500)
+    speaker_delay_ms: float = Field(default=0, ge=0, le=500)
     model: _Path | None = None
     players: tuple[PlayerSetup, ...] = ()
 

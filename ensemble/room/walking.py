@@ -43,7 +43,7 @@ class WalkSettings(Settings):
     """Whether leaning further to one side than at baseline loses that side's tone."""
     bell: bool = False
     beat: Annotated[str, BeforeValidator(lambda name: one_of(name, BEATS))] = "off"
-    faster_pct: float = Field(0, ge=-30, le=30)
+    faster_pct: float = Field(default=0, ge=-30, le=30)
     paper: bool = False
 
 

@@ -26,14 +26,14 @@ class Drum(Settings):
 
     pattern: str = Field(pattern=r"^[x.]{16}$")
     """Sixteen eighth notes."""
-    above: float = Field(0, ge=0)
+    above: float = Field(default=0, ge=0)
     """The activity score from which it plays."""
 
 
 class Arrangement(Settings):
     """What can be chosen for a piece."""
 
-    version: int = Field(1, le=1)
+    version: int = Field(default=1, le=1)
     key: Annotated[int, BeforeValidator(lambda name: pitch_class(str(name)))] = 0
     scale: Annotated[str, BeforeValidator(lambda name: one_of(name, SCALES))] = "pentatonic"
     kick: Drum = Drum(pattern="x...x...x...x..x")

@@ -166,8 +166,10 @@ def music(
     options: "ReadOptions",
 ) -> None:
     """Turn a day into a piece. Several people's days play together."""
+    import numpy as np
+
     from ensemble.day import timeline as days
-    from ensemble.day.segments import HOP_S, LEVELS, read_sections, segment
+    from ensemble.day.segments import HOP_S, read_sections, segment
     from ensemble.files import write_whole
     from ensemble.settings import read_toml
     from ensemble.sound.day_piece import INSTRUMENTS, Arrangement, compose, tempo_of
@@ -184,14 +186,8 @@ def music(
     for file in files:
         if sections := read_sections(file):
             people.append(sections)
-            details.append(
-                {
-                    "boundaries": {
-                        name: [(start + 1) * HOP_S for start in sections.starts(n)[1:]]
-                        for n, name in enumerate(LEVELS)
-                    }
-                }
-            )
+            middles = HOP_S * np.arange(1, sections.windows + 1)
+            details.append({"boundaries": sections.boundaries(middles)})
             continue
         timeline = _read(file, options, zone, model, intensity_only, None if people else chest)
         chosen = timeline.choose(date.date() if date else None)

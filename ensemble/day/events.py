@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from ensemble.day.timeline import ACTIVITIES, EPOCH_S, EPOCHS, POSTURES, Day
+from ensemble.day.timeline import ACTIVITIES, EPOCH_S, EPOCHS, POSTURES, Day, known_mean
 from ensemble.motion.recording import Floats
 
 POINTS = 720
@@ -67,9 +67,7 @@ def _main_activity(day: Day, part: slice) -> str:
 
 def in_points(values: Floats) -> Floats:
     """A day's epochs as the mean of each two minutes."""
-    parts = values.reshape(POINTS, -1)
-    counts = np.isfinite(parts).sum(axis=1)
-    return np.asarray(np.nansum(parts, axis=1) / np.where(counts, counts, np.nan))
+    return known_mean(values.reshape(POINTS, -1), axis=1)
 
 
 def smoothed(points: Floats, width: float) -> Floats:

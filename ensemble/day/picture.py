@@ -1,5 +1,6 @@
 """The clock picture: a day's intensity around a 24-hour dial, coloured against another day."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -60,17 +61,7 @@ def draw_day(
             f"{_clock(known[0] * EPOCH_S)} to {_clock((known[-1] + 1) * EPOCH_S)}",
         ),
     )
-    for up, points, colour, text in lines:
-        axes.text(
-            0.5,
-            0.5 + up,
-            text,
-            color=colour,
-            size=points,
-            ha="center",
-            va="center",
-            transform=axes.transAxes,
-        )
+    _centre(axes, *lines)
     events = find_events(day, reference, weight_kg)
     for event in events:
         _mark(axes, event, theme)
@@ -96,24 +87,13 @@ def draw_week(
         *zip(0.5 + 0.315 * np.sin(turns), 0.5 + 0.315 * np.cos(turns), strict=True),
         (0.5, 0.5),
     ]
+    scale = _scale(days)
     for day, (x, y) in zip(days, places, strict=True):
         reference, _ = timeline.reference(day) or (None, "")
-        axes = _dial(figure, (x, y, 0.42), size, theme, day, reference, _scale(days))
+        axes = _dial(figure, (x, y, 0.42), size, theme, day, reference, scale)
         title = f"{day.date:%a} {day.date.day}" if timeline.dated else _title(timeline, day)
-        for up, points, colour, text in (
-            (0.025, 14, theme.ink, title),
-            (-0.04, 10, theme.faint, f"{day.kcal(weight_kg):,.0f} kcal"),
-        ):
-            axes.text(
-                0.5,
-                0.5 + up,
-                text,
-                color=colour,
-                size=points,
-                ha="center",
-                va="center",
-                transform=axes.transAxes,
-            )
+        kcal = f"{day.kcal(weight_kg):,.0f} kcal"
+        _centre(axes, (0.025, 14, theme.ink, title), (-0.04, 10, theme.faint, kcal))
     return figure
 
 
@@ -190,6 +170,21 @@ def _dial(
     return axes
 
 
+def _centre(axes: Any, *lines: tuple[float, int, str, str]) -> None:
+    """Text in a dial's hub: each line's height above the middle, size, colour and words."""
+    for up, points, colour, text in lines:
+        axes.text(
+            0.5,
+            0.5 + up,
+            text,
+            color=colour,
+            size=points,
+            ha="center",
+            va="center",
+            transform=axes.transAxes,
+        )
+
+
 def _mark(axes: Any, event: Event, theme: Theme) -> None:
     """An arc over the stretch, and its words in the nearest corner that the other event leaves free."""
     colour = theme.more if event.kcal > 0 else theme.less
@@ -221,7 +216,7 @@ def _curve(day: Day) -> Floats:
     return smoothed(np.sqrt(in_points(day.mad)), 6)
 
 
-def _scale(days: list[Day] | list[Day | None]) -> float:
+def _scale(days: Sequence[Day | None]) -> float:
     return max(0.2, *(float(np.nanmax(_curve(day))) * 1.04 for day in days if day))
 
 

@@ -14,7 +14,7 @@ from scipy.spatial.distance import cdist
 from ensemble.day.timeline import EPOCH_S, POSTURES, Day
 from ensemble.errors import EnsembleError
 from ensemble.files import MB, decode, read_bytes
-from ensemble.motion.recording import Floats
+from ensemble.motion.recording import Floats, Ints
 
 WINDOW, HOP = 120, 60
 """In epochs: ten minutes, half overlapping."""
@@ -44,6 +44,10 @@ class Sections:
     def starts(self, level: int) -> list[int]:
         """The window with which each section of a level starts."""
         return list(np.cumsum([0, *(length for length, _ in self.levels[level][:-1])]).tolist())
+
+    def boundaries(self, times: Floats | Ints) -> dict[str, list[float]]:
+        """For each level, the times of the windows at which one section gives way to the next."""
+        return {name: times[self.starts(n)[1:]].tolist() for n, name in enumerate(LEVELS)}
 
     def to_csv(self) -> bytes:
         """The paper's file: a line of totals, then a line for each fine section."""
@@ -76,9 +80,7 @@ class Segmentation:
 
     def boundaries(self) -> dict[str, list[float]]:
         """For each level, the seconds from midnight at which one section gives way to the next."""
-        return {
-            name: self.times[self.sections.starts(n)[1:]].tolist() for n, name in enumerate(LEVELS)
-        }
+        return self.sections.boundaries(self.times)
 
 
 def segment(day: Day) -> Segmentation:

@@ -12,6 +12,7 @@ from ensemble.day.timeline import (
     Codes,
     Day,
     date_of,
+    winners,
 )
 from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Floats, Ints
@@ -60,10 +61,10 @@ class Tally:
         sums = self._joined(numbers)
         count = np.where(sums[:, _COUNT] > 0, sums[:, _COUNT], np.nan).astype(np.float64)
         mad, met, votes = sums[:, _MAD] / count, sums[:, _MET].astype(np.float64), sums[:, _VOTES]
-        activity = _winner(votes)
+        activity = winners(votes)
         known = activity != UNKNOWN
         met[known] = count[known] * (votes[known] @ list(METS.values())) / votes[known].sum(axis=1)
-        posture = np.where(known, _POSTURE_OF[activity], _winner(sums[:, _POSTURES]))
+        posture = np.where(known, _POSTURE_OF[activity], winners(sums[:, _POSTURES]))
         if chest:
             posture = _postures(mad, sums[:, _UP], chest._joined(numbers)[:, _UP])
         missing = np.isnan(mad) | _unworn(mad, sums[:, _UP] / count[:, None]) | (activity == 0)
@@ -94,10 +95,6 @@ class Tally:
                 within[days == day],
                 values[days == day].astype(np.float32),
             )
-
-
-def _winner(votes: np.typing.NDArray[np.float32]) -> Codes:
-    return np.where(votes.any(axis=1), votes.argmax(axis=1), UNKNOWN).astype(np.int8)
 
 
 def _unworn(mad: Floats, up: Floats) -> np.typing.NDArray[np.bool_]:

@@ -61,14 +61,10 @@ class Timeline:
             raise EnsembleError(
                 f"Nothing is known of {wanted}. Give a --date from {known[0].date} to {known[-1].date}."
             )
+        if wanted:
+            return self.days[wanted]
         full = [day for day in known if day.coverage >= _FULL]
-        return (
-            self.days[wanted]
-            if wanted
-            else full[-1]
-            if full
-            else max(known, key=lambda day: day.coverage)
-        )
+        return full[-1] if full else max(known, key=lambda day: day.coverage)
 
     def reference(self, day: Day) -> tuple[Day, str] | None:
         """What to compare a day with, and its name: the same weekday before, else the typical day."""
@@ -90,21 +86,29 @@ class Timeline:
 def typical(days: list[Day]) -> Day:
     """The mean of several days, with each moment's commonest activity and posture."""
 
-    def mean(rows: list[Floats]) -> Floats:
-        counts = np.isfinite(rows).sum(axis=0)
-        return np.asarray(np.nansum(rows, axis=0) / np.where(counts, counts, np.nan))
-
     def commonest(rows: list[Codes], kinds: int) -> Codes:
-        votes = np.array([(np.array(rows) == kind).sum(axis=0) for kind in range(kinds)])
-        return np.where(votes.any(axis=0), votes.argmax(axis=0), UNKNOWN).astype(np.int8)
+        return winners(
+            np.column_stack([(np.array(rows) == kind).sum(axis=0) for kind in range(kinds)])
+        )
 
     return Day(
         days[-1].date,
-        mean([day.mad for day in days]),
-        mean([day.met for day in days]),
+        known_mean(np.array([day.mad for day in days]), axis=0),
+        known_mean(np.array([day.met for day in days]), axis=0),
         commonest([day.activity for day in days], len(ACTIVITIES)),
         commonest([day.posture for day in days], len(POSTURES)),
     )
+
+
+def known_mean(values: Floats, axis: int) -> Floats:
+    """The mean of what is not missing. Where all is, so is the mean, with no warning."""
+    counts = np.isfinite(values).sum(axis=axis)
+    return np.asarray(np.nansum(values, axis=axis) / np.where(counts, counts, np.nan))
+
+
+def winners(votes: NDArray[np.number]) -> Codes:
+    """For each row the column with most votes, or `UNKNOWN` if it has none."""
+    return np.where(votes.any(axis=1), votes.argmax(axis=1), UNKNOWN).astype(np.int8)
 
 
 def date_of(day_number: int) -> date:

@@ -59,14 +59,18 @@ def read_head(path: Path, count: int) -> bytes:
     """The first bytes of a file's content, unpacked if it is gzipped."""
     try:
         with path.open("rb") as file:
-            packed = file.peek(2)[:2] == b"\x1f\x8b"
-            return (gzip.GzipFile(fileobj=file) if packed else file).read(count)
+            return unpacked(file).read(count)
     except FileNotFoundError:
         raise EnsembleError(f"{path}: there is no such file. Check its name and folder.") from None
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise EnsembleError(f"{path}: the gzip data is damaged. Copy it again.") from error
     except OSError as error:
         raise EnsembleError(f"{path}: {error.strerror}. Name a file that you can read.") from error
+
+
+def unpacked(file: io.BufferedReader) -> io.BufferedIOBase:
+    """An open file's content, whether or not it is gzipped."""
+    return gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
 
 
 def read_limited(file: IO[bytes], limit: int, name: str) -> bytes:

@@ -1,7 +1,6 @@
 """Reads a long recording a piece at a time, so that its length does not matter to memory."""
 
 import codecs
-import gzip
 import warnings
 import zlib
 from collections.abc import Callable, Iterator
@@ -11,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ensemble.errors import EnsembleError
-from ensemble.files import MB, find_encoding, read_head
+from ensemble.files import MB, find_encoding, read_head, unpacked
 from ensemble.motion.layout import Layout, find_layout
 from ensemble.motion.options import ReadOptions
 from ensemble.motion.reader import STRONGEST, read_rows
@@ -43,7 +42,7 @@ def line_pieces(
             options.encoding or find_encoding(head.rpartition(b"\n")[0] or head)
         )("replace")
         with path.open("rb") as raw:
-            file = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
+            file = unpacked(raw)
             rest, size = "", _FIRST_PIECE
             while data := file.read(size):
                 text = rest + decoder.decode(data).replace("\ufeff", "")
@@ -75,13 +74,13 @@ def read_pieces(
     path: Path, options: ReadOptions, report: Callable[[float], None]
 ) -> Iterator[Piece]:
     """The samples of any recording. The first megabyte settles how the rest is read."""
-    texts = line_pieces(path, options, report)
-    lines = next(texts, []) if is_plain_table(path) else None
-    table = None if lines is None else parse_table("\n".join(lines), str(path))
-    if lines is None or table is None or options.part:
+    if options.part or not is_plain_table(path):
         rows = read_rows(path, options)
         yield Piece(rows.layout.times(rows.table, options), rows.samples.acc)
         return
+    texts = line_pieces(path, options, report)
+    lines = next(texts, [])
+    table = parse_table("\n".join(lines), str(path))
     layout = find_layout(table, options)
     times = layout.times(table, options)
     options = replace(options, time_unit=times.unit, date_order=times.date_order)

@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 from benchmarks.corpus import DATA, matched, publish, rows
 from ensemble import Recording, read_recording
 from ensemble.pace.beats import Heartbeats, PaperHeartbeats
-from ensemble.pace.coach import Coach, Memory
+from ensemble.pace.coach import Coach, Memory, nearest_beat
 from ensemble.pace.exerciser import Exerciser, rehearse
 from ensemble.pace.library import Song
 from ensemble.pace.plan import SHIPPED, read_workout
@@ -172,13 +172,7 @@ def closed_loop(people: int = 40) -> dict[str, dict[str, float]]:
                 ]
             )
             if method == "shuffled":
-                beats = [
-                    min(
-                        (s.bpm / 2, s.bpm, s.bpm * 2),
-                        key=lambda b, p=person: abs(np.log(b / p.easy_cadence)),
-                    )
-                    for s in songs
-                ]
+                beats = [nearest_beat(s.bpm, person.easy_cadence) for s in songs]
                 heart = [
                     person.second(b)[0]
                     for b in np.repeat(beats, [round(s.seconds) for s in songs])[: len(plan)]

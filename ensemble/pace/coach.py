@@ -24,6 +24,8 @@ _MOST_LEAD = 22
 """How far the tempo may run ahead of what the heart has had time to answer."""
 _OWN = Song("", 0, seconds=math.inf)
 """The engine's own music, which has any tempo."""
+_INTERLUDE = Song("", 0, seconds=60)
+"""The same, for a minute in which no song fits."""
 
 
 @dataclass
@@ -70,6 +72,10 @@ class Coach:
     def speed(self) -> float:
         """How fast the song is played."""
         return self.tempo / self._beat if self._beat else 1.0
+
+    def planned_bpm(self, t: float) -> float:
+        """The heart rate that the workout asks of this person at this time."""
+        return self.profile.bpm_at(self.workout.reserve_at(t))
 
     def skip(self) -> None:
         """Leave the song at the next update."""
@@ -120,7 +126,7 @@ class Coach:
 
     def results(self) -> dict[str, Any]:
         """The workout so far, with a point for each ten seconds."""
-        plan = [self.profile.bpm_at(self.workout.reserve_at(t)) for t, *_ in self.log]
+        plan = [self.planned_bpm(t) for t, *_ in self.log]
         errors = [abs(row[1] - aim) for row, aim in zip(self.log, plan, strict=True) if row[1]]
         return {
             "title": self.workout.title,
@@ -159,10 +165,10 @@ class Coach:
         if bpm is None:
             return self.tempo
         if self._paper:
-            error = self.profile.bpm_at(self.workout.reserve_at(t)) - bpm
+            error = self.planned_bpm(t) - bpm
             wanted = (cadence or self.tempo) + error / USUAL_RESPONSE
         else:
-            error = self.profile.bpm_at(self.workout.reserve_at(t + _LOOK_AHEAD_S)) - bpm
+            error = self.planned_bpm(t + _LOOK_AHEAD_S) - bpm
             wanted = self._settled + min(error / self.memory.response, _MOST_LEAD)
         if cadence is None:
             return min(wanted, self.tempo)
@@ -173,7 +179,7 @@ class Coach:
         stretch = 0 if self._paper else MOST_STRETCH
 
         def cost(song: Song) -> float:
-            beat = _nearest_beat(song.bpm, wanted)
+            beat = nearest_beat(song.bpm, wanted)
             tempo = float(np.clip(wanted, beat * (1 - stretch), beat * (1 + stretch)))
             if tempo > highest or abs(tempo / cadence - 1) > MOST_CHANGE + 1e-6:
                 return math.inf
@@ -187,11 +193,11 @@ class Coach:
 
         best = min(self._songs, key=cost, default=_OWN)
         if best is _OWN or math.isinf(cost(best)):
-            return Song("", 0, seconds=60) if self._songs else _OWN
+            return _INTERLUDE if self._songs else _OWN
         return best
 
     def _start(self, song: Song, wanted: float, highest: float) -> None:
-        self._beat = _nearest_beat(song.bpm, wanted) if song.file else 0
+        self._beat = nearest_beat(song.bpm, wanted) if song.file else 0
         tempo = (
             self._beat
             if self._paper and self._beat
@@ -199,7 +205,7 @@ class Coach:
         )
         if tempo > highest:
             # The heart has given cause for care since the song was chosen.
-            song, self._beat, tempo = Song("", 0, seconds=60), 0, min(self.tempo, highest)
+            song, self._beat, tempo = _INTERLUDE, 0, min(self.tempo, highest)
         self.song, self._next, self._left_s, self.tempo = song, None, song.seconds, tempo
         self._played.add(song.file)
 
@@ -216,5 +222,6 @@ class Coach:
         return self.song.seconds - self._left_s > 45 or "maximum" in self.warning
 
 
-def _nearest_beat(bpm: float, wanted: float) -> float:
+def nearest_beat(bpm: float, wanted: float) -> float:
+    """Whichever of a song's tempo, its half and its double is nearest to the wanted one."""
     return min((bpm / 2, bpm, bpm * 2), key=lambda beat: abs(math.log(beat / wanted)))

@@ -1,5 +1,6 @@
 """Pace in a room: a strap and a motion sensor in, songs or the engine's own music out."""
 
+from collections import deque
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ from ensemble.sound.commands import Song
 
 _LOST_S = 5.0
 _CHORDS = (1, 5, 6, 4, 1, 5, 4, 4)
+_SCALE = Scale.named("G", "major")
 
 
 class Pacing(Observer):
@@ -36,7 +38,11 @@ class Pacing(Observer):
         self._room, self._heart, self.stepper, self._paper = room, heart, steps, paper
         self._began = self._next_update = room.now
         self._grid, self._metronome = Grid(coach.tempo, 2, room.now), Metronome()
-        self._reported: list[tuple[float, float]] = []
+        self._plan = [
+            round(coach.planned_bpm(t)) for t in range(0, round(coach.workout.seconds), 10)
+        ]
+        self._results = coach.results()
+        self._reported: deque[tuple[float, float]] = deque(maxlen=3)
         self._step_rate = Rate(30, 240, span=2)
         self._bpm: float | None = None
         self._cadence: float | None = None
@@ -56,7 +62,7 @@ class Pacing(Observer):
         if device != self._heart:
             return
         if heart.bpm and heart.bpm > 25:
-            self._reported = [*self._reported[-2:], (now, heart.bpm)]
+            self._reported.append((now, heart.bpm))
         if heart.ecg and heart.hz:
             t = heart.t + np.arange(len(heart.ecg)) / heart.hz
             if t[-1] < self._ecg_until - _LOST_S:
@@ -65,7 +71,7 @@ class Pacing(Observer):
             for beat in self._beats.feed(t, np.array(heart.ecg)):
                 self._beat_rate.add(beat)
                 if bpm := self._beat_rate.at(beat):
-                    self._reported = [*self._reported[-2:], (now, bpm)]
+                    self._reported.append((now, bpm))
 
     def on_motion(self, device: str, samples: Recording, now: float) -> None:
         """Count steps."""
@@ -89,23 +95,18 @@ class Pacing(Observer):
             )
             warning = coach.warning
             coach.update(now - self._began, self._bpm, self._cadence)
+            self._results = coach.results()
             if coach.warning and coach.warning != warning and now - self._began > _LOST_S:
                 self._room.say(coach.warning)
-            file = coach.song.file if coach.song and not self._room.silenced else None
-            self._room.sound(Song(file or None, coach.speed))
+            self._room.sound(Song(None if self._room.silenced else self._song, coach.speed))
             self._grid = self._grid.changed(
                 coach.tempo, 2, self._grid.time_of(self._metronome.next_beat)
             )
-        for pulse in self._metronome.pulses(self._grid, now):
+        pulses = self._metronome.pulses(self._grid, now)
+        for pulse in () if self._song else pulses:
             beat = round(self._grid.beat_at(pulse.at))
-            chord = Chord.on(
-                _CHORDS[beat // BEATS_IN_BAR % len(_CHORDS)], Scale.named("G", "major")
-            )
-            for strike in (
-                ()
-                if coach.song and coach.song.file
-                else groove(chord, beat, pulse.at, self._grid.beat_s)
-            ):
+            chord = Chord.on(_CHORDS[beat // BEATS_IN_BAR % len(_CHORDS)], _SCALE)
+            for strike in groove(chord, beat, pulse.at, self._grid.beat_s):
                 self._room.strike(strike)
 
     def on_silence(self) -> None:
@@ -115,15 +116,14 @@ class Pacing(Observer):
     def view(self, now: float) -> dict[str, Any]:
         """The plan against the actual, and everything else that the page shows."""
         coach, device = self.coach, self._room.devices.get(self._heart)
-        whole = range(0, round(coach.workout.seconds), 10)
-        return coach.results() | {
-            "plan": [round(coach.profile.bpm_at(coach.workout.reserve_at(t))) for t in whole],
+        return self._results | {
+            "plan": self._plan,
             "done": self.done,
             "bpm": self._bpm and round(self._bpm),
             "cadence": self._cadence and round(self._cadence),
             "tempo": round(coach.tempo),
             "steps": self._step_rate.count,
-            "song": Path(coach.song.file).stem if coach.song and coach.song.file else None,
+            "song": self._song and Path(self._song).stem,
             "battery": device.link.status.battery if device else None,
             "warning": "" if self.done else coach.warning,
         }
@@ -135,4 +135,9 @@ class Pacing(Observer):
             self._room.sound(Song(None))
             self.coach.learn()
             learnt = {"steps": self._step_rate.count, "response": self.coach.memory.response}
-            self._room.report(self.stepper, "pace", self.coach.results() | learnt)
+            self._room.report(self.stepper, "pace", self._results | learnt)
+
+    @property
+    def _song(self) -> str | None:
+        """The file that is playing, or none for the engine's own music."""
+        return (self.coach.song and self.coach.song.file) or None

@@ -48,8 +48,9 @@ class Gait:
             self._shift = (self.latest.t + 2 * LONGEST_STEP_S if self.latest else 0) - samples.t[0]
         for moment in self._trunk.feed(samples.shifted(self._shift)):
             self.latest = moment
-            impact, turning = self._impacts.feed(moment), self._turning.feed(moment)
-            if strike := turning if self._paper else impact:
+            # Turning points are always followed, since a baseline needs their swing.
+            turning = self._turning.feed(moment)
+            if strike := turning if self._paper else self._impacts.feed(moment):
                 self.strikes.append(strike)
             self._moments += 1
             if self._moments % _KEPT_EVERY == 0 and self.walking(moment.t):

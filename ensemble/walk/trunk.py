@@ -25,8 +25,7 @@ class Moment:
     """The time of the last sample that had been seen."""
     forward: float
     left: float
-    up: float
-    """With `forward` and `left`, the acceleration in m/s² without gravity."""
+    """With `forward`, the level acceleration in m/s²."""
     rising: float
     """The vertical speed in m/s."""
     turning: float
@@ -79,7 +78,6 @@ class Trunk:
             seen,
             float(level @ forward),
             float(level @ left),
-            vertical - self._weight,
             self._rising,
             float(gyro @ up),
             _tilt(up, forward),

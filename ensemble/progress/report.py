@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from jinja2 import Environment, PackageLoader
+from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ensemble.gestures.sets import as_text
 from ensemble.progress.history import Fields, Visit
@@ -110,11 +110,23 @@ def to_html(title: str, visits: Sequence[Visit], *, over_time: bool, goal: int =
 
 def walk_html(title: str, results: Fields) -> str:
     """The report of one recorded walk."""
-    return _page(title=title, walks=[results | {"name": "", "started": "", "plotted": True}])
+    walks = [results | {"name": "", "started": "", "plotted": True}]
+    return _page(
+        title=title,
+        over_time=False,
+        rows=[],
+        trends=[],
+        detailed=[],
+        check=None,
+        walks=walks,
+        workouts=[],
+    )
 
 
 def _page(**parts: object) -> str:
-    pages = Environment(loader=PackageLoader("ensemble.progress", "."), autoescape=True)
+    pages = Environment(
+        loader=PackageLoader("ensemble.progress", "."), autoescape=True, undefined=StrictUndefined
+    )
     return pages.get_template("report.html").render(exercises=EXERCISES, plot=plot, **parts)
 
 

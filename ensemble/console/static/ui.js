@@ -82,6 +82,12 @@ export function toggle(text, onchange) {
   return element;
 }
 
+// A toggle whose state is the page's own, and so is shown at once.
+export function switched(text, onchange = () => {}) {
+  const element = toggle(text, (on) => { element.show(on); return onchange(); });
+  return element;
+}
+
 // Sends while it is dragged, with one request under way at a time.
 export function slider(min, max, step, onchange) {
   let sent, busy;

@@ -1,18 +1,14 @@
 // The Day page: drop a recording, see it as a clock, and hear it while a hand sweeps round.
 import { post, upload, url } from "../api.js";
-import { button, card, field, filePicker, fill, h, once, select, setOptions, setText, toggle } from "../ui.js";
+import { button, card, field, filePicker, fill, h, once, select, setOptions, setText, switched } from "../ui.js";
 
 export default function () {
   const redraw = () => dropped && draw();
-  const switched = (text, then = redraw) => {
-    const control = toggle(text, (on) => { control.show(on); return then(); });
-    return control;
-  };
   const [date, theme] = [select([], redraw), select(["day", "night"], redraw)];
   const order = select([["", "As the file says"], ["dmy", "Day first"], ["mdy", "Month first"]], redraw);
   const weight = h("input", { type: "number", min: 10, max: 300, value: 70, onchange: redraw });
   const seconds = select([[60, "1 minute"], [30, "30 seconds"], [180, "3 minutes"]]);
-  const [pocket, week, typical] = [switched("Carried in a trouser pocket"), switched("Whole week"), switched("The typical day", () => {})];
+  const [pocket, week, typical] = [switched("Carried in a trouser pocket", redraw), switched("Whole week", redraw), switched("The typical day")];
   const [image, hand, audio] = [h("img.picture"), h("div.hand", { hidden: true }), h("audio", { controls: true, hidden: true })];
   const [notes, bar, save] = [h("ul.quiet"), h("progress", { "aria-label": "Working", hidden: true }), h("a.button", { download: "day.png" }, "Save the picture")];
   const shown = h("section.card.centre", { hidden: true }, h("div.clock", image, hand), save);

@@ -1,14 +1,14 @@
 // The Pace page: a workout that music steers.
 import { get, post, room } from "../api.js";
 import { chart, draw } from "../drawing.js";
-import { attempt, button, card, field, figures, h, once, redrawn, select, setOptions, setText, toast, toggle } from "../ui.js";
+import { attempt, button, card, field, figures, h, once, redrawn, select, setOptions, setText, switched, toast } from "../ui.js";
 
 const PROFILE = { age: "Age", weight_kg: "Weight in kg", resting_bpm: "Resting rate", maximum_bpm: "Maximum rate", cadence_ceiling: "Most steps a minute" };
 
 export default function () {
   const inputs = Object.fromEntries(Object.keys(PROFILE).map((name) => [name, h("input", { type: "number" })]));
   const [workout, heart, steps, folder] = [select([]), select([]), select([], () => load()), h("input", { maxlength: 200 })];
-  const paper = toggle("The paper's method", (on) => paper.show(on));
+  const paper = switched("The paper's method");
   const [numbers, plot, song, warning] = [h("div.figures"), chart("Heart rate against the plan", 1100, 300), h("p.large"), h("p.warning", { role: "alert" })];
   const act = (action) => () => post(`pace/${action}`);
   const songButtons = h("div.row", button("Skip", act("skip")), button("I like it", act("like")), button("Not this one", act("dislike")));

@@ -1,6 +1,6 @@
 // The Routines page: choose a piece, or write one.
 import { get, post } from "../api.js";
-import { attempt, button, card, field, fill, h, toast, toggle } from "../ui.js";
+import { attempt, button, card, field, fill, h, switched, toast } from "../ui.js";
 
 const BLANK = `title: My routine
 tempo: 72
@@ -12,7 +12,7 @@ player 2: . . a . | . . b . | . . . . | a . . .
 
 export default function () {
   const [list, text, problem] = [h("div.tiles"), h("textarea", { spellcheck: "false" }, BLANK), h("p.warning", { role: "alert" })];
-  const wait = toggle("Wait for each player", (on) => wait.show(on));
+  const wait = switched("Wait for each player");
   const play = async (routine) => { await post("routines/play", { routine, wait: wait.on }); location.hash = "stage"; };
 
   async function load() {

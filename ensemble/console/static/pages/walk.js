@@ -1,7 +1,7 @@
 // The Walk page: a silent baseline, then a walk with feedback.
 import { post, room } from "../api.js";
 import { chart, draw } from "../drawing.js";
-import { button, card, field, figures, fill, h, redrawn, select, setOptions, setText, toast, toggle } from "../ui.js";
+import { button, card, field, figures, fill, h, redrawn, select, setOptions, setText, switched, toast } from "../ui.js";
 
 export default function () {
   const settings = () => ({
@@ -9,15 +9,11 @@ export default function () {
     lean: lean.on, bell: bell.on, paper: paper.on,
   });
   const changed = () => !baselining && post("walk/change", { settings: settings() });
-  const switched = (text) => {
-    const control = toggle(text, (on) => { control.show(on); return changed(); });
-    return control;
-  };
   const condition = select([["tones", "A tone on each step"], ["wind", "Wind that follows the trunk"], "silence"], changed);
   const sound = select([["fm_bass", "Bass"], "marimba", "strings", "congas", "woodblock"], changed);
   const beat = select([["off", "None"], "heard", "felt", ["both", "Heard and felt"]], changed);
   const faster = select([0, 5, 10, 15, -5, -10].map((n) => [n, n ? `${n > 0 ? "+" : ""}${n}%` : "Their own"]), changed);
-  const [lean, bell, paper] = ["Leaning loses a side's tone", "Bell when off balance", "The paper's detector"].map(switched);
+  const [lean, bell, paper] = ["Leaning loses a side's tone", "Bell when off balance", "The paper's detector"].map((text) => switched(text, changed));
   const [sensor, status, numbers] = [select([]), h("p.large", { role: "status" }), h("div.figures")];
   const [angle, steps] = [chart("The trunk's forward lean", 900, 170), chart("Step times", 900, 170)];
   let baselining = false;

@@ -100,8 +100,7 @@ def open_console(room: LiveRoom) -> None:
 
 def usage(room: LiveRoom) -> tuple[float, float]:
     """The CPU seconds and the resident megabytes of the room, its broker and its sound process."""
-    main = psutil.Process(room.process.pid)
-    processes = [main, *(c for c in main.children() if c.cmdline()[-1].startswith("ensemble."))]
+    processes = [psutil.Process(room.process.pid), *room.children().values()]
     return sum(sum(p.cpu_times()[:2]) for p in processes), sum(
         p.memory_info().rss for p in processes
     ) / 1e6

@@ -201,9 +201,17 @@ class LiveRoom(contextlib.ExitStack):
         assert reply.status_code == 200, reply.text
         return reply.json()
 
+    def children(self):
+        """The room's own living processes, by module. One that is dying has no command line."""
+        found = {}
+        for child in psutil.Process(self.process.pid).children():
+            with contextlib.suppress(psutil.NoSuchProcess):
+                if (module := "".join(child.cmdline()[-1:])).startswith("ensemble."):
+                    found[module] = child
+        return found
+
     def child(self, module):
-        children = psutil.Process(self.process.pid).children()
-        return next(c for c in children if c.status() != "zombie" and module in c.cmdline()[-1])
+        return next(child for name, child in self.children().items() if module in name)
 
     def stop(self):
         """Press Ctrl-C, and give the exit code."""

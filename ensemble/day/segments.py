@@ -21,7 +21,9 @@ WINDOW, HOP = 120, 60
 HOP_S = HOP * EPOCH_S
 LEVELS = ("fine", "medium", "coarse")
 _WIDTHS = range(2, 33, 2)
-_LEAST_NOVELTY = 0.15
+_LEAST_NOVELTY, _MOST_NEEDED = 0.15, 0.3
+_STANDARD_ERRORS = 5
+"""A boundary must stand this far out of the scores' own noise, within the two limits above."""
 
 
 @dataclass(frozen=True)
@@ -91,11 +93,14 @@ def segment(day: Day) -> Segmentation:
         raise EnsembleError(
             "That day has under 20 minutes of data, which is too little for a piece."
         )
-    scores = np.log1p(np.nanmean(day.mad[windows], axis=1) * WINDOW) / math.log(3)
+    sums = np.nanmean(day.mad[windows], axis=1) * WINDOW
+    scores = np.log1p(sums) / math.log(3)
+    noise = np.nanstd(day.mad[windows], axis=1) * math.sqrt(WINDOW) / (1 + sums) / math.log(3)
+    least = np.clip(_STANDARD_ERRORS * noise, _LEAST_NOVELTY, _MOST_NEEDED)
     shares = [(day.posture[windows] == posture).mean(axis=1) for posture in range(len(POSTURES))]
     features = np.column_stack([scores, *shares])
     distances = cdist(features, features)
-    raw = [_boundaries(distances, width) for width in _WIDTHS]
+    raw = [_boundaries(distances, width, least) for width in _WIDTHS]
     finest = np.array(raw[0] or [min(found) for found in raw if found][:1])
     aligned = [sorted({int(finest[np.abs(finest - b).argmin()]) for b in found}) for found in raw]
     fine, coarse = finest.tolist(), next((found for found in aligned[::-1] if found), [])
@@ -115,7 +120,7 @@ def segment(day: Day) -> Segmentation:
     )
 
 
-def _boundaries(distances: Floats, width: int) -> list[int]:
+def _boundaries(distances: Floats, width: int, least: Floats) -> list[int]:
     """The peaks of Foote's novelty: a tapered checkerboard, moved along the diagonal."""
     side = np.arange(-width, width + 1)
     half = np.sign(side) * np.exp(-((side / (0.6 * width)) ** 2) / 2)
@@ -123,9 +128,7 @@ def _boundaries(distances: Floats, width: int) -> list[int]:
     padded, size = np.pad(distances, width, mode="symmetric"), len(side)
     novelty = [(padded[n : n + size, n : n + size] * kernel).sum() for n in range(len(distances))]
     smooth = ndimage.gaussian_filter1d(novelty, 0.2 * width)
-    return list(
-        signal.find_peaks(smooth, _LEAST_NOVELTY, prominence=_LEAST_NOVELTY / 2)[0].tolist()
-    )
+    return list(signal.find_peaks(smooth, least, prominence=_LEAST_NOVELTY / 2)[0].tolist())
 
 
 def read_sections(path: Path) -> Sections | None:

@@ -31,7 +31,7 @@ from ensemble.gestures.gesture import Miss
 from ensemble.gestures.scoring import tally
 from ensemble.gestures.sets import REST, write_takes
 from ensemble.gestures.storage import STARTER
-from ensemble.motion.arm import YAW, ease, sense
+from ensemble.motion.arm import ROLL, YAW, ease, sense
 from ensemble.motion.recording import G
 from ensemble.motion.wrist import GESTURES, Wrist
 from tests.support.live import (
@@ -134,6 +134,15 @@ def test_a_pause_inside_a_stroke_never_plays_the_way_back(model, pause_s):
         assert labels(Recording(t, sense(poses, 100)), each) in ([], ["flick_left"])
 
 
+@pytest.mark.parametrize("seconds", [0.7, 1, 1.5])
+def test_turning_the_forearm_over_and_back_is_no_flick(model, seconds):
+    t, poses = np.arange(500) / 100, np.zeros((500, 6))
+    for radians in (-1.2, -0.5, 0.8, 1.2):
+        poses[:, ROLL] = radians * np.sin(np.pi * np.clip((t - 1) / seconds, 0, 1)) ** 2
+        for each in (model, load_model()):
+            assert not labels(Recording(t, sense(poses, 100)), each)
+
+
 def test_the_watchs_own_buzz_plays_nothing(model):
     t = np.arange(0, 20, 0.002)
     buzz = (t % 0.6 < 0.09)[:, None] * np.sin(2 * np.pi * 173 * t)[:, None] * [6, 4, 1]
@@ -146,6 +155,12 @@ def test_calibration_lets_a_small_movement_play(model):
     heard = model.listener().feed(stream)
     assert all(isinstance(miss, Miss) and "too small" in miss.reason for miss in heard)
     assert labels(stream, model, sensitivity=sensitivity_for(stream, model)) == list(GESTURES[:6])
+
+
+@pytest.mark.parametrize("gap", [0.6, 1, 2.5])
+def test_calibration_does_not_depend_on_the_rest_between_gestures(model, gap):
+    stream = perform(replace(QUICK, size=QUICK.size / 4), GESTURES, gap)
+    assert sensitivity_for(stream, model) == pytest.approx(4, rel=0.25)
 
 
 def test_the_other_wrist_a_turned_watch_and_a_gesture_that_is_off(model):

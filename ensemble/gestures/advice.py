@@ -89,9 +89,14 @@ def advise(takes: Sequence[Take], model: Model) -> list[str]:
 
 def sensitivity_for(recording: Recording, model: Model) -> float | None:
     """The sensitivity that brings a few seconds of a player's gestures to the model's usual size."""
-    seconds = np.arange(recording.t[0], recording.t[-1] - 1, 0.5)
-    parts = [recording[(recording.t >= start) & (recording.t < start + 2)] for start in seconds]
-    sizes = [find_movement(part, part.gravity).size for part in parts if len(part) > 8]
-    if not sizes or (size := float(np.quantile(sizes, 0.7))) < STILL:
+
+    def size_from(start: float) -> float:
+        """The largest over several spans, since one that holds two gestures holds their rest too."""
+        since = recording.t - start
+        parts = [recording[(since >= 0) & (since < span)] for span in (0.6, 1.2, 2.4)]
+        return max((find_movement(p, p.gravity).size for p in parts if len(p) > 5), default=0)
+
+    sizes = [size_from(start) for start in np.arange(recording.t[0], recording.t[-1] - 1, 0.25)]
+    if not sizes or (size := float(np.quantile(sizes, 0.6))) < STILL:
         return None
     return round(float(np.clip(model.size / size, 0.5, 8)), 2)

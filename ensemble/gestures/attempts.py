@@ -20,7 +20,9 @@ class Attempts:
     def __init__(self, labels: tuple[str, ...], least_size: float) -> None:
         self._labels = labels
         self._stirring = max(0.6 * least_size, 0.3)
+        self._ample = 1.6 * least_size
         self._start: float | None = None
+        self._largest = 0.0
         self._last = self._spent_until = -np.inf
         self._chances = np.zeros(len(labels))
         self._distances = np.full(len(labels), np.inf)
@@ -38,9 +40,9 @@ class Attempts:
         """Take one look at the stream. A bout that has just ended with no note is a miss."""
         if size > self._stirring:
             if self._start is None:
-                self._start = now
+                self._start, self._largest = now, 0.0
                 self._chances[:], self._distances[:] = 0, np.inf
-            self._last = now
+            self._last, self._largest = now, max(self._largest, size)
         if self._start is None:
             return None
         np.maximum(self._chances, chances.max(axis=0), out=self._chances)
@@ -53,7 +55,7 @@ class Attempts:
         return Miss(start, self._last, self._reason())
 
     def _reason(self) -> str:
-        if np.isinf(self._distances).all():
+        if self._largest < self._ample:
             return "That was too small. Move further, or raise the sensitivity."
         likely = [
             spoken(self._labels[i]) for i in np.argsort(-self._chances) if self._chances[i] > 0.2

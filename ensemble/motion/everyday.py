@@ -62,6 +62,16 @@ def _shift(t: Floats, hz: float, rng: np.random.Generator) -> Floats:
     return path
 
 
+def _turn(t: Floats, hz: float, rng: np.random.Generator) -> Floats:
+    """The forearm turned over and back, as to look at the watch. Gravity then mimics a sideways flick."""
+    path, now = _rest(t, hz, rng), 1.5
+    while now + (seconds := _spread(rng, 0.5, 2.2)) < t[-1]:
+        there = np.sin(np.pi * np.clip((t - now) / seconds, 0, 1)) ** 2
+        path[:, ROLL] += there * rng.choice([-1, 1]) * _spread(rng, 0.3, 1.6)
+        now += seconds + rng.uniform(0.4, 1.2)
+    return path
+
+
 def _drink(t: Floats, hz: float, rng: np.random.Generator) -> Floats:
     """Hand to mouth with a turn of the forearm, a wait, and down again."""
     mouth = rng.normal(size=6) * _REACH * 0.5
@@ -114,6 +124,7 @@ _DOINGS: tuple[_Part, ...] = (
     _reach,
     _shift,
     _shift,
+    _turn,
     _drink,
     _drink,
     _fidget,

@@ -2,14 +2,14 @@
 
 import contextlib
 import json
+import multiprocessing
 import os
-import threading
 import time
 from collections.abc import Callable
 
 from benchmarks.corpus import publish
 from benchmarks.stage import Band, after, scratch_home, spread
-from tests.support.live import LiveRoom, jack, until
+from tests.support.live import Client, LiveRoom, jack, until
 
 
 def timed(fault: Callable[[], object], recovered: Callable[[], object]) -> float:
@@ -38,24 +38,28 @@ def clock_jump(room: LiveRoom, jump_s: float) -> float:
     return round(time.monotonic() - start - 4, 2)
 
 
+def flood(port: int, seconds: float) -> None:
+    """About 3,000 messages a second, most of them broken."""
+    flooder, end = Client(port), time.monotonic() + seconds
+    while time.monotonic() < end:
+        for payload in [
+            b'{"t": NaN}',
+            b"[" * 2000,
+            b'{"t": 1, "hz": 100, "acc": [[0, 0, 9.8]]}',
+        ] * 10:
+            flooder.mqtt.publish("ensemble/main/devices/flood/motion", payload)
+        time.sleep(0.01)
+
+
 def flooded(room: LiveRoom) -> dict[str, str]:
     """Five players' way to the room, alone and beside a sixth that sends as fast as it can."""
-    band, flooder, stop = Band(room), room.connect(), threading.Event()
-
-    def flood() -> None:
-        while not stop.wait(0.01):
-            for payload in [
-                b'{"t": NaN}',
-                b"[" * 2000,
-                b'{"t": 1, "hz": 100, "acc": [[0, 0, 9.8]]}',
-            ] * 10:
-                flooder.mqtt.publish("ensemble/main/devices/flood/motion", payload)
-
-    time.sleep(15)
+    band = Band(room)
+    time.sleep(30)
     began = time.time()
-    threading.Thread(target=flood).start()
-    time.sleep(15)
-    stop.set()
+    # In this process, the flooder would delay the five before their messages had left.
+    flooder = multiprocessing.get_context("spawn").Process(target=flood, args=(room.port, 30))
+    flooder.start()
+    flooder.join()
     band.stop()
     published = band.deciding()[:, 0]
     delays = after(published, [note["sounds_at"] for note in room.notes()])

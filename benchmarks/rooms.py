@@ -11,7 +11,7 @@ from benchmarks.corpus import publish
 from benchmarks.stage import Band, after, scratch_home, spread
 from tests.support.live import LiveRoom, free_port, mosquitto
 
-SECONDS = 20
+SECONDS = 60
 
 
 def main() -> None:

@@ -10,10 +10,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.corpus import DATA
+from benchmarks.corpus import DATA, takes_of
 from ensemble import EnsembleError, ReadOptions, Recording, Take, read_recording, read_takes
 from ensemble.gestures.sets import write_takes
 from ensemble.motion import pieces, sources
+from ensemble.motion.reader import read_rows
 from ensemble.motion.recording import G
 from ensemble.motion.resample import Resampler
 from tests.support.live import refusal, result
@@ -223,6 +224,26 @@ def test_what_cannot_be_known_names_the_option_that_settles_it(tmp_path, content
     with pytest.raises(EnsembleError, match=cure):
         read(tmp_path, content)
     assert len(read(tmp_path, content, **options)) >= N / 2
+
+
+def test_movement_without_gravity_that_averages_one_is_not_taken_for_g(tmp_path):
+    t = np.arange(1500) / 50
+    swings = 0.3 + 6 * np.maximum(np.sin(3 * t), 0) ** 2 + 0.8 * np.abs(np.sin(t / 2))
+    rows = "".join(f"{at},{x:.3f},0,0\n" for at, x in zip(t, swings * 0.82, strict=True))
+    assert read(tmp_path, "t,ax,ay,az\n" + rows).acc.max() == pytest.approx(5.8, abs=0.1)
+    with pytest.raises(EnsembleError, match="--unit"):
+        read(tmp_path, "t,x,y,z\n" + rows)
+
+
+@shared
+def test_real_recordings_keep_their_unit_without_gravity_and_show_it_when_running(tmp_path):
+    for path in (DATA / "gestures/uhh/streams").glob("*.csv.gz"):
+        assert read_rows(path, ReadOptions()).layout.unit == "m/s2", path
+    for take in takes_of("still/everyday", "1603"):
+        write_takes(
+            tmp_path / "g.csv", [Take("x", Recording(take.recording.t, take.recording.acc / G))]
+        )
+        assert read_rows(tmp_path / "g.csv", ReadOptions()).layout.unit == "g", take.label
 
 
 def test_a_wrong_value_is_pointed_at_and_a_missing_one_is_left_out(tmp_path):

@@ -54,8 +54,9 @@ class Layout:
         return values + stack(table, self.gravity) if self.gravity else values
 
     def convert(self, raw: Floats) -> Floats:
-        """Raw values in m/s² on our axes."""
-        return np.asarray(raw @ (axes_matrix(self.axes) * _SCALES[self.unit or "m/s2"]))
+        """Raw values in m/s² on our axes. A row with an infinite one comes out as missing."""
+        with np.errstate(invalid="ignore", over="ignore"):
+            return np.asarray(raw @ (axes_matrix(self.axes) * _SCALES[self.unit or "m/s2"]))
 
     def rotation(self, table: Table) -> Floats | None:
         """Each row's rate of turn in °/s, if there is one."""
@@ -174,21 +175,40 @@ def _is_accelrec(table: Table) -> bool:
     return table.header == ["X", "Y", "Z"] or (counted and not table.header)
 
 
+def _lengths(values: Floats, rows: int) -> Floats:
+    """The length of the mean of each so many whole rows."""
+    values = values[np.isfinite(values).all(axis=1)][:500_000]
+    if not len(values):
+        return np.zeros(1)
+    rows = min(rows, len(values))
+    means = values[: len(values) // rows * rows].reshape(-1, rows, 3).mean(axis=1)
+    return np.asarray(np.linalg.norm(means, axis=1))
+
+
 def _typical_length(values: Floats) -> float:
     """The usual length of the slow part of a signal, which is gravity where that is in it."""
-    values = values[np.isfinite(values).all(axis=1)]
-    if not len(values):
-        return 0.0
-    parts = np.array_split(values, max(len(values) // 25, 1))
-    return float(np.median([np.linalg.norm(part.mean(axis=0)) for part in parts[:20_000]]))
+    return float(np.median(_lengths(values, 25)))
+
+
+def _is_steady(values: Floats) -> bool:
+    """Whether the length holds as gravity's does. Movement alone, in m/s², can average 1 too."""
+
+    def spread(rows: int) -> float:
+        low, middle, high = np.quantile(_lengths(values, rows), [0.25, 0.5, 0.75])
+        return float((high - low) / middle)
+
+    running = len(values) >= 200 and spread(1) < 1.3 and spread(25) < 0.45
+    lasts = np.median(_lengths(values, 100)) > 0.45 * _typical_length(values)
+    return bool(lasts) and (spread(1) < 0.7 or running)
 
 
 def _find_unit(table: Table, layout: Layout) -> str:
     """The unit in which gravity has its known length, or the format's own if there is none."""
     raw = layout.raw(table)
-    length, whole = _typical_length(raw), np.nanmedian(np.linalg.norm(raw, axis=1))
+    length, whole = _typical_length(raw), np.median(_lengths(raw, 1))
     for unit, scale in UNITS.items():
-        if 0.7 < length * scale / G < 1.25 and 0.85 < whole * scale / G < 1.4:
+        fits = 0.6 < length * scale / G < 1.3 and 0.85 < whole * scale / G < 1.9
+        if fits and (unit != "g" or _is_steady(raw)):
             return unit
     if layout.source == "Axivity":
         return "g"

@@ -117,22 +117,23 @@ def picture(
     options: "ReadOptions",
 ) -> None:
     """Draw a day as a clock."""
+    from ensemble.day.events import find_events
     from ensemble.day.picture import THEMES, draw_day, draw_week, save_figure
 
     if theme not in THEMES or out.suffix.lower() not in (".png", ".svg"):
         raise EnsembleError("--theme must be day or night, and --out a .png or .svg file.")
     timeline = _read(file, options, zone, model, intensity_only)
     chosen = timeline.choose(date.date() if date else None)
-    drawing = (timeline, chosen, weight, THEMES[theme], (width, height))
-    figure, events = draw_day(*drawing)
-    save_figure(draw_week(*drawing) if week else figure, out)
+    draw = draw_week if week else draw_day
+    save_figure(draw(timeline, chosen, weight, THEMES[theme], (width, height)), out)
+    reference, _ = timeline.reference(chosen) or (None, None)
     result = {
         "picture": str(out),
         "date": str(chosen.date),
         "dates": [str(known.date) for known in timeline.days.values() if known.coverage],
         "coverage": round(chosen.coverage, 3),
         "kcal": round(chosen.kcal(weight)),
-        "events": [asdict(event) for event in events],
+        "events": [asdict(event) for event in find_events(chosen, reference, weight)],
         "notes": timeline.notes,
     }
     report(result, as_json, f"Wrote {out}: {chosen.date}, about {result['kcal']} kcal.")

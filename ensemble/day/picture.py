@@ -38,8 +38,8 @@ THEMES = {
 
 def draw_day(
     timeline: Timeline, day: Day, weight_kg: float, theme: Theme, size: tuple[int, int]
-) -> tuple[Figure, list[Event]]:
-    """The picture, with the dial in the middle of any size, and its events."""
+) -> Figure:
+    """The picture, with the dial in the middle of any size."""
     figure = _figure(theme, size)
     reference, against = timeline.reference(day) or (None, "the day's own average")
     axes = _dial(figure, (0.5, 0.5, 1.0), size, theme, day, reference, _scale([day, reference]))
@@ -62,14 +62,13 @@ def draw_day(
         ),
     )
     _centre(axes, *lines)
-    events = find_events(day, reference, weight_kg)
-    for event in events:
+    for event in find_events(day, reference, weight_kg):
         _mark(axes, event, theme)
     key = f"Orange is more than {against}, and blue is less." + " Dotted hours are missing." * (
         day.coverage < 0.98
     )
     axes.text(0.5, 0.018, key, color=theme.faint, size=10, ha="center", transform=axes.transAxes)
-    return figure, events
+    return figure
 
 
 def draw_week(

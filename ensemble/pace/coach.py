@@ -105,7 +105,7 @@ class Coach:
         elif not self._paper or not self._beat:
             change = np.clip(wanted - self.tempo, -2 * _TEMPO_PER_S * step_s, _TEMPO_PER_S * step_s)
             self.tempo = min(self._reachable(self.tempo + float(change)), max(highest, self.tempo))
-            if self._beat and abs(wanted / self.tempo - 1) > MOST_STRETCH and self._held():
+            if self._beat and abs(wanted / self.tempo - 1) > MOST_STRETCH and self._may_leave(bpm):
                 self._left_s = min(self._left_s, CHOOSE_BEFORE_S)
         self.log.append((t, bpm, cadence, self.tempo))
 
@@ -216,10 +216,10 @@ class Coach:
             np.clip(tempo, self._beat * (1 - MOST_STRETCH), self._beat * (1 + MOST_STRETCH))
         )
 
-    def _held(self) -> bool:
+    def _may_leave(self, bpm: float | None) -> bool:
         """Whether the song may be cut short: it has had its time, or the person must slow down."""
         assert self.song
-        return self.song.seconds - self._left_s > 45 or "maximum" in self.warning
+        return self.song.seconds - self._left_s > 45 or (bpm or 0) > self.profile.maximum
 
 
 def nearest_beat(bpm: float, wanted: float) -> float:

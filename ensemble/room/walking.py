@@ -59,13 +59,14 @@ class Feedback:
         )
         self._tilt = 0.0
         self._count = 0
+        self._last_step = -math.inf
         self._outside = False
 
-    def respond(
-        self, moment: Moment, strike: HeelStrike | None, at: float, *, walking: bool
-    ) -> list[Mixing]:
+    def respond(self, moment: Moment, strike: HeelStrike | None, at: float) -> list[Mixing]:
         """What to sound at the time `at`."""
         self._count += 1
+        self._last_step = strike.t if strike else self._last_step
+        walking = moment.t - self._last_step < LONGEST_STEP_S
         off = np.array([moment.lean, moment.side_lean]) - self._centre
         if not self._baseline:
             self._centre += off * max(1 / self._count, 1 / (_ADAPT_S * HZ))
@@ -126,9 +127,7 @@ class Walking(Observer):
         outputs, sync = self._room.find(Outputs), self._room.devices[device].link.sync
         fresh = now - sync.to_room(samples.t[0]) < 0.7
         for moment, strike in self.gait.feed(samples):
-            commands = self.feedback.respond(
-                moment, strike, now, walking=self.gait.walking(moment.t)
-            )
+            commands = self.feedback.respond(moment, strike, now)
             for command in commands if fresh and not self._room.silenced else ():
                 self._room.sound(command)
             if outputs and strike:
@@ -193,12 +192,8 @@ def walk_timeline(
     """What a room would have sounded for this recording, which is fed to `gait`."""
     feedback = Feedback(settings, gait.baseline)
     timeline: list[tuple[float, Mixing]] = [(0, level) for level in FEET]
-    last = -math.inf
     for moment, strike in gait.feed(recording):
-        last = strike.t if strike else last
-        commands = feedback.respond(
-            moment, strike, moment.seen, walking=moment.t - last < LONGEST_STEP_S
-        )
+        commands = feedback.respond(moment, strike, moment.seen)
         timeline += [(moment.seen, command) for command in commands]
     baseline = gait.baseline or gait.own_baseline()
     if baseline and settings.beat in ("heard", "both"):

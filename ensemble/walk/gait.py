@@ -53,7 +53,8 @@ class Gait:
             if strike := turning if self._paper else self._impacts.feed(moment):
                 self.strikes.append(strike)
             self._moments += 1
-            if self._moments % _KEPT_EVERY == 0 and self.walking(moment.t):
+            walking = self.strikes and moment.t - self.strikes[-1].t < LONGEST_STEP_S
+            if walking and self._moments % _KEPT_EVERY == 0:
                 self._angles.append((moment.t, moment.lean, moment.side_lean))
             found.append((moment, strike))
         return found
@@ -61,10 +62,6 @@ class Gait:
     def restart(self) -> None:
         """Take the next samples as following a pause, whatever their clock says."""
         self._shift = None
-
-    def walking(self, t: float) -> bool:
-        """Whether there has just been a step."""
-        return bool(self.strikes) and t - self.strikes[-1].t < LONGEST_STEP_S
 
     def own_baseline(self) -> Baseline | None:
         """The walk so far as a baseline, once it has enough steps."""

@@ -191,11 +191,13 @@ def _mark(axes: Any, event: Event, theme: Theme) -> None:
     axes.plot(arc, np.full(60, _RIM), color=colour, linewidth=5, solid_capstyle="round")
     right, top = np.sin(arc[30]) > 0, np.cos(arc[30]) > 0
     corner = (0.97 if right else 0.03, 0.91 if top else 0.1)
-    if any(getattr(text, "xyann", None) == corner for text in axes.texts):
+    if taken := any(getattr(text, "xyann", None) == corner for text in axes.texts):
         corner = (corner[0], 1.01 - corner[1])
     hours, minutes = divmod(event.minutes, 60)
     length = f"{hours} h " * bool(hours) + f"{minutes} min"
     change = f"{'▲' if event.kcal > 0 else '▼'} {event.kcal:+} kcal"
+    # From the far corner, a line to the arc would cut across the dial.
+    line = None if taken else {"arrowstyle": "-", "color": colour, "linewidth": 1, "shrinkA": 6}
     axes.annotate(
         f"{change}\n{event.activity}\n{length} from {_clock(event.start_s)}",
         (arc[30], _RIM),
@@ -206,7 +208,7 @@ def _mark(axes: Any, event: Event, theme: Theme) -> None:
         ha="right" if right else "left",
         va="center",
         linespacing=1.4,
-        arrowprops={"arrowstyle": "-", "color": colour, "linewidth": 1, "shrinkA": 6},
+        arrowprops=line,
     )
 
 

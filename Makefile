@@ -20,10 +20,12 @@ lint: .venv/ready
 starter: .venv/ready
 	$(BIN)/python -m ensemble.gestures.starter
 
-# The activity model in models/, which needs the motionsense recordings.
+# The activity model in models/, which needs the motionsense and oxford recordings.
 activities: .venv/ready
 	$(BIN)/ensemble day train ../shared/data/activity/motionsense/s0*.gz \
-		../shared/data/activity/motionsense/s1[01]*.gz --out models/activities.safetensors
+		../shared/data/activity/motionsense/s1[01]*.gz \
+		../shared/data/steps/oxford_tuning/p[12]_*pocket*.gz --activity walk \
+		--out models/activities.safetensors
 
 # Speed, recovery and memory. `make bench-NAME` runs benchmarks/NAME.py alone.
 bench: bench-speed bench-recovery

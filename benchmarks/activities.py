@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from benchmarks.corpus import DATA, publish
-from ensemble import ReadOptions, Recording
+from ensemble import ReadOptions, Recording, read_recording
 from ensemble.day import models
 from ensemble.day.activities import Labeller, named_windows
 from ensemble.motion.resample import resample
@@ -20,6 +20,12 @@ def bouts(folder: str, first: str = "s", last: str = "t", axes: str | None = Non
         f for f in sorted((DATA / "activity" / folder).glob("*.csv.gz")) if first <= f.name < last
     ]
     return [bout for file in files for bout in models.labelled_bouts(file, ReadOptions(axes=axes))]
+
+
+def walks(pattern: str) -> Bouts:
+    """Another lab's walks, with the phone in a front or a back pocket."""
+    files = sorted((DATA / "steps/oxford_tuning").glob(f"{pattern}.csv.gz"))
+    return [("walk", read_recording(file)) for file in files]
 
 
 def labeller_of(model):
@@ -41,10 +47,9 @@ def forest_of(teach: Bouts):
         windows = np.column_stack([acc, np.linalg.norm(acc, axis=1)])[
             : len(acc) // 100 * 100
         ].reshape(-1, 100, 4)
-        spectrum = np.abs(np.fft.rfft(windows[..., 3], axis=1))[:, 1:21]
-        return np.hstack(
-            [*(f(windows, axis=1) for f in (np.mean, np.std, np.min, np.max)), spectrum]
-        )
+        spectra = np.abs(np.fft.rfft(windows, axis=1))[:, 1:21].reshape(len(windows), -1)
+        shares = np.quantile(windows, [0, 0.1, 0.25, 0.5, 0.75, 0.9, 1], axis=1)
+        return np.hstack([windows.mean(axis=1), windows.std(axis=1), *shares, spectra])
 
     tables = [features(recording) for _, recording in teach]
     labels = np.repeat([label for label, _ in teach], [len(table) for table in tables])
@@ -70,8 +75,9 @@ def turned_over(recording: Recording) -> Recording:
 
 
 def main() -> None:
-    """The shipped model, the thesis's method and the peer all learn from s01 to s11."""
-    teach, test = bouts("motionsense", last="s12"), bouts("motionsense", "s12")
+    """The shipped model, the thesis's method and the peer all learn from the same people."""
+    teach = bouts("motionsense", last="s12") + walks("p[12]_*pocket*")
+    test = bouts("motionsense", "s12")
     methods = {
         "ours": labeller_of(models.load()),
         "thesis": labeller_of(models.train(teach, thesis=True, report=print)),
@@ -84,6 +90,7 @@ def main() -> None:
         figures[f"at 20 Hz, {name}"] = recalls(
             label, test, lambda r: r[np.arange(0, len(r), 2.5).astype(int)]
         )["mean"]
+        figures[f"a new person's back pocket, {name}"] = recalls(label, walks("p3_back*"))["walk"]
         figures[f"dsads, {name}"] = recalls(label, other_lab)
     publish("activities", figures)
 

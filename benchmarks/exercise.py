@@ -65,12 +65,19 @@ def mobgap_strikes(recording: Recording) -> list[HeelStrike]:
     ]
 
 
-def score_strikes(detect, first: str = "s01") -> dict[str, float]:
-    """Matched within 0.25 s, from the first labelled strike to the last."""
+def score_strikes(detect, first: str = "s01", *, walk_only: bool = False) -> dict[str, float]:
+    """Matched within 0.25 s, from the first labelled strike to the last.
+
+    `walk_only` leaves out the shuffling steps that are labelled after a walk's stated end.
+    """
     count, pairs = 0, []
+    ends = {
+        row["recording"]: float(row["walk_end"]) for row in rows(DATA / "gait/voisard/index.csv")
+    }
     for file, events in recordings("gait/voisard"):
         if file.name >= first and not file.name.startswith("s09_t4"):
-            truth = [float(event["t"]) for event in events]
+            end = ends[file.name.removesuffix(".csv.gz")] if walk_only else np.inf
+            truth = [t for event in events if (t := float(event["t"])) <= end]
             found = [
                 s
                 for s in detect(read_recording(file))
@@ -216,6 +223,10 @@ def main() -> None:
         "sleepecg": lambda t, ecg: t[sleepecg.detect_heartbeats(ecg, round(1 / t[1]))],
     }
     figures = {f"heel strikes, {name}": score_strikes(detect) for name, detect in strikes.items()}
+    for name, detect in strikes.items():
+        figures[f"heel strikes to the walk's end, {name}"] = score_strikes(detect, walk_only=True)[
+            "f1"
+        ]
     figures["heel strikes, ours, s08-s12 alone"] = score_strikes(our_strikes, "s08")
     figures |= {
         f"heartbeats F1 at 360 and 130 Hz, {name}": [score_beats(d, hz) for hz in (360, 130)]

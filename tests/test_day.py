@@ -224,6 +224,12 @@ def test_every_real_day_gives_a_picture_and_a_piece(tmp_path, name):
     assert len(found["boundaries"]["fine"]) > len(found["boundaries"]["coarse"]) > 0
 
 
+@shared
+def test_walking_with_the_phone_in_a_back_pocket_is_walking():
+    label = activities.labeller_of(models.load())
+    assert activities.recalls(label, activities.walks("p3_back*"))["walk"] > 85
+
+
 def listen(path):
     """From the audio alone: the tempo, the brightness, and the share of pitched power that is in the scale."""
     wave, rate = soundfile.read(path)

@@ -79,6 +79,7 @@ def train(
     files: Annotated[list[Path], Argument(help="Recordings with a label column.")],
     out: Annotated[Path, Option(help="The model file to write.")],
     thesis: Annotated[bool, Option("--thesis", help="Use the life-log thesis's method.")] = False,
+    activity: Annotated[str | None, Option(help="What is done in files with no labels.")] = None,
     as_json: AsJson = False,
     *,
     options: "ReadOptions",
@@ -91,7 +92,7 @@ def train(
         bout
         for path in files
         for file in set_files(path)
-        for bout in models.labelled_bouts(file, options)
+        for bout in models.labelled_bouts(file, options, activity)
     ]
     with progress("Training") as done:
         models.save(models.train(bouts, thesis=thesis, report=done), out)

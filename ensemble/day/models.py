@@ -27,12 +27,17 @@ Model = NetworkClassifier | ThesisClassifier
 _SHORTEST = 5 * HZ
 
 
-def labelled_bouts(path: Path, options: ReadOptions) -> list[tuple[str, Recording]]:
-    """The stretches of a recording that share a `label`."""
+def labelled_bouts(
+    path: Path, options: ReadOptions, activity: str | None = None
+) -> list[tuple[str, Recording]]:
+    """The stretches of a recording that share a `label`. One with no labels is all `activity`."""
     rows = read_rows(path, options)
     if (column := find_column(rows.table, "label|activity")) is None:
+        if word(activity) in ACTIVITIES:
+            return [(str(word(activity)), rows.recording())]
         raise EnsembleError(
-            f"{path}: it has no label column. Add one that names each row's activity."
+            f"{path}: it has no label column. Add one that names each row's activity, "
+            f"or give --activity with one of: {', '.join(ACTIVITIES)}."
         )
     labels = np.array([str(word(text)) for text in rows.table.texts(column)])
     known = (*ACTIVITIES, "lie", "")

@@ -51,6 +51,25 @@ def curves(takes: list[Take], trim: bool) -> np.ndarray:
     return np.array(result)
 
 
+def scaled(curves: np.ndarray) -> np.ndarray:
+    """Without posture and size, as our own method sees a shape. The peers are tried both ways."""
+    centred = curves - curves.mean(axis=2, keepdims=True)
+    return centred / (centred.std(axis=(1, 2), keepdims=True) + 1e-9)
+
+
+def nearest_neighbour(known: np.ndarray, labels: np.ndarray, asked: np.ndarray) -> np.ndarray:
+    """The label of the nearest known curve, by three-axis DTW."""
+    series = np.ascontiguousarray(np.concatenate([asked, known]).transpose(0, 2, 1))
+    block = ((0, len(asked)), (len(asked), len(series)))
+    distances = dtw_ndim.distance_matrix_fast(series, block=block, compact=True, parallel=False)
+    return labels[np.array(distances).reshape(len(asked), -1).argmin(axis=1)]
+
+
+def mini_rocket(known: np.ndarray, labels: np.ndarray, asked: np.ndarray) -> np.ndarray:
+    """MiniRocket's labels, with its default settings."""
+    return MiniRocketClassifier(random_state=0).fit(known, labels).predict(asked)
+
+
 def score_takes(teach: list[Take], test: list[Take], trim: bool) -> tuple[dict, dict]:
     """Each method's confusions and played takes, and our two models."""
     results, models = {}, {}
@@ -65,13 +84,10 @@ def score_takes(teach: list[Take], test: list[Take], trim: bool) -> tuple[dict, 
         results[method] = Counter(pairs), round(found.played * found.takes), seconds
     known, asked = curves(teach, trim), curves(test, trim)
     labels, truth = np.array([t.label for t in teach]), [t.label for t in test]
-    series = np.ascontiguousarray(np.concatenate([asked, known]).transpose(0, 2, 1))
-    block = ((0, len(asked)), (len(asked), len(series)))
-    distances = dtw_ndim.distance_matrix_fast(series, block=block, compact=True, parallel=False)
-    nearest = labels[np.array(distances).reshape(len(asked), -1).argmin(axis=1)]
-    rocket = MiniRocketClassifier(random_state=0).fit(known, labels).predict(asked)
-    for method, guesses in (("dtaidistance", nearest), ("MiniRocket", rocket)):
-        results[method] = Counter(zip(truth, map(str, guesses), strict=True)), None, None
+    for method, peer in (("dtaidistance", nearest_neighbour), ("MiniRocket", mini_rocket)):
+        for suffix, prepare in (("", np.asarray), (" scaled", scaled)):
+            guesses = map(str, peer(prepare(known), labels, prepare(asked)))
+            results[method + suffix] = Counter(zip(truth, guesses, strict=True)), None, None
     return results, models
 
 
@@ -149,7 +165,7 @@ def starter() -> dict[str, object]:
 
 def plot_confusions(title: str, by_method: dict[str, Counter]) -> None:
     """One picture for a split, with a panel for each method."""
-    figure, panels = plt.subplots(1, len(by_method), figsize=(22, 6.5), sharey=True)
+    figure, panels = plt.subplots(1, len(by_method), figsize=(32, 6.5), sharey=True)
     for panel, (method, pairs) in zip(panels, by_method.items(), strict=True):
         names = sorted({true for true, _ in pairs})
         counts = np.array([[pairs[true, best] for best in names] for true in names])

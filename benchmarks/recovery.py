@@ -1,11 +1,14 @@
 """How long a room takes to recover from each fault. See docs/performance.md."""
 
 import contextlib
+import itertools
 import json
 import multiprocessing
 import os
 import time
 from collections.abc import Callable
+
+import numpy as np
 
 from benchmarks.corpus import publish
 from benchmarks.stage import Band, after, scratch_home, spread
@@ -39,21 +42,19 @@ def clock_jump(room: LiveRoom, jump_s: float) -> float:
 
 
 def flood(port: int, seconds: float) -> None:
-    """About 3,000 messages a second, most of them broken."""
+    """Up to 3,000 messages a second. A third hold 0.4 s of wild movement, and the rest are broken."""
     flooder, end = Client(port), time.monotonic() + seconds
-    while time.monotonic() < end:
-        for payload in [
-            b'{"t": NaN}',
-            b"[" * 2000,
-            b'{"t": 1, "hz": 100, "acc": [[0, 0, 9.8]]}',
-        ] * 10:
+    wild = np.random.default_rng(0).normal(0, 5, (20, 3)).round().tolist()
+    for n in itertools.takewhile(lambda _: time.monotonic() < end, itertools.count()):
+        batch = json.dumps({"t": 0.4 * n, "hz": 50, "acc": wild})
+        for payload in ('{"t": NaN}', "[" * 2000, batch):
             flooder.mqtt.publish("ensemble/main/devices/flood/motion", payload)
-        time.sleep(0.01)
+        time.sleep(0.001)
 
 
 def flooded(room: LiveRoom) -> dict[str, str]:
-    """Five players' way to the room, alone and beside a sixth that sends as fast as it can."""
-    band = Band(room)
+    """Four players' way to the room, alone and beside a fifth that sends as fast as it can."""
+    band = Band(room, 4)
     time.sleep(30)
     began = time.time()
     # In this process, the flooder would delay the five before their messages had left.
@@ -62,7 +63,9 @@ def flooded(room: LiveRoom) -> dict[str, str]:
     flooder.join()
     band.stop()
     published = band.deciding()[:, 0]
-    delays = after(published, [note["sounds_at"] for note in room.notes()])
+    delays = after(
+        published, [note["sounds_at"] for note in room.notes() if note["device"] != "flood"]
+    )
     return {
         "to the room, calm": spread(delays[published < began]),
         "to the room, in a flood": spread(delays[published > began]),

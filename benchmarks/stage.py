@@ -41,9 +41,9 @@ def parts() -> list[Recording]:
 class Band:
     """Streams the parts at 100 Hz in batches of 20 ms, and notes when each batch was published."""
 
-    def __init__(self, room: LiveRoom) -> None:
+    def __init__(self, room: LiveRoom, players: int = 5) -> None:
         self.published: dict[tuple[int, int], float] = {}
-        self._room, self._parts, self._playing = room, parts(), True
+        self._room, self._parts, self._playing = room, parts()[:players], True
         self._clients = [room.connect() for _ in self._parts]
         self._thread = threading.Thread(target=self._run, daemon=True)
         self.start = time.time() + 0.1 + np.random.default_rng().uniform(0, 0.02)
@@ -70,11 +70,11 @@ class Band:
         rows = [part.acc.round(3).reshape(-1, 2, 3).tolist() for part in self._parts]
         turn = 0
         while self._playing:
-            batch, seat = divmod(turn, 5)
+            batch, seat = divmod(turn, len(rows))
             message = json.dumps(
                 {"t": batch / 50, "hz": 100, "acc": rows[seat][batch % len(rows[seat])]}
             )
-            time.sleep(max(self.start + turn * 0.004 - time.time(), 0))
+            time.sleep(max(self.start + turn * 0.02 / len(rows) - time.time(), 0))
             self.published[seat, batch] = time.time()
             self._clients[seat].mqtt.publish(
                 f"ensemble/{self._room.name}/devices/w{seat}/motion", message

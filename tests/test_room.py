@@ -13,6 +13,7 @@ from ensemble.motion.wrist import GESTURES, Wrist
 from ensemble.music.grid import Grid
 from ensemble.music.scales import KEYS, SCALES, Scale
 from ensemble.music.sounds import PITCHED
+from ensemble.room.observer import Observer
 from ensemble.room.state import describe
 from ensemble.sound.commands import PULSE, Level, Silence
 from tests.support.live import flicks
@@ -242,6 +243,21 @@ def test_of_two_devices_with_one_id_one_is_heard_and_the_therapist_is_told(other
     assert len(set(room.gestures())) == 1
     assert len(room.notes) >= 6
     assert "Two devices" in room.room.devices["a"].link.health(room.now)["warning"]
+
+
+@pytest.mark.parametrize(("step_s", "samples"), [(0.4, 20), (0.2, 1), (12, 500)])
+def test_a_flood_of_sound_messages_waits_its_turn_and_is_news_once(step_s, samples):
+    room, heard = VirtualRoom().room, []
+    room.add("ear", ear := Observer())
+    ear.on_motion = lambda device, *_: heard.append(device)
+    for n in range(500):
+        flood = {"t": n * step_s, "hz": 50, "acc": [[0, 0, 9.8]] * samples}
+        room.receive(MOTION, json.dumps(flood).encode(), START + n / 500)
+        good = {"t": n / 500, "hz": 500, "acc": [[0, 0, 9.8]]}
+        room.receive(MOTION.replace("bad", "good"), json.dumps(good).encode(), START + n / 500)
+    assert heard.count("good") == 500
+    assert heard.count("bad") < 10
+    assert sum("jumped" in text for _, text in room.news) <= 1
 
 
 @pytest.mark.parametrize(("answers", "most"), [(True, 0), (False, 1)])

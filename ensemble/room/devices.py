@@ -11,14 +11,15 @@ from ensemble.motion.recording import Recording
 MOST_DEVICES = 64
 _SLICE_S = 0.5
 _MOST_WAITING = 2400
+_CREDIT_S = 0.5
 
 
 @dataclass
 class Device:
     """A link, with the samples that still wait to be recognised.
 
-    Devices take turns, half a second of samples at a time. So one that sends long batches, or
-    floods, makes only itself wait.
+    Samples that come in time are heard at once. For the rest, devices take turns, half a second
+    at a time. So one that sends long batches, or floods, makes only itself wait.
     """
 
     link: Link
@@ -30,6 +31,16 @@ class Device:
     next_word: float = 0.0
     """When it is next told of its seat."""
     last_old_note: float = -np.inf
+    last_jump: float = -np.inf
+    _paid_until: float = -np.inf
+    _last_t: float = -np.inf
+
+    def in_time(self, samples: Recording, now: float) -> bool:
+        """Count a batch, and say whether the device sends no more than twice as fast as it senses."""
+        span = min(max(samples.seconds, abs(samples.t[-1] - self._last_t)), _SLICE_S)
+        self._last_t = float(samples.t[-1])
+        self._paid_until = min(max(self._paid_until, now) + span / 2, now + 2 * _CREDIT_S)
+        return bool(self._paid_until <= now + _CREDIT_S)
 
     def queue(self, samples: Recording) -> None:
         """Add samples to those that wait, or count them as dropped if too many do."""

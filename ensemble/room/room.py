@@ -19,6 +19,7 @@ from ensemble.room.score import Score
 from ensemble.sound.commands import BACKING, CHANNELS, PULSE, Command, Level, Load, Silence, Strike
 
 _OLD_S = 1.0
+_SAME_NEWS_S = 5.0
 _Kind = TypeVar("_Kind", bound=Observer)
 _log = logging.getLogger(__name__)
 
@@ -176,15 +177,17 @@ class Room:
             device.waiting.clear()
             self.play.restart(name)
             self._tell(lambda observer: observer.on_restart(name))
-            self.say(f"The clock of {self._called(name)} jumped, and is being followed anew.")
+            if self.now - device.last_jump > _SAME_NEWS_S:
+                self.say(f"The clock of {self._called(name)} jumped, and is being followed anew.")
+            device.last_jump = self.now
         if not samples:
             return
         if not device.moves:
             device.moves = True
             self._offer_seat(name, device)
-        behind = bool(device.waiting)
+        at_once = device.in_time(samples, self.now) and not device.waiting
         device.queue(samples)
-        if not behind:
+        if at_once:
             self._listen(name, device)
 
     def _listen(self, name: str, device: Device) -> None:

@@ -23,7 +23,8 @@ class Device:
     """
 
     link: Link
-    waiting: deque[Recording] = field(default_factory=deque)
+    waiting: deque[tuple[Recording, float]] = field(default_factory=deque)
+    """Samples, each with the delay that their batch arrived with."""
     epoch: int = 0
     moves: bool = False
     """Whether it has sent motion, and so wants a seat."""
@@ -47,8 +48,8 @@ class Device:
         if len(self.waiting) > _MOST_WAITING:
             self.link.drop("it sends faster than the room can listen")
         elif samples.seconds <= _SLICE_S:
-            self.waiting.append(samples)
+            self.waiting.append((samples, self.link.delay_s))
         else:
             count = int(samples.seconds // _SLICE_S) + 1
             parts = np.array_split(np.arange(len(samples)), min(count, len(samples)))
-            self.waiting.extend(samples[part] for part in parts)
+            self.waiting.extend((samples[part], self.link.delay_s) for part in parts)

@@ -191,19 +191,19 @@ class Room:
             self._listen(name, device)
 
     def _listen(self, name: str, device: Device) -> None:
-        samples = device.waiting.popleft()
+        samples, delay_s = device.waiting.popleft()
         player = self.play.players.get(name)
         if player and not self.claimed(name):
             for event in self.play.feed(player, samples, device.link.sync, self.now):
                 if isinstance(event, Miss):
                     self._missed(player, event)
-                elif not self._too_old(device):
+                elif not self._too_old(device, delay_s):
                     self._played(player, event)
         self._tell(lambda observer: observer.on_motion(name, samples, self.now))
 
-    def _too_old(self, device: Device) -> bool:
+    def _too_old(self, device: Device, delay_s: float) -> bool:
         """Whether a note comes from a backlog. With no round trips to prove that, one may pass."""
-        if device.link.delay_s < _OLD_S:
+        if delay_s < _OLD_S:
             return False
         in_burst, device.last_old_note = self.now - device.last_old_note < _OLD_S, self.now
         return in_burst or device.link.sync.two_way

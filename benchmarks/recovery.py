@@ -53,11 +53,11 @@ def flood(port: int, seconds: float) -> None:
 
 
 def flooded(room: LiveRoom) -> dict[str, str]:
-    """Four players' way to the room, alone and beside a fifth that sends as fast as it can."""
+    """Four players' way to the room, alone and beside a fifth that floods."""
     band = Band(room, 4)
     time.sleep(30)
     began = time.time()
-    # In this process, the flooder would delay the five before their messages had left.
+    # In this process, the flooder would delay the four before their messages had left.
     flooder = multiprocessing.get_context("spawn").Process(target=flood, args=(room.port, 30))
     flooder.start()
     flooder.join()

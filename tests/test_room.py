@@ -260,6 +260,18 @@ def test_a_flood_of_sound_messages_waits_its_turn_and_is_news_once(step_s, sampl
     assert sum("jumped" in text for _, text in room.news) <= 1
 
 
+@pytest.mark.parametrize("samples", [2, 10, 50])
+def test_a_turn_is_half_a_second_whatever_the_size_of_the_batches(samples):
+    room, heard = VirtualRoom().room, []
+    for start in range(0, 400, samples):
+        batch = {"t": start / 100, "hz": 100, "acc": [[0, 0, 9.8]] * samples}
+        room.receive(MOTION, json.dumps(batch).encode(), START)
+    room.add("ear", ear := Observer())
+    ear.on_motion = lambda _device, motion, _now: heard.append(len(motion))
+    assert room.work(START)
+    assert sum(heard) == 50
+
+
 @pytest.mark.parametrize(("answers", "most"), [(True, 0), (False, 1)])
 def test_a_backlog_plays_no_burst_of_old_notes(answers, most):
     room, watch = VirtualRoom(mode="free"), Watch("a", answers=answers)

@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ensemble.motion.recording import Recording
 MOST_DEVICES = 64
 _SLICE_S = 0.5
 _MOST_WAITING = 2400
+_MOST_IN_A_TURN = 25
 _CREDIT_S = 0.5
 
 
@@ -42,6 +44,13 @@ class Device:
         self._last_t = float(samples.t[-1])
         self._paid_until = min(max(self._paid_until, now) + span / 2, now + 2 * _CREDIT_S)
         return bool(self._paid_until <= now + _CREDIT_S)
+
+    def turn(self) -> int:
+        """How many of the waiting batches make up its next turn."""
+        if not self.waiting:
+            return 0
+        first, *others = (samples for samples, _ in islice(self.waiting, _MOST_IN_A_TURN))
+        return 1 + sum(1 for samples in others if samples.t[-1] - first.t[0] <= _SLICE_S)
 
     def queue(self, samples: Recording) -> None:
         """Add samples to those that wait, or count them as dropped if too many do."""

@@ -92,7 +92,7 @@ class Room:
         """Give each device with samples waiting one turn, and say whether any still wait."""
         self.now = now
         for name, device in self.devices.items():
-            if device.waiting:
+            for _ in range(device.turn()):
                 self._listen(name, device)
         return any(device.waiting for device in self.devices.values())
 

@@ -69,6 +69,7 @@ class Server:
         self._id = secrets.token_hex(8)
         self._outbox: asyncio.Queue[tuple[str, bytes, bool]] = asyncio.Queue(5000)
         self._backlog = asyncio.Event()
+        self._reading = False
         self._changing = asyncio.Lock()
         self.engine: Engine
         self.room: Room
@@ -160,14 +161,19 @@ class Server:
             await asyncio.sleep(_TICK_S)
 
     async def keep_up(self) -> None:
-        """Work through long batches, a little at a time, leaving half of the time to messages."""
+        """Work through waiting samples in at most half of the time, and after any unread message."""
         while await self._backlog.wait():
             began = self.clock()
             if not self.room.work(began):
                 self._backlog.clear()
             await asyncio.sleep(self.clock() - began)
+            while self._reading:
+                self._reading = False
+                # Unlike sleep(0), this lets the loop read the socket before it comes back.
+                await asyncio.sleep(1e-6)
 
     def _take(self, message: aiomqtt.Message) -> None:
+        self._reading = True
         topic = message.topic.value
         device, leaf = self.topics.split(topic) or ("", "")
         if message.retain and leaf != "status":

@@ -1,6 +1,7 @@
 """Real rooms in processes of their own, and plain paho-mqtt clients."""
 
 import contextlib
+import functools
 import json
 import os
 import re
@@ -70,6 +71,7 @@ class Client:
 
     def __init__(self, port, *topics, user=None, password=None, will=None, tls=None, **options):
         self.heard, self.refused, ready = [], False, threading.Event()
+        self._parsed = functools.cache(json.loads)
         self.mqtt = mqtt.Client(mqtt.CallbackAPIVersion.VERSION2, **options)
 
         def connected(client, _data, _flags, reason, _properties):
@@ -99,7 +101,7 @@ class Client:
 
     def on(self, ending):
         return [
-            json.loads(payload) for topic, payload in list(self.heard) if topic.endswith(ending)
+            self._parsed(payload) for topic, payload in list(self.heard) if topic.endswith(ending)
         ]
 
     def stream(self, device, recording, *, batch_s=0.02, speed=1.0, room="main"):

@@ -1,0 +1,77 @@
+"""What a release stored opens whole, and gives the answers that it gave then."""
+
+from pathlib import Path
+
+import pytest
+
+from tests.releases import tour
+from tests.support.live import CuedWatch, LiveRoom, result, until
+
+CORRECTED = {"timing_mean_ms", "timing_sd_ms", "timing_vector_length"}
+"""Fields that d77eeaa took against the nearest grid step, and not against the beat."""
+
+
+def assert_holds(now, then, place):
+    """A later answer may add fields, and changes none."""
+    if isinstance(then, dict):
+        for key in then.keys() - CORRECTED:
+            assert_holds(now[key], then[key], f"{place}.{key}")
+    elif isinstance(then, list):
+        assert len(now) == len(then), place
+        for number, pair in enumerate(zip(now, then, strict=True)):
+            assert_holds(*pair, f"{place}[{number}]")
+    else:
+        assert now == pytest.approx(then, abs=0.002), place
+
+
+@pytest.mark.parametrize("name", tour.COMMANDS)
+def test_a_command_gives_the_same_answer(answers, name):
+    assert_holds(tour.answer(tour.COMMANDS[name]), answers["values"][name], name)
+
+
+def test_an_export_opens_whole_on_another_machine(answers, monkeypatch):
+    monkeypatch.setenv("ENSEMBLE_HOME", "elsewhere")
+    assert result("import", "ann.ensemble")["name"] == "Ann"
+    assert_holds(tour.answer(tour.COMMANDS["report"]), answers["values"]["report"], "report")
+    files = [*Path("home").glob("sets/*/*"), *Path("home").glob("sounds/*")]
+    assert len(files) == 6
+    for file in files:
+        assert ("elsewhere" / file.relative_to("home")).read_bytes() == file.read_bytes()
+
+
+@pytest.mark.usefixtures("answers")
+def test_people_setups_and_routines_come_back_in_a_room():
+    with LiveRoom() as room:
+
+        def get(path):
+            return room.http.get(f"/api/{path}").json()
+
+        def seats():
+            players = get("setup")["setup"]["players"]
+            return [(p["name"], p["instrument"], p["sensitivity"], p["volume"]) for p in players]
+
+        room.callback((watch := CuedWatch(room.connect(), "w9")).close)
+        until(lambda: room.state["players"])
+        room.post("/api/people/confirm", device="w9", name="Ann")
+        assert seats()[0] == ("Ann", "bells", 1.5, 0.8)
+        watch.make("flick_left")
+        (note,) = until(room.notes)
+        assert (note["gesture"], Path(note["sound"]).name) == ("Wave", "bark.wav")
+
+        ann, bob, _ = (person["profile"] for person in get("people")["people"])
+        assert (ann["goal"], ann["sets"], bob["pace"]["age"]) == (5, ["Morning"], 71)
+        assert ann["walk"]["step_s"] == pytest.approx(0.55, abs=0.15)
+        assert get("routines")["routines"][-1]["tempo"] == 70
+        assert room.http.get("/api/report.html?person=Ann").text.count("Holding still") == 1
+
+        room.post("/api/sessions/new")
+        room.post("/api/setups/recall", name="Tuesday")
+        assert seats()[:3] == [
+            ("Ann", "bells", 1.5, 0.8),
+            ("Bob", "drums", 1, 0.8),
+            ("Visitor", "bass", 1, 0.5),
+        ]
+        assert (get("setup")["setup"]["tempo"], [*get("setup")["sounds"][0]]) == (
+            60,
+            ["Lift", "Wave"],
+        )

@@ -7,8 +7,8 @@ from scipy.spatial.transform import Rotation
 
 from benchmarks.corpus import DATA, publish
 from ensemble import ReadOptions, Recording, read_recording
-from ensemble.day import models
-from ensemble.day.activities import Labeller, named_windows
+from ensemble.activities.day import models
+from ensemble.activities.day.activities import Labeller, named_windows
 from ensemble.motion.resample import resample
 
 Bouts = list[tuple[str, Recording]]

@@ -11,15 +11,15 @@ from scipy.spatial.transform import Rotation
 
 from benchmarks.corpus import DATA, matched, publish, rows
 from ensemble import Recording, read_recording
-from ensemble.pace.beats import Heartbeats, PaperHeartbeats
-from ensemble.pace.coach import Coach, Memory, nearest_beat
-from ensemble.pace.exerciser import Exerciser, rehearse
-from ensemble.pace.library import Song
-from ensemble.pace.plan import SHIPPED, read_workout
-from ensemble.pace.steps import PaperSteps, Steps
-from ensemble.pace.tempo import analyse
-from ensemble.walk.gait import Gait
-from ensemble.walk.strikes import HeelStrike
+from ensemble.activities.pace.beats import Heartbeats, PaperHeartbeats
+from ensemble.activities.pace.coach import Coach, Memory, nearest_beat
+from ensemble.activities.pace.exerciser import Exerciser, rehearse
+from ensemble.activities.pace.library import Song
+from ensemble.activities.pace.plan import SHIPPED, read_workout
+from ensemble.activities.pace.steps import PaperSteps, Steps
+from ensemble.activities.pace.tempo import analyse
+from ensemble.activities.walk.gait import Gait
+from ensemble.activities.walk.strikes import HeelStrike
 
 NOISY = ("p1_armband_1", "p1_armband_2", "p3_armband_2", "p3_frontpocket_1")
 

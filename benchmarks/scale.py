@@ -10,12 +10,12 @@ import numpy as np
 from benchmarks.corpus import publish
 from benchmarks.stage import scratch_home
 from ensemble import Recording
+from ensemble.activities.walk.simulator import walker
 from ensemble.motion.recording import G
 from ensemble.store.database import opened
 from ensemble.store.people import find_person
 from ensemble.store.sessions import visits
 from ensemble.store.writer import Writer
-from ensemble.walk.walker import walker
 from tests.support.live import ENSEMBLE
 
 

@@ -15,7 +15,7 @@ from benchmarks.stage import Band, after, open_console, parts, scratch_home, spr
 from ensemble import load_model, train
 from ensemble.gestures import dtw
 from ensemble.gestures.starter import simulated_set
-from ensemble.motion.wrist import GESTURES
+from ensemble.motion.simulated.wrist import GESTURES
 from tests.support.live import ENSEMBLE, LiveRoom, jack
 
 BLOCK_S, SECONDS = 128 / 48_000, 90

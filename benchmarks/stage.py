@@ -13,7 +13,7 @@ import psutil
 from websockets.sync.client import connect
 
 from ensemble import Recording, load_model, recognize
-from ensemble.motion.wrist import GESTURES, Wrist
+from ensemble.motion.simulated.wrist import GESTURES, Wrist
 from tests.support.live import LiveRoom
 
 TURN_S = 0.3

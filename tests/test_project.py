@@ -15,16 +15,14 @@ LAYERS = (
     "motion",
     "music",
     "gestures",
-    "walk",
-    "pace",
-    "day",
-    "progress",
     "links",
     "sound",
     "store",
+    "reports",
     "room",
     "console",
     "cli",
+    "activities",
 )
 
 

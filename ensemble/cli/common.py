@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 ModelFile = Annotated[
@@ -24,6 +24,9 @@ MqttPort = Annotated[
 HttpPort = Annotated[int | None, Option(min=0, max=65535, help="The console's port.")]
 Lan = Annotated[bool, Option("--lan", help="Open the room to the local network.")]
 Audio = Annotated[str, Option(help="auto, none, jack, or a sound card's name or number.")]
+RecordTo = Annotated[Path | None, Option("--record", help="A WAV file for the mix.")]
+Paper = Annotated[bool, Option("--paper", help="Use the paper's method.")]
+Name = Annotated[str, Argument(help="A person's name.")]
 NoBrowser = Annotated[bool, Option("--no-browser", help="Do not open the console.")]
 
 _READ_OPTIONS: dict[str, tuple[type, str]] = {

@@ -36,8 +36,8 @@ def replay(
     from ensemble.cli.stopping import until_stopped
     from ensemble.clock import Clock
     from ensemble.links import replay as watch
-    from ensemble.links.device import Uplink
     from ensemble.links.mqtt import Address
+    from ensemble.links.uplink import Uplink
     from ensemble.links.wire import Seat, Topics, as_name
     from ensemble.motion.reader import read_recording
 
@@ -79,10 +79,10 @@ def bridge(
     from ensemble.cli.stopping import until_stopped
     from ensemble.clock import Clock
     from ensemble.links.bridge import Bridge, Radio
-    from ensemble.links.device import Uplink
+    from ensemble.links.devices.wit import read_serial
     from ensemble.links.mqtt import Address
+    from ensemble.links.uplink import Uplink
     from ensemble.links.wire import Topics, as_name
-    from ensemble.links.wit import read_serial
 
     if scan:
         found = [

@@ -6,7 +6,8 @@ import sys
 
 from typer import Typer
 
-from ensemble.cli import day, devices, exercise, gestures, history, rooms
+from ensemble.activities import offered
+from ensemble.cli import devices, recordings, rooms
 from ensemble.cli.common import say
 from ensemble.errors import EnsembleError
 
@@ -17,7 +18,7 @@ app = Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for module in (rooms, devices, gestures, history, exercise, day):
+for module in (rooms, devices, recordings, *offered("commands")):
     app.add_typer(module.app)
 
 

@@ -1,4 +1,4 @@
-"""The commands that run a room."""
+"""The command that runs a room."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,43 +13,14 @@ from ensemble.cli.common import (
     ModelFile,
     MqttPort,
     NoBrowser,
+    RecordTo,
     RoomName,
 )
-from ensemble.errors import EnsembleError
 
 if TYPE_CHECKING:
-    from ensemble.console.context import Console
+    pass
 
 app = Typer()
-RecordTo = Annotated[Path | None, Option("--record", help="A WAV file for the mix.")]
-
-
-@app.command()
-def demo(
-    seconds: Annotated[float, Option(min=1, max=3600, help="The length of the music.")] = 83,
-    record: RecordTo = None,
-    no_browser: NoBrowser = False,
-    audio: Audio = "auto",
-    mqtt_port: MqttPort = 0,
-    http_port: HttpPort = None,
-) -> None:
-    """Hear five simulated watches play a piece. It enters no history."""
-    import asyncio
-
-    from ensemble.cli.hosting import host
-    from ensemble.cli.view import show
-    from ensemble.console.serving import Doors
-    from ensemble.room.demo import demo_setup, perform
-    from ensemble.room.server import Options
-
-    async def play(console: "Console") -> None:
-        async with asyncio.TaskGroup() as tasks:
-            view = tasks.create_task(show(console.server))
-            await perform(console.server, seconds)
-            view.cancel()
-
-    options = Options(mqtt_port=mqtt_port, audio=audio, record=record)
-    host(demo_setup(), options, Doors(http_port, history=False), play, browser=not no_browser)
 
 
 @app.command()
@@ -96,44 +67,4 @@ def serve(
         Doors(http_port, https_port, osc_port, midi, osc_out, history=not no_history),
         lambda console: show(console.server),
         browser=not no_browser,
-    )
-
-
-@app.command()
-def record(
-    folder: Annotated[Path, Argument(help="The set's folder, which is made or added to.")],
-    gestures: Annotated[
-        list[str] | None, Argument(help="Any names. The default is the nine.")
-    ] = None,
-    takes: Annotated[int, Option(min=1, max=50, help="New takes of each gesture.")] = 3,
-    rest: Annotated[bool, Option("--rest", help="Also record ten seconds of rest.")] = False,
-    device: Annotated[
-        str | None, Option(help="The watch. The default is the first to join.")
-    ] = None,
-    out: Annotated[Path | None, Option(help="The model. The default is in the folder.")] = None,
-    room: RoomName = "main",
-    broker: Broker = None,
-    mqtt_port: MqttPort = 1883,
-    lan: Lan = False,
-    audio: Audio = "auto",
-) -> None:
-    """Be led through the takes of a gesture set, and train its model."""
-    from ensemble.cli.hosting import host
-    from ensemble.cli.lesson import lead
-    from ensemble.console.serving import Doors
-    from ensemble.gestures.folder import SetFolder
-    from ensemble.gestures.sets import LONGEST_LABEL, REST, tidy_label
-    from ensemble.motion.wrist import GESTURES
-    from ensemble.room.server import Options
-    from ensemble.room.setup import Setup
-
-    names = [tidy_label(name) for name in gestures or GESTURES]
-    if not all(0 < len(name) <= LONGEST_LABEL for name in names):
-        raise EnsembleError(f"A gesture's name needs 1 to {LONGEST_LABEL} letters.")
-    wanted, kept = [name for name in names for _ in range(takes)] + [REST] * rest, SetFolder(folder)
-    host(
-        Setup.checked({"mode": "free", "players": [{"mute": True}] * 5}, ""),
-        Options(room, broker, mqtt_port, lan, audio, spare_recording=False),
-        Doors(history=False),
-        lambda console: lead(console, kept, wanted, device, out or folder / "model.safetensors"),
     )

@@ -2,6 +2,7 @@
 
 import mimetypes
 from pathlib import Path
+from types import ModuleType
 
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
@@ -9,41 +10,45 @@ from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
-from ensemble.console import (
-    day_routes,
-    device_routes,
-    exercise_routes,
-    live,
-    music_routes,
-    progress_routes,
-    room_routes,
-    teach_routes,
-)
+from ensemble.activities import folders, offered
+from ensemble.console import device_routes, live, people_routes, room_routes, simulated_routes
 from ensemble.console.context import Console
 from ensemble.console.guard import Guard
 from ensemble.errors import EnsembleError
 from ensemble.files import shipped
 from ensemble.links.wire import BrokenMessageError
 
-PAGES = (room_routes, teach_routes, music_routes, progress_routes, exercise_routes, day_routes)
-
 # Windows can have .js registered as plain text, which browsers refuse to run.
 mimetypes.add_type("text/javascript", ".js")
 
 
+def route_modules() -> list[ModuleType]:
+    """The console's own routes, and the activities'."""
+    return [live, device_routes, room_routes, people_routes, simulated_routes, *offered("routes")]
+
+
 def make_app(console: Console) -> Guard:
-    """Every route, behind the guard."""
+    """Every route and page, behind the guard."""
     app = FastAPI(openapi_url=None)
     app.state.console = console
     app.state.mailboxes = device_routes.Mailboxes(console.server)
-
-    for module in (live, device_routes, *PAGES):
+    uploads: dict[str, int] = {}
+    for module in route_modules():
         app.include_router(module.router)
-    app.mount("/phone", StaticFiles(directory=shipped("devices") / "phone", html=True))
-    app.mount("/", StaticFiles(directory=Path(__file__).parent / "static", html=True))
+        uploads |= getattr(module, "UPLOADS", {})
+    _mount_pages(app)
     for kind in (EnsembleError, BrokenMessageError, RequestValidationError, HTTPException):
         app.add_exception_handler(kind, _in_words)
-    return Guard(app, console.secret if console.server.options.lan else None)
+    return Guard(app, console.secret if console.server.options.lan else None, uploads)
+
+
+def _mount_pages(app: FastAPI) -> None:
+    with_pages = [folder for folder in folders() if hasattr(folder, "PAGES")]
+    titles = {name: title for folder in with_pages for name, title in folder.PAGES.items()}
+    app.add_api_route("/api/pages", lambda: titles)
+    app.mount("/pages", StaticFiles(packages=[(f.__name__, "pages") for f in with_pages]))
+    app.mount("/phone", StaticFiles(directory=shipped("devices") / "phone", html=True))
+    app.mount("/", StaticFiles(directory=Path(__file__).parent / "static", html=True))
 
 
 async def _in_words(_: Request, error: Exception) -> JSONResponse:

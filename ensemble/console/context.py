@@ -12,11 +12,14 @@ from fastapi import Body, Depends, Request
 from starlette.requests import HTTPConnection
 
 from ensemble.console.jobs import Jobs
+from ensemble.errors import EnsembleError
 from ensemble.files import sync, writing
 from ensemble.links.access import Keys, code
 from ensemble.room.gateway import Gateway
+from ensemble.room.keeper import Keeper
 from ensemble.room.room import Room
 from ensemble.room.server import Server
+from ensemble.store import people
 from ensemble.store.database import opened
 
 _Result = TypeVar("_Result")
@@ -83,6 +86,7 @@ Here = Annotated[Console, Depends(_console)]
 Text = Annotated[str, Body(embed=True, max_length=200, pattern=r"^[^\x00]*$")]
 Flag = Annotated[bool, Body(embed=True)]
 Json = dict[str, Any]
+Choices = Annotated[Json, Body(embed=True)]
 
 
 async def in_store(work: Callable[[Connection], _Result]) -> _Result:
@@ -101,3 +105,31 @@ async def receive_file(request: Request, path: Path) -> None:
         async for piece in request.stream():
             await asyncio.to_thread(file.write, piece)
         await asyncio.to_thread(sync, file)
+
+
+def need_present(console: Console, *devices: str) -> None:
+    """Refuse unless these devices are in the room."""
+    if not all(device in console.room.devices for device in devices):
+        raise EnsembleError(
+            "That sensor is not in the room. Switch it on, and wait for it to join."
+        )
+
+
+def _wearer(console: Console, device: str) -> people.Person | None:
+    keeper = console.room.find(Keeper)
+    return keeper.person(device) if keeper else None
+
+
+async def recall(console: Console, device: str) -> Json:
+    """The profile of the device's wearer. A guest's lasts as long as the room."""
+    if person := _wearer(console, device):
+        return await in_store(lambda db: people.find_person(db, person.id).profile)
+    return console.guests.get(device, {})
+
+
+async def remember(console: Console, device: str, changes: Json) -> None:
+    """Add to that profile."""
+    if person := _wearer(console, device):
+        await in_store(lambda db: people.remember(db, person.id, changes))
+    else:
+        console.guests.setdefault(device, {}).update(changes)

@@ -13,8 +13,6 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from ensemble.files import MB
 from ensemble.links.access import same
 
-UPLOADS = {"/api/sounds": 25 * MB, "/api/day/file": 8000 * MB, "/api/people/import": 2000 * MB}
-"""The limits of the routes that take files. Every other takes one megabyte."""
 _FOR_DEVICES = ("/device/", "/phone/")
 _COOKIE = "ensemble_console"
 _HEADERS = {
@@ -29,14 +27,16 @@ _HEADERS = {
 class Guard:
     """Refuses other sites' requests, oversized ones, and on the LAN those without the secret."""
 
-    def __init__(self, app: ASGIApp, secret: str | None) -> None:
+    def __init__(self, app: ASGIApp, secret: str | None, uploads: dict[str, int]) -> None:
+        self._uploads = uploads
+        """The limits of the routes that take files. Every other takes one megabyte."""
         self._app, self._secret = app, secret
         machine = socket.gethostname().lower().removesuffix(".local")
         self._names = {"localhost", *([machine, f"{machine}.local"] if secret else [])}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         """Pass the request on, or answer it with a refusal."""
-        limit, received = UPLOADS.get(scope["path"], MB), 0
+        limit, received = self._uploads.get(scope["path"], MB), 0
 
         async def metered() -> Message:
             nonlocal received

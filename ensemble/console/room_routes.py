@@ -11,21 +11,19 @@ from fastapi.responses import FileResponse
 
 from ensemble.console.context import Flag, Here, Json, Text, receive_file
 from ensemble.errors import EnsembleError
-from ensemble.files import home, named, names_in
-from ensemble.gestures.advice import sensitivity_for
+from ensemble.files import MB, home, named, names_in
 from ensemble.gestures.gesture import HAND_AXES
 from ensemble.music.scales import KEYS, SCALES
 from ensemble.music.sounds import DEGREES, INSTRUMENTS, KITS, PITCHED, SOUND_FILES
 from ensemble.room import wearers
 from ensemble.room.setup import GRIDS, SEATS, read_setup, write_setup
-from ensemble.room.teach import capturing
-from ensemble.sound.commands import RATE, Record, Strike
+from ensemble.sound.commands import RATE, Record
 from ensemble.sound.engine import new_recording_path
 from ensemble.sound.wav import read_sound
 
 router = APIRouter(prefix="/api")
+UPLOADS = {"/api/sounds": 25 * MB}
 Seat = Annotated[int, fastapi.Path(ge=0, lt=SEATS)]
-CALIBRATION_S = 6
 
 
 @router.get("/setup")
@@ -63,31 +61,6 @@ async def change_seat(seat: Seat, changes: Json, console: Here) -> None:
     """Change one seat's settings."""
     await console.server.change(lambda setup: setup.with_player(seat, changes))
     await wearers.keep_seat(console.server, seat)
-
-
-@router.post("/seats/{seat}/hear")
-async def hear(seat: Seat, gesture: Text, console: Here) -> None:
-    """Play what a gesture would."""
-    score = console.room.play.score
-    if not (sound := score.parts[seat].sounds.get(gesture)):
-        raise EnsembleError(f"This player has no gesture {gesture!r}.")
-    console.room.strike(
-        Strike(console.room.now + 0.15, seat, sound.name, sound.pitch(score.scale), 0.8)
-    )
-
-
-@router.post("/seats/{seat}/calibrate")
-async def calibrate(seat: Seat, device: Text, console: Here) -> Json:
-    """Set the sensitivity from a few seconds of the player's own gestures."""
-    with capturing(console.room, device) as capture:
-        start = console.room.now
-        await asyncio.sleep(CALIBRATION_S)
-        samples = capture.since(start)
-    model = console.room.play.score.parts[seat].model
-    if not (found := samples and sensitivity_for(samples, model)):
-        raise EnsembleError("No movement was seen. Keep making a gesture while it listens.")
-    await change_seat(seat, {"sensitivity": found}, console)
-    return {"sensitivity": found}
 
 
 @router.post("/silence")

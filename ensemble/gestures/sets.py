@@ -12,7 +12,7 @@ from ensemble.files import write_whole
 from ensemble.motion.options import ReadOptions
 from ensemble.motion.reader import read_rows
 from ensemble.motion.recording import Recording
-from ensemble.motion.wrist import GESTURES
+from ensemble.motion.simulated.wrist import GESTURES
 
 FORMAT = 1
 REST = "no_gesture"

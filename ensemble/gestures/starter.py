@@ -9,7 +9,7 @@ from ensemble.files import shipped
 from ensemble.gestures.sets import Take, read_takes, write_takes
 from ensemble.gestures.storage import STARTER, save_model
 from ensemble.gestures.training import train
-from ensemble.motion.wrist import GESTURES, Wrist
+from ensemble.motion.simulated.wrist import GESTURES, Wrist
 
 PEOPLE = 100
 _HZ = 50

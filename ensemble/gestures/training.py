@@ -15,9 +15,9 @@ from ensemble.gestures.references import choose_references
 from ensemble.gestures.sets import LONGEST_LABEL, MOST_GESTURES, REST, Take
 from ensemble.gestures.spotter import Thresholds
 from ensemble.gestures.windows import HZ, LONGEST_S
-from ensemble.motion.everyday import everyday
 from ensemble.motion.recording import Floats, Ints, Recording
 from ensemble.motion.resample import resample
+from ensemble.motion.simulated.everyday import everyday
 
 _COPIES, _OTHERS, _OTHERS_S, _STEPS = 1200, 6000, 600, 950
 """The effort for a small set. A large one gets up to `_MOST_EFFORT` times as much."""

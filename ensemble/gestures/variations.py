@@ -7,8 +7,8 @@ import scipy
 
 from ensemble.gestures.bounds import Movement
 from ensemble.gestures.windows import HZ
-from ensemble.motion.arm import tremor, wander
 from ensemble.motion.recording import Floats, G, Ints
+from ensemble.motion.simulated.arm import tremor, wander
 
 EARLIEST = 0.7
 """The share of a gesture that must have been seen. Half of an out-and-back stroke is too little:

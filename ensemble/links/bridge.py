@@ -13,15 +13,15 @@ from bleak.exc import BleakError
 
 from ensemble.clock import Clock
 from ensemble.errors import EnsembleError
-from ensemble.links.bangle import Bangle
-from ensemble.links.device import Uplink
-from ensemble.links.microbit import MicroBit, PineTime
+from ensemble.links.devices.bangle import Bangle
+from ensemble.links.devices.microbit import MicroBit, PineTime
+from ensemble.links.devices.peripheral import Peripheral
+from ensemble.links.devices.polar import PolarH10
+from ensemble.links.devices.strap import Strap
+from ensemble.links.devices.wit import Wit
 from ensemble.links.mqtt import Address
-from ensemble.links.peripheral import Peripheral
-from ensemble.links.polar import PolarH10
-from ensemble.links.strap import Strap
+from ensemble.links.uplink import Uplink
 from ensemble.links.wire import Order, Status, Topics, as_name
-from ensemble.links.wit import Wit
 
 KINDS: tuple[type[Peripheral], ...] = (Bangle, Wit, PolarH10, MicroBit, PineTime, Strap)
 _FAILURES = (BleakError, OSError, EOFError)

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from ensemble.clock import Clock
-from ensemble.links.device import Uplink
+from ensemble.links.uplink import Uplink
 from ensemble.links.wire import Motion, Order, Ping, Pong, Seat
 from ensemble.motion.recording import Recording
 

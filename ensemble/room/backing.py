@@ -3,7 +3,7 @@
 from ensemble.music.chords import Chord
 from ensemble.music.grid import BEATS_IN_BAR
 from ensemble.music.sounds import PITCHED
-from ensemble.sound.commands import BACKING, PREVIEW, PULSE, Strike
+from ensemble.sound.commands import BACKING, Strike
 
 
 def backing(chord: Chord, beat: int, at: float, *, bass: bool = True) -> list[Strike]:
@@ -15,16 +15,3 @@ def backing(chord: Chord, beat: int, at: float, *, bass: bool = True) -> list[St
     if bass and beat % 2 == 0:
         strikes.append(Strike(at, BACKING, "bass", chord.root(PITCHED["bass"] + 2), 0.7))
     return strikes
-
-
-def groove(chord: Chord, beat: int, at: float, beat_s: float) -> list[Strike]:
-    """One beat of music to walk to: the backing, a drum for each step, and a figure on the chord."""
-    half, figure = at + beat_s / 2, (1, 3, 2, 4, 3, 5, 4, 2)
-    pitch = chord.pitch(figure[beat % len(figure)], PITCHED["marimba"])
-    return [
-        *backing(chord, beat, at),
-        Strike(at, PULSE, "kick", None, 0.85),
-        Strike(half, PULSE, "shaker", None, 0.6),
-        *[Strike(at, PULSE, "rim", None, 0.6)] * (beat % 2),
-        Strike(half if beat % BEATS_IN_BAR == 3 else at, PREVIEW, "marimba", pitch, 0.65),
-    ]

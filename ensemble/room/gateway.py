@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from ensemble.links import wire
-from ensemble.links.osc import OscPhone, read_osc
-from ensemble.links.sensor_logger import Push, SensorLogger
-from ensemble.links.sensor_spot import Event, SensorSpot
+from ensemble.links.devices.osc import OscPhone, read_osc
+from ensemble.links.devices.sensor_logger import Push, SensorLogger
+from ensemble.links.devices.sensor_spot import Event, SensorSpot
 from ensemble.links.wire import BrokenMessageError, Said, as_name
 from ensemble.room.devices import MOST_DEVICES
 from ensemble.room.server import Server

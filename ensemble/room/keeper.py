@@ -13,12 +13,12 @@ from ensemble.errors import EnsembleError
 from ensemble.gestures.gesture import Miss
 from ensemble.motion.recording import Recording
 from ensemble.music.notes import Note
-from ensemble.progress.history import Fields
 from ensemble.room.observer import Observer
 from ensemble.room.room import Room
 from ensemble.store.database import opened
 from ensemble.store.people import Person
 from ensemble.store.sessions import visits
+from ensemble.store.visits import Fields
 from ensemble.store.writer import Writer
 
 _FLUSH_S = 0.3

@@ -7,14 +7,12 @@ from urllib.parse import unquote
 from ensemble.errors import EnsembleError
 from ensemble.files import home
 from ensemble.music.sounds import SOUND_FILES
-from ensemble.progress.history import Fields
-from ensemble.progress.report import check_summary
 from ensemble.room.keeper import Keeper
 from ensemble.room.server import Server
 from ensemble.room.setup import PlayerSetup
 from ensemble.store.database import opened
 from ensemble.store.people import Person, find_person, model_path, remember, unpack_model
-from ensemble.store.sessions import visits
+from ensemble.store.visits import Fields
 
 _PERSONAL = {"instrument", "sensitivity", "off", "mirror", "hand", "sounds"}
 _NOBODY: Fields = {"sensitivity": 1, "off": (), "mirror": False, "sounds": {}, "model": None}
@@ -67,19 +65,6 @@ async def clear_seat(server: Server, seat: int) -> None:
     cleared = _NOBODY | {"name": f"Player {seat + 1}"}
     await server.change(lambda setup: setup.with_player(seat, cleared))
     keeper_of(server).in_seats.pop(seat, None)
-
-
-async def latest_check(server: Server, person: Person) -> Fields:
-    """What the person's latest self-check says."""
-
-    def read() -> Fields | None:
-        keeper_of(server).settle()
-        with opened() as db:
-            return check_summary(visits(db, person=person.id), person.goal)
-
-    if found := await asyncio.to_thread(read):
-        return found
-    raise EnsembleError("The check could not be saved. Free some disk space.")
 
 
 def _fetch(name: str) -> tuple[Person, Fields]:

@@ -18,10 +18,10 @@ from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Singles
 from ensemble.sound.bank import render_bank
 from ensemble.sound.commands import RATE, Command, Load, Record, Song, Start, Strike
+from ensemble.sound.frame_clock import FrameClock
 from ensemble.sound.mixer import Mixer
 from ensemble.sound.outputs import open_output
 from ensemble.sound.songs import Jukebox
-from ensemble.sound.timeline import Timeline
 from ensemble.sound.wav import Recorder, read_sound
 
 _BEHIND_S = 0.06
@@ -29,7 +29,7 @@ _BEHIND_S = 0.06
 _REPORT_S = 0.25
 
 
-class Stage:
+class Speaker:
     """A running pyo server with its mixer and recorder."""
 
     def __init__(self, start: Start, parent: Parent) -> None:
@@ -44,7 +44,7 @@ class Stage:
         self._jukebox = Jukebox(self._mixer.song, self._rate, self._server.getBufferSize())
         self._blocks: deque[Singles] = deque(maxlen=20_000)
         self._chores: queue.SimpleQueue[Load | Record | Song | None] = queue.SimpleQueue()
-        self.timeline = Timeline(self._rate, self._server.getBufferSize(), self._now())
+        self.frames = FrameClock(self._rate, self._server.getBufferSize(), self._now())
         gc.collect()
         gc.freeze()
         sys.setswitchinterval(0.0005)
@@ -61,7 +61,7 @@ class Stage:
         if command is None or isinstance(command, Load | Record | Song):
             self._chores.put(command)
         elif isinstance(command, Strike):
-            frame = self.timeline.frame_at(command.at)
+            frame = self.frames.frame_at(command.at)
             overdue = self.output and command.at <= self._now()
             self._mixer.order(command, min(frame, self._mixer.frame) if overdue else frame)
         else:
@@ -82,18 +82,18 @@ class Stage:
                     return
             if self._now() > report_at:
                 report_at = self._now() + _REPORT_S
-                self._parent.reply(frame=self._mixer.frame, late_blocks=self.timeline.late_blocks)
+                self._parent.reply(frame=self._mixer.frame, late_blocks=self.frames.late_blocks)
 
     def _before_block(self) -> None:
         if self.output:
-            self.timeline.block_began(self._mixer.frame, self._now())
+            self.frames.block_began(self._mixer.frame, self._now())
         if self._recorder and self._mixer.frame:
             self._blocks.append(self._mixer.last_block())
         self._mixer.before_block()
 
     def _catch_up(self, behind_s: float) -> None:
         self._jukebox.top_up()
-        until = self.timeline.frame_at(self._now() - behind_s)
+        until = self.frames.frame_at(self._now() - behind_s)
         while not self.output and self._mixer.frame < until:
             self._server.process()
         blocks = [self._blocks.popleft() for _ in range(len(self._blocks))]
@@ -126,7 +126,7 @@ def main() -> None:
     parent = Parent()
     lines = parent.lines()
     try:
-        stage = Stage(msgspec.json.decode(next(lines), type=Start), parent)
+        speaker = Speaker(msgspec.json.decode(next(lines), type=Start), parent)
     except EnsembleError as error:
         parent.reply(error=str(error))
         return
@@ -135,13 +135,13 @@ def main() -> None:
         decoder = msgspec.json.Decoder(Command)
         try:
             for line in lines:
-                stage.obey(decoder.decode(line))
+                speaker.obey(decoder.decode(line))
         finally:
-            stage.obey(None)
+            speaker.obey(None)
 
     threading.Thread(target=listen, daemon=True).start()
-    parent.reply(output=stage.output, record=stage.record, origin=stage.timeline.origin)
-    stage.run()
+    parent.reply(output=speaker.output, record=speaker.record, origin=speaker.frames.origin)
+    speaker.run()
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from sqlite3 import Connection
 
 from ensemble.errors import EnsembleError
 from ensemble.files import home, write_whole
-from ensemble.progress.history import Fields
+from ensemble.store.visits import Fields
 
 
 @dataclass(frozen=True)

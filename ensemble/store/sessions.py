@@ -8,7 +8,7 @@ import numpy as np
 
 from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Recording
-from ensemble.progress.history import Fields, Visit
+from ensemble.store.visits import Fields, Visit
 
 _WEARERS = """
     SELECT wearers.*, started, ended, zone_s, coalesce(name, 'Guest (' || device || ')') AS name
@@ -113,7 +113,7 @@ def _measures(db: Connection, wearer: Row) -> Fields:
     """Worked out once, and again only if the session has gone on since."""
     if wearer["measured_until"] == wearer["ended"]:
         return dict(json.loads(wearer["measures"]))
-    from ensemble.progress.measures import measure
+    from ensemble.activities.progress.measures import measure
 
     others = db.execute(
         "SELECT t FROM events JOIN wearers ON wearer = id WHERE session = ? AND id != ? AND kind = 'note'",

@@ -12,9 +12,9 @@ import msgspec
 
 from ensemble.errors import EnsembleError
 from ensemble.files import MB, home, named, write_whole, writing
-from ensemble.progress.history import Fields
 from ensemble.store.people import Person, everybody
 from ensemble.store.sessions import visits, wearers
+from ensemble.store.visits import Fields
 
 FORMAT = 1
 _LONGEST_LINE, _LARGEST = 40 * MB, 8000 * MB

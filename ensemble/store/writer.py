@@ -10,8 +10,8 @@ from typing import Any
 
 from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Recording
-from ensemble.progress.history import Fields
 from ensemble.store.database import connect
+from ensemble.store.visits import Fields
 
 _EVERY_S = 0.25
 _MOST_WAITING = 20_000

@@ -18,11 +18,11 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from ensemble.motion.arm import FORWARD, PITCH, ROLL
-from ensemble.walk.walker import walker
+from ensemble.activities.walk.simulator import walker
+from ensemble.motion.simulated.arm import FORWARD, PITCH, ROLL
 from tests.releases import tour
 from tests.support.live import CuedWatch, LiveRoom, flicks, result, until
-from tests.test_progress import swinging
+from tests.support.movements import swinging
 
 
 def write_inputs():

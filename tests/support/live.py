@@ -17,8 +17,9 @@ import numpy as np
 import paho.mqtt.client as mqtt
 import psutil
 
+from ensemble.links.access import OWNER, Keys
 from ensemble.links.replay import batches
-from ensemble.motion.wrist import Wrist
+from ensemble.motion.simulated.wrist import Wrist
 from tests.support.needs import program
 
 ENSEMBLE = [sys.executable, "-m", "ensemble"]
@@ -290,3 +291,8 @@ class CuedWatch:
             message = json.dumps({"t": sent / 50, "hz": 50, "acc": acc})
             self._client.mqtt.publish(f"ensemble/main/devices/{self._device}/motion", message)
             sent += 2
+
+
+def lan_room(*arguments):
+    login = {"user": OWNER, "password": Keys.of_this_machine().password(OWNER)}
+    return LiveRoom("--lan", "--https-port", 0, *arguments, login=login)

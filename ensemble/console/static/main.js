@@ -1,29 +1,17 @@
 // The frame around the pages. A page is a function that gives its `content`, and perhaps
 // `configure()` for a new set-up, `update(state)` for a new state, `frame()` for each picture and `leave()`.
-import { follow, post, room } from "./api.js";
+import { follow, get, post, room } from "./api.js";
 import { attempt, fill, h, setText, toast } from "./ui.js";
-import check from "./pages/check.js";
-import day from "./pages/day.js";
-import pace from "./pages/pace.js";
-import progress from "./pages/progress.js";
-import roomPage from "./pages/room.js";
-import routines from "./pages/routines.js";
-import solo from "./pages/solo.js";
-import stage from "./pages/stage.js";
-import teach from "./pages/teach.js";
-import walk from "./pages/walk.js";
 
-const PAGES = {
-  room: ["Room", roomPage], teach: ["Teach", teach], routines: ["Routines", routines], stage: ["Stage", stage],
-  solo: ["Solo", solo], walk: ["Walk", walk], pace: ["Pace", pace], day: ["Day", day],
-  check: ["Self-check", check], progress: ["Progress", progress],
-};
+const titles = await get("pages");
+const load = async ([name, title]) => [name, [title, (await import(`./pages/${name}.js`)).default]];
+const PAGES = Object.fromEntries(await Promise.all(Object.entries(titles).map(load)));
 const [main, nav, silence, lost] = ["main", "nav", "#silence", "#lost"].map((s) => document.querySelector(s));
 let page;
 
 function open() {
   if (!room.state) return;
-  const name = Object.hasOwn(PAGES, location.hash.slice(1)) ? location.hash.slice(1) : "room";
+  const name = Object.hasOwn(PAGES, location.hash.slice(1)) ? location.hash.slice(1) : Object.keys(PAGES)[0];
   const [title, make] = PAGES[name];
   page?.leave?.();
   page = make();

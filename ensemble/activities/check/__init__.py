@@ -1,0 +1,3 @@
+"""Check: a person follows their own movement from week to week."""
+
+PAGES = {"check": "Self-check"}

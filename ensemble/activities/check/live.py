@@ -1,0 +1,90 @@
+"""Leads one person through the self-check, with a note for every movement."""
+
+import asyncio
+from collections.abc import Callable
+
+from ensemble.activities.check.exercises import EXERCISES, Exercise, result, swings
+from ensemble.activities.check.report import latest
+from ensemble.errors import EnsembleError
+from ensemble.gestures.gesture import Body
+from ensemble.motion.recording import Recording
+from ensemble.room.capture import Capture, capturing
+from ensemble.room.room import Room
+from ensemble.room.server import Server
+from ensemble.room.wearers import keeper_of
+from ensemble.sound.commands import PREVIEW, Strike
+from ensemble.store.database import opened
+from ensemble.store.people import Person
+from ensemble.store.sessions import visits
+from ensemble.store.visits import Fields, results_of
+
+READING_S = 6.0
+"""The time to read an instruction before its exercise starts."""
+
+
+async def run_check(
+    room: Room, device: str, announce: Callable[[Exercise], None] | None = None
+) -> Fields:
+    """Each exercise's figure. The room's observers are told them, and so they are kept."""
+    results = {}
+    with capturing(room, device, "check") as capture:
+        for number, exercise in enumerate(EXERCISES):
+            if announce:
+                announce(exercise)
+            start = room.now + READING_S
+            capture.shown |= {
+                "step": number + 1,
+                "steps": len(EXERCISES),
+                "title": exercise.title,
+                "instruction": exercise.instruction,
+                "go": start,
+                "until": start + exercise.seconds,
+                "count": 0,
+            }
+            room.strike(Strike(start, PREVIEW, "bells", room.play.score.scale.pitch(1, 72)))
+            samples = await _follow(room, capture, exercise, start)
+            results[exercise.key] = result(exercise, samples) if samples else None
+            for n, degree in enumerate((1, 3, 4, 6)):
+                pitch = room.play.score.scale.pitch(degree, 60)
+                room.strike(Strike(room.now + 0.1 + 0.12 * n, PREVIEW, "pluck", pitch, 0.8))
+    if not any(results.values()):
+        raise EnsembleError("The watch sent nothing. Check that it is on, and try again.")
+    room.report(device, "check", results)
+    return results
+
+
+async def _follow(
+    room: Room, capture: Capture, exercise: Exercise, start: float
+) -> Recording | None:
+    samples, rewarded, device = None, 0, capture.shown["device"]
+    while room.now < start + exercise.seconds:
+        await asyncio.sleep(0.08)
+        if room.observers.get("check") is not capture:
+            raise EnsembleError("The check was stopped.")
+        if not (samples := capture.since(start)):
+            continue
+        player = room.play.players.get(device)
+        body = Body(hand=player.listener.body.hand) if player else Body()
+        samples = Recording(samples.t, body.adjust(samples.acc))
+        earned = len(swings(exercise, samples)) if exercise.least else int(samples.seconds / 2)
+        if earned > rewarded:
+            rewarded = capture.shown["count"] = earned
+            pitch = room.play.score.scale.pitch((earned - 1) % 10 + 1, 60)
+            room.strike(
+                Strike(room.now, PREVIEW, "marimba" if exercise.least else "pad", pitch, 0.8)
+            )
+    return samples
+
+
+async def latest_check(server: Server, person: Person) -> Fields:
+    """What the person's latest self-check says."""
+
+    def read() -> Fields | None:
+        keeper_of(server).settle()
+        with opened() as db:
+            checks = results_of(visits(db, person=person.id), "check")
+        return latest(checks, person) if checks else None
+
+    if found := await asyncio.to_thread(read):
+        return found
+    raise EnsembleError("The check could not be saved. Free some disk space.")

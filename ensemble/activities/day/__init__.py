@@ -1,0 +1,3 @@
+"""Day: a day of movement as a picture and a piece."""
+
+PAGES = {"day": "Day"}

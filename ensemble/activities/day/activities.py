@@ -1,0 +1,127 @@
+"""Labels each two seconds of a phone in a trouser pocket, any way round."""
+
+from itertools import pairwise
+from typing import Protocol
+
+import numpy as np
+from scipy.ndimage import convolve1d
+
+from ensemble.activities.day.timeline import ACTIVITIES, Codes
+from ensemble.motion.recording import Floats, G, Recording
+from ensemble.motion.resample import Resampler
+
+HZ, WINDOW_S = 20, 2
+WINDOW = HZ * WINDOW_S
+SLOWEST_HZ = 9
+MOVING = ("walk", "run", "stairs_up", "stairs_down", "cycle")
+"""What a classifier tells apart. Its first chance is for none of them."""
+_CODES = np.array([ACTIVITIES.index(name) for name in ("sit", *MOVING)], np.int8)
+_CONTEXT = 3
+"""The windows on either side that have a say."""
+_STILL, _ON_A_TABLE = 0.6, 0.05
+_UPRIGHT, _FLAT = 0.8, 0.985
+
+
+class Classifier(Protocol):
+    """Judges windows that hold movement."""
+
+    smooth: bool
+    """Whether neighbouring windows should have a say."""
+
+    def chances(self, spans: Floats) -> Floats:
+        """For each window, with half a window on either side, the chance of none and of each of `MOVING`."""
+
+
+def spans_of(frames: Floats) -> Floats:
+    """Each whole window of these frames with half a window on either side, as (windows, 80, 3)."""
+    count = len(frames) // WINDOW
+    padded = np.pad(frames, ((WINDOW // 2, WINDOW // 2), (0, 0)), mode="reflect")
+    return np.asarray(padded[np.arange(count)[:, None] * WINDOW + np.arange(2 * WINDOW)])
+
+
+class Labeller:
+    """A streaming labeller. A window is moving only if the classifier says so, with its neighbours.
+
+    That keeps fidgeting, and sitting down, as the posture that they are part of.
+    """
+
+    def __init__(self, classifier: Classifier) -> None:
+        self._classifier = classifier
+        self._resampler = Resampler(HZ)
+        self._frames, self._start, self._done = np.zeros((0, 3)), 0.0, 0
+        self._upright = np.array([0.0, 1.0, 0.0])
+        self._last_t = -np.inf
+
+    def feed(self, samples: Recording) -> tuple[Floats, Codes]:
+        """The start and the activity of each window that is now certain."""
+        parts = []
+        # A clock that goes back, as it does in autumn, starts a new stream.
+        back = np.flatnonzero(np.diff(samples.t, prepend=self._last_t) < -60).tolist()
+        for begin, end in pairwise(sorted({0, *back, len(samples)})):
+            self._resampler = Resampler(HZ) if begin in back else self._resampler
+            for run in self._resampler.feed(samples[begin:end]):
+                if run.fresh:
+                    parts.append(self.finish())
+                    self._start = float(run.t[0]) - 0.5 / HZ
+                self._frames = np.concatenate([self._frames, run.acc])
+        self._last_t = samples.t[-1]
+        parts.append(self._label(_CONTEXT + 1))
+        return np.concatenate([starts for starts, _ in parts]), np.concatenate(
+            [codes for _, codes in parts]
+        )
+
+    def finish(self) -> tuple[Floats, Codes]:
+        """The windows that were waiting for what follows them."""
+        if len(self._frames) % WINDOW == WINDOW - 1:
+            self._frames = np.concatenate([self._frames, self._frames[-1:]])
+        last = self._label(0)
+        self._frames, self._done = np.zeros((0, 3)), 0
+        return last
+
+    def _label(self, held: int) -> tuple[Floats, Codes]:
+        first, last = self._done, len(self._frames) // WINDOW - held
+        if last <= first:
+            return np.zeros(0), np.zeros(0, np.int8)
+        spans = spans_of(self._frames)
+        windows = spans[:, WINDOW // 2 : -WINDOW // 2]
+        stir, up = np.sqrt(windows.var(axis=1).sum(axis=1)), windows.mean(axis=1)
+        up /= np.maximum(np.linalg.norm(up, axis=1, keepdims=True), G / 10)
+        chances = np.eye(len(_CODES))[np.zeros(len(spans), int)]
+        if (moving := stir > _STILL).any():
+            chances[moving] = self._classifier.chances(spans[moving])
+        if self._classifier.smooth:
+            chances = convolve1d(
+                chances, np.hanning(2 * _CONTEXT + 3)[1:-1], axis=0, mode="constant"
+            )
+        best = chances.argmax(axis=1)
+        codes = _CODES[best]
+        for n in range(first, last):
+            if best[n] == 1:
+                # The phone's long axis is upright until walking shows which direction really is.
+                self._upright += 0.3 * (up[n] * np.sign(up[n] @ self._upright or 1) - self._upright)
+                self._upright /= np.linalg.norm(self._upright) or 1
+            elif (
+                best[n] == 0
+                and stir[max(n - _CONTEXT, 0) : n + _CONTEXT + 1].max() < _ON_A_TABLE
+                and abs(up[n, 2]) > _FLAT
+            ):
+                codes[n] = ACTIVITIES.index("rest")
+            elif best[n] == 0 and abs(up[n] @ self._upright) > _UPRIGHT:
+                codes[n] = ACTIVITIES.index("stand")
+        starts = self._start + WINDOW_S * np.arange(first, last, dtype=np.float64)
+        spent = max(last - _CONTEXT - 1, 0)
+        self._frames, self._start, self._done = (
+            self._frames[spent * WINDOW :],
+            self._start + spent * WINDOW_S,
+            last - spent,
+        )
+        return starts, codes[first:last]
+
+
+def named_windows(parts: list[tuple[Floats, Codes]]) -> list[tuple[float, str]]:
+    """What a labeller gave, as each window's start and activity."""
+    return [
+        (t, ACTIVITIES[code])
+        for starts, codes in parts
+        for t, code in zip(starts.tolist(), codes, strict=True)
+    ]

@@ -1,0 +1,224 @@
+"""The commands for Day."""
+
+from dataclasses import asdict
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option, Typer
+
+from ensemble.cli.common import AsJson, progress, reads_recordings, report, say
+from ensemble.errors import EnsembleError
+
+if TYPE_CHECKING:
+    from ensemble.activities.day.activities import Classifier
+    from ensemble.activities.day.timeline import Timeline
+    from ensemble.motion.options import ReadOptions
+
+app = Typer()
+day = Typer(help="A day of movement as a picture or as music.", no_args_is_help=True)
+app.add_typer(day, name="day")
+
+Date = Annotated[
+    datetime | None, Option(formats=["%Y-%m-%d"], help="The default is the latest full day.")
+]
+Zone = Annotated[str | None, Option(help="The wearer's time zone, such as Europe/Paris.")]
+Model = Annotated[Path | None, Option(help="An activity model from `day train`.")]
+Plain = Annotated[
+    bool, Option("--intensity-only", help="For a sensor that was not in a trouser pocket.")
+]
+
+
+def _classifier(model: Path | None) -> "Classifier":
+    from ensemble.activities.day.models import load
+
+    return load(model)
+
+
+def _read(
+    file: Path,
+    options: "ReadOptions",
+    zone: str | None,
+    model: Path | None,
+    plain: bool,
+    chest: Path | None = None,
+) -> "Timeline":
+    from ensemble.activities.day.reading import Reading, read_days
+    from ensemble.activities.day.wallclock import find_zone
+
+    with progress("Reading") as done:
+        classifier = None if plain or chest else lambda: _classifier(model)
+        timeline = read_days(file, Reading(options, find_zone(zone), classifier, done), chest)
+    for note in timeline.notes:
+        say(note)
+    return timeline
+
+
+@day.command()
+@reads_recordings
+def activities(
+    file: Path, model: Model = None, as_json: AsJson = False, *, options: "ReadOptions"
+) -> None:
+    """Label each two seconds of a phone that was in a trouser pocket."""
+    from collections import Counter
+
+    from ensemble.activities.day.reading import read_activities
+
+    with progress("Reading") as done:
+        windows = read_activities(file, options, _classifier(model), done)
+    counts = Counter(activity for _, activity in windows)
+    lines = [f"{activity:12} {count / 30:.1f} min" for activity, count in counts.most_common()]
+    report(
+        {"windows": [{"t": round(t, 2), "activity": name} for t, name in windows]}, as_json, *lines
+    )
+
+
+@day.command()
+@reads_recordings
+def train(
+    files: Annotated[list[Path], Argument(help="Recordings with a label column.")],
+    out: Annotated[Path, Option(help="The model file to write.")],
+    thesis: Annotated[bool, Option("--thesis", help="Use the life-log thesis's method.")] = False,
+    activity: Annotated[str | None, Option(help="What is done in files with no labels.")] = None,
+    as_json: AsJson = False,
+    *,
+    options: "ReadOptions",
+) -> None:
+    """Train an activity model on your own labelled recordings."""
+    from ensemble.activities.day import models
+    from ensemble.gestures.sets import set_files
+
+    bouts = [
+        bout
+        for path in files
+        for file in set_files(path)
+        for bout in models.labelled_bouts(file, options, activity)
+    ]
+    with progress("Training") as done:
+        models.save(models.train(bouts, thesis=thesis, report=done), out)
+    report({"model": str(out), "bouts": len(bouts)}, as_json, f"Wrote {out}.")
+
+
+@day.command()
+@reads_recordings
+def picture(
+    file: Path,
+    out: Annotated[Path, Option(help="A .png or .svg file.")],
+    date: Date = None,
+    weight: Annotated[float, Option(min=10, max=300, help="Body mass in kg.")] = 70,
+    theme: Annotated[str, Option(help="day or night.")] = "day",
+    week: Annotated[bool, Option("--week", help="The seven days that end with the date.")] = False,
+    width: Annotated[int, Option(min=300, max=8000, help="In pixels.")] = 1440,
+    height: Annotated[int, Option(min=300, max=8000, help="In pixels.")] = 1440,
+    zone: Zone = None,
+    model: Model = None,
+    intensity_only: Plain = False,
+    as_json: AsJson = False,
+    *,
+    options: "ReadOptions",
+) -> None:
+    """Draw a day as a clock."""
+    from ensemble.activities.day.events import find_events
+    from ensemble.activities.day.picture import THEMES, draw_day, draw_week, save_figure
+
+    if theme not in THEMES or out.suffix.lower() not in (".png", ".svg"):
+        raise EnsembleError("--theme must be day or night, and --out a .png or .svg file.")
+    timeline = _read(file, options, zone, model, intensity_only)
+    chosen = timeline.choose(date.date() if date else None)
+    draw = draw_week if week else draw_day
+    save_figure(draw(timeline, chosen, weight, THEMES[theme], (width, height)), out)
+    reference, _ = timeline.reference(chosen) or (None, None)
+    result = {
+        "picture": str(out),
+        "date": str(chosen.date),
+        "dates": [str(known.date) for known in timeline.days.values() if known.coverage],
+        "coverage": round(chosen.coverage, 3),
+        "kcal": round(chosen.kcal(weight)),
+        "events": [asdict(event) for event in find_events(chosen, reference, weight)],
+        "notes": timeline.notes,
+    }
+    report(result, as_json, f"Wrote {out}: {chosen.date}, about {result['kcal']} kcal.")
+
+
+@day.command()
+@reads_recordings
+def music(
+    files: Annotated[list[Path], Argument(help="A recording or a segment file for each person.")],
+    out: Annotated[Path, Option(help="A WAV file.")],
+    date: Date = None,
+    seconds: Annotated[float, Option(min=2, max=1800, help="The piece's length.")] = 60,
+    typical: Annotated[bool, Option("--typical", help="The mean of all the days.")] = False,
+    key: Annotated[str | None, Option(help="Such as C or F#.")] = None,
+    scale: Annotated[str | None, Option(help="Such as pentatonic or minor.")] = None,
+    arrangement: Annotated[
+        Path | None, Option(help="Drum patterns and thresholds, in TOML.")
+    ] = None,
+    segments: Annotated[
+        Path | None, Option(help="A CSV file for the first person's sections.")
+    ] = None,
+    plot: Annotated[Path | None, Option(help="A picture of how they were found.")] = None,
+    chest: Annotated[
+        Path | None, Option(help="A chest sensor, beside a first file from the thigh.")
+    ] = None,
+    zone: Zone = None,
+    model: Model = None,
+    intensity_only: Plain = False,
+    as_json: AsJson = False,
+    *,
+    options: "ReadOptions",
+) -> None:
+    """Turn a day into a piece. Several people's days play together."""
+    import numpy as np
+
+    from ensemble.activities.day import timeline as days
+    from ensemble.activities.day.piece import INSTRUMENTS, Arrangement, compose, tempo_of
+    from ensemble.activities.day.segments import HOP_S, read_sections, segment
+    from ensemble.files import write_whole
+    from ensemble.settings import read_toml
+    from ensemble.sound.render import render
+
+    if len(files) > len(INSTRUMENTS):
+        raise EnsembleError(f"A piece has room for {len(INSTRUMENTS)} people. Give fewer files.")
+    given = {name: value for name, value in (("key", key), ("scale", scale)) if value}
+    arranged = Arrangement.checked(
+        (read_toml(arrangement) if arrangement else {}) | given, str(arrangement or "")
+    )
+    people = []
+    details: list[dict[str, object]] = []
+    for file in files:
+        if sections := read_sections(file):
+            people.append(sections)
+            middles = HOP_S * np.arange(1, sections.windows + 1)
+            details.append({"boundaries": sections.boundaries(middles)})
+            continue
+        timeline = _read(file, options, zone, model, intensity_only, None if people else chest)
+        chosen = timeline.choose(date.date() if date else None)
+        found = segment(days.typical(list(timeline.days.values())) if typical else chosen)
+        if plot and not people:
+            from ensemble.activities.day.picture import save_figure
+            from ensemble.activities.day.segment_plot import draw_segments
+
+            save_figure(draw_segments(found), plot)
+        people.append(found.sections)
+        since = 0 if typical else days.midnight_s(chosen.date) - timeline.first_s
+        boundaries = {
+            name: [t + since for t in times] for name, times in found.boundaries().items()
+        }
+        details.append(
+            {
+                "boundaries": boundaries,
+                "date": str(chosen.date),
+                "clock": found.times.tolist(),
+                "notes": timeline.notes,
+            }
+        )
+    if segments:
+        write_whole(segments, people[0].to_csv())
+    with progress("Rendering") as done:
+        render(compose(people, seconds, arranged), seconds, out, done, fade_s=min(2, seconds / 10))
+    bpm = tempo_of(people)
+    report(
+        {"piece": str(out), "bpm": bpm, **details[0]},
+        as_json,
+        f"Wrote {out}: {seconds:g} s at {bpm} BPM.",
+    )

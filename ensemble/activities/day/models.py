@@ -1,0 +1,109 @@
+"""Training activity models on labelled recordings, and their files."""
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from ensemble.activities.day.activities import HZ, MOVING, SLOWEST_HZ
+from ensemble.activities.day.network import NetworkClassifier, fit_network
+from ensemble.activities.day.thesis import ThesisClassifier, fit_thesis
+from ensemble.activities.day.timeline import ACTIVITIES
+from ensemble.errors import EnsembleError
+from ensemble.files import shipped
+from ensemble.gestures.storage import model_file, write_model_file
+from ensemble.motion.columns import find_column
+from ensemble.motion.options import ReadOptions
+from ensemble.motion.reader import read_rows
+from ensemble.motion.recording import Floats, Recording
+from ensemble.motion.resample import resample
+from ensemble.motion.simulated.arm import PITCH, UP, sense, wander
+from ensemble.motion.simulated.everyday import everyday
+from ensemble.settings import word
+
+SHIPPED = shipped("models") / "activities.safetensors"
+Model = NetworkClassifier | ThesisClassifier
+_SHORTEST = 5 * HZ
+
+
+def labelled_bouts(
+    path: Path, options: ReadOptions, activity: str | None = None
+) -> list[tuple[str, Recording]]:
+    """The stretches of a recording that share a `label`. One with no labels is all `activity`."""
+    rows = read_rows(path, options)
+    if (column := find_column(rows.table, "label|activity")) is None:
+        if word(activity) in ACTIVITIES:
+            return [(str(word(activity)), rows.recording())]
+        raise EnsembleError(
+            f"{path}: it has no label column. Add one that names each row's activity, "
+            f"or give --activity with one of: {', '.join(ACTIVITIES)}."
+        )
+    labels = np.array([str(word(text)) for text in rows.table.texts(column)])
+    known = (*ACTIVITIES, "lie", "")
+    if len(wrong := np.flatnonzero(~np.isin(labels, known))):
+        raise rows.table.fault(
+            int(wrong[0]), f"its label is unknown. Use one of: {', '.join(known[:-1])}."
+        )
+    edges = [0, *np.flatnonzero(labels[1:] != labels[:-1]) + 1, len(labels)]
+    return [
+        (str(labels[a]), rows.recording(np.arange(a, b)))
+        for a, b in pairwise(edges)
+        if labels[a] and b - a > SLOWEST_HZ
+    ]
+
+
+def train(
+    bouts: Sequence[tuple[str, Recording]], *, thesis: bool, report: Callable[[float], None]
+) -> Model:
+    """A model of these bouts. The network also learns from simulated cycling and fidgeting."""
+    frames = [(label, resample(recording, HZ)) for label, recording in bouts]
+    frames = [
+        (label, acc)
+        for label, acc in frames
+        if len(acc) >= _SHORTEST and (label in MOVING or not thesis)
+    ]
+    if not any(label in MOVING for label, _ in frames):
+        raise EnsembleError(
+            f"The recordings need five seconds or more of one of: {', '.join(MOVING)}."
+        )
+    if not thesis:
+        rng = np.random.default_rng(0)
+        frames += [("cycle", cycling(rng)) for _ in range(150)] + [("", everyday(1500, HZ, rng))]
+    labels = np.array([MOVING.index(label) + 1 if label in MOVING else 0 for label, _ in frames])
+    parts = [acc for _, acc in frames]
+    return fit_thesis(parts, labels) if thesis else fit_network(parts, labels, report)
+
+
+def cycling(rng: np.random.Generator, seconds: int = 12, hz: int = 100) -> Floats:
+    """Frames from the thigh of a simulated cyclist: it swings smoothly about the hip, on a rough road."""
+    count = seconds * hz
+    crank = (
+        2
+        * np.pi
+        * np.cumsum(rng.uniform(0.75, 1.7) * (1 + 0.03 * wander(count, hz, rng)[:, 0]))
+        / hz
+    )
+    poses = np.zeros((count, 6))
+    swing = np.sin(crank) + rng.uniform(0, 0.15) * np.sin(2 * crank + rng.uniform(0, 7))
+    poses[:, PITCH] = -rng.uniform(0.5, 0.95) + rng.uniform(0.25, 0.45) * swing
+    poses[:, [3, 5]] = rng.uniform(0, 0.1, 2) * np.sin(crank[:, None] + rng.uniform(0, 7, 2))
+    poses[:, UP] = rng.uniform(0, 0.003) * np.sin(2 * crank)
+    acc = sense(poses, hz, rng.uniform(0.1, 0.4))[hz:-hz]
+    return resample(
+        Recording.at_rate(acc + rng.normal(0, rng.uniform(0.1, 2.5), acc.shape), hz), HZ
+    )
+
+
+def save(model: Model, path: Path) -> None:
+    """Write a model file."""
+    write_model_file(path, {"method": model.method}, model.stored())
+
+
+def load(path: Path | None = None) -> Model:
+    """The model in this file, or the shipped one."""
+    kinds: dict[str, type[Model]] = {"network": NetworkClassifier, "thesis": ThesisClassifier}
+    with model_file(path or SHIPPED, "activity model", "day train") as (fields, arrays):
+        model = kinds[fields["method"]](arrays)
+        model.chances(np.ones((1, 80, 3)))
+        return model

@@ -1,0 +1,227 @@
+"""Chooses the music that leads a heart along a plan. It is told the time, and reads no clock."""
+
+import math
+from collections import deque
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ensemble.activities.pace.library import Song
+from ensemble.activities.pace.plan import Profile, Workout
+
+CHOOSE_BEFORE_S = 10
+MOST_CHANGE = 0.2
+"""A song is never more than this share faster or slower than the present cadence."""
+MOST_STRETCH = 0.12
+USUAL_RESPONSE = 0.9
+"""Heartbeats a minute for each step a minute, until a person's own is known."""
+SLOWEST = 50.0
+_HEART_LAG_S, _LOOK_AHEAD_S = 35.0, 25.0
+_TEMPO_PER_S = 0.8
+_PATIENCE_S = 75
+_MOST_LEAD = 22
+"""How far the tempo may run ahead of what the heart has had time to answer."""
+_OWN = Song("", 0, seconds=math.inf)
+"""The engine's own music, which has any tempo."""
+_INTERLUDE = Song("", 0, seconds=60)
+"""The same, for a minute in which no song fits."""
+
+
+@dataclass
+class Memory:
+    """What is learnt of a person from one workout to the next."""
+
+    response: float = USUAL_RESPONSE
+    ratings: dict[str, int] = field(default_factory=dict)
+
+
+class Coach:
+    """MPTrain's rule (Oliver and Flores-Mangas, 2006), and unless `paper` is set, steering within songs.
+
+    The paper acts only as a song ends. Here the heart's distance from the plan a little ahead, less
+    what past changes have still to bring, moves the tempo every second.
+    """
+
+    def __init__(
+        self,
+        workout: Workout,
+        profile: Profile,
+        songs: list[Song],
+        memory: Memory,
+        *,
+        paper: bool = False,
+    ) -> None:
+        self.workout, self.profile, self.memory = workout, profile, memory
+        self.tempo = min(95.0, profile.cadence_ceiling)
+        """The steps a minute that the music asks for."""
+        self.song: Song | None = None
+        self.warning = ""
+        self.kcal = 0.0
+        self.log: list[tuple[float, float | None, float | None, float]] = []
+        """The time, heart rate, cadence and tempo, for each update."""
+        self._songs, self._paper = songs, paper
+        self._played: set[str] = set()
+        self._next: Song | None = None
+        self._beat = self._left_s = self._t = 0.0
+        self._settled = self.tempo
+        self._recent: deque[tuple[float, float, float]] = deque()
+        self._cap = profile.cadence_ceiling
+
+    @property
+    def speed(self) -> float:
+        """How fast the song is played."""
+        return self.tempo / self._beat if self._beat else 1.0
+
+    def planned_bpm(self, t: float) -> float:
+        """The heart rate that the workout asks of this person at this time."""
+        return self.profile.bpm_at(self.workout.reserve_at(t))
+
+    def skip(self) -> None:
+        """Leave the song at the next update."""
+        self._left_s, self._next = 0, None
+
+    def rate(self, rating: int) -> None:
+        """Make the song likelier with 1, or with -1 less likely, and leave it."""
+        if self.song and self.song.file:
+            self.memory.ratings[self.song.file] = rating
+            if rating < 0:
+                self.skip()
+
+    def update(self, t: float, bpm: float | None, cadence: float | None) -> None:
+        """Take the heart rate and cadence, where known, about once a second."""
+        step_s, self._t = t - self._t, t
+        self._left_s -= step_s * self.speed
+        self._settled += (self.tempo - self._settled) * min(step_s / _HEART_LAG_S, 1)
+        self.kcal += step_s * self.profile.kcal_per_s(bpm or 0)
+        if not self.song:
+            self.tempo = self._settled = float(np.clip(cadence or self.tempo, SLOWEST, self._cap))
+        highest = self._highest(t, bpm)
+        wanted = float(np.clip(self._wanted(t, bpm, cadence), min(SLOWEST, highest), highest))
+        if self._left_s <= CHOOSE_BEFORE_S and not self._next:
+            self._next = self._choose(wanted, cadence or self.tempo, highest)
+        if self._left_s <= 0 and self._next:
+            self._start(self._next, wanted, highest)
+        elif not self._paper or not self._beat:
+            change = np.clip(wanted - self.tempo, -2 * _TEMPO_PER_S * step_s, _TEMPO_PER_S * step_s)
+            self.tempo = min(self._reachable(self.tempo + float(change)), max(highest, self.tempo))
+            if self._beat and abs(wanted / self.tempo - 1) > MOST_STRETCH and self._may_leave(bpm):
+                self._left_s = min(self._left_s, CHOOSE_BEFORE_S)
+        self.log.append((t, bpm, cadence, self.tempo))
+
+    def learn(self) -> None:
+        """Fold this workout's response of heart to cadence into the memory."""
+        rows = np.array([(t, bpm, cadence) for t, bpm, cadence, _ in self.log if bpm and cadence])
+        if len(rows) < 240 or rows[:, 2].std() < 3:
+            return
+        lagged = rows[:, 2].copy()
+        for n in range(1, len(rows)):
+            lagged[n] = lagged[n - 1] + (rows[n, 2] - lagged[n - 1]) * min(
+                (rows[n, 0] - rows[n - 1, 0]) / _HEART_LAG_S, 1
+            )
+        slope = np.polyfit(lagged[90:], rows[90:, 1], 1)[0]
+        self.memory.response = round(
+            (self.memory.response + float(np.clip(slope, 0.4, 2.5))) / 2, 3
+        )
+
+    def results(self) -> dict[str, Any]:
+        """The workout so far, with a point for each ten seconds."""
+        plan = [self.planned_bpm(t) for t, *_ in self.log]
+        errors = [abs(row[1] - aim) for row, aim in zip(self.log, plan, strict=True) if row[1]]
+        return {
+            "title": self.workout.title,
+            "minutes": round(self._t / 60, 1),
+            "kcal": round(self.kcal),
+            "error_bpm": round(float(np.mean(errors)), 1) if errors else None,
+            "minute": [round(t / 60, 2) for t, *_ in self.log[::10]],
+            "actual": [bpm and round(bpm) for _, bpm, *_ in self.log[::10]],
+            "plan": [round(aim) for aim in plan[::10]],
+        }
+
+    def _highest(self, t: float, bpm: float | None) -> float:
+        """The fastest tempo that is safe now, with a warning if that is why it is held."""
+        if bpm is None:
+            self.warning = (
+                "The heart signal is lost, so the music will not speed up. Check the strap."
+            )
+            return self.tempo
+        if bpm > self.profile.maximum:
+            self.warning = "The heart rate is above this person's maximum. Slow down, and rest."
+            return min(self.tempo, max(0.9 * self.tempo, SLOWEST))
+        self._recent.append((t, bpm, self._settled))
+        while t - self._recent[0][0] > _PATIENCE_S:
+            self._recent.popleft()
+        if t - self._recent[0][0] > 0.9 * _PATIENCE_S:
+            recent = np.array(self._recent)
+            heart_rise, rise = recent[-10:, 1:].mean(axis=0) - recent[:10, 1:].mean(axis=0)
+            if rise > 15 and heart_rise < 0.12 * rise:
+                # Back to about where the heart was last seen to follow.
+                self._cap = min(self._cap, float(recent[0, 2]) + 5)
+        capped = self._cap < self.profile.cadence_ceiling and self.tempo > self._cap - 1
+        self.warning = "The heart is not following a faster beat, so the tempo stays here." * capped
+        return self._cap
+
+    def _wanted(self, t: float, bpm: float | None, cadence: float | None) -> float:
+        if bpm is None:
+            return self.tempo
+        if self._paper:
+            error = self.planned_bpm(t) - bpm
+            wanted = (cadence or self.tempo) + error / USUAL_RESPONSE
+        else:
+            error = self.planned_bpm(t + _LOOK_AHEAD_S) - bpm
+            wanted = self._settled + min(error / self.memory.response, _MOST_LEAD)
+        if cadence is None:
+            return min(wanted, self.tempo)
+        return float(np.clip(wanted, cadence * (1 - MOST_CHANGE), cadence * (1 + MOST_CHANGE)))
+
+    def _choose(self, wanted: float, cadence: float, highest: float) -> Song:
+        """The unplayed song nearest to the wanted tempo, at its own, half or double its beat."""
+        stretch = 0 if self._paper else MOST_STRETCH
+
+        def cost(song: Song) -> float:
+            beat = nearest_beat(song.bpm, wanted)
+            tempo = float(np.clip(wanted, beat * (1 - stretch), beat * (1 + stretch)))
+            if tempo > highest or abs(tempo / cadence - 1) > MOST_CHANGE + 1e-6:
+                return math.inf
+            liked = self.memory.ratings.get(song.file, 0)
+            return (
+                abs(math.log(beat / wanted))
+                - 0.03 * liked
+                + (liked < 0)
+                + 2 * (song.file in self._played)
+            )
+
+        best = min(self._songs, key=cost, default=_OWN)
+        if best is _OWN or math.isinf(cost(best)):
+            return _INTERLUDE if self._songs else _OWN
+        return best
+
+    def _start(self, song: Song, wanted: float, highest: float) -> None:
+        self._beat = nearest_beat(song.bpm, wanted) if song.file else 0
+        tempo = (
+            self._beat
+            if self._paper and self._beat
+            else self._reachable(wanted if self._beat else self.tempo)
+        )
+        if tempo > highest:
+            # The heart has given cause for care since the song was chosen.
+            song, self._beat, tempo = _INTERLUDE, 0, min(self.tempo, highest)
+        self.song, self._next, self._left_s, self.tempo = song, None, song.seconds, tempo
+        self._played.add(song.file)
+
+    def _reachable(self, tempo: float) -> float:
+        if not self._beat:
+            return tempo
+        return float(
+            np.clip(tempo, self._beat * (1 - MOST_STRETCH), self._beat * (1 + MOST_STRETCH))
+        )
+
+    def _may_leave(self, bpm: float | None) -> bool:
+        """Whether the song may be cut short: it has had its time, or the person must slow down."""
+        assert self.song
+        return self.song.seconds - self._left_s > 45 or (bpm or 0) > self.profile.maximum
+
+
+def nearest_beat(bpm: float, wanted: float) -> float:
+    """Whichever of a song's tempo, its half and its double is nearest to the wanted one."""
+    return min((bpm / 2, bpm, bpm * 2), key=lambda beat: abs(math.log(beat / wanted)))

@@ -1,0 +1,97 @@
+"""The user's songs, measured once and remembered."""
+
+import json
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from ensemble.activities.pace.tempo import analyse
+from ensemble.errors import EnsembleError
+from ensemble.files import MB, home, read_bytes, write_whole
+
+FORMAT = 1
+_SUFFIXES = (
+    ".mp3",
+    ".flac",
+    ".ogg",
+    ".oga",
+    ".opus",
+    ".wav",
+    ".aif",
+    ".aiff",
+    ".m4a",
+    ".aac",
+    ".wma",
+)
+
+
+@dataclass(frozen=True)
+class Song:
+    """A song that can be chosen."""
+
+    file: str
+    bpm: float
+    energy: float = 0.1
+    seconds: float = 180.0
+    sections: tuple[float, ...] = ()
+
+
+def scan(
+    folder: Path,
+    by_hand: dict[str, float] | None = None,
+    report: Callable[[float], None] | None = None,
+) -> tuple[list[Song], list[str]]:
+    """The songs in and below a folder, and why any file was skipped.
+
+    `by_hand` gives tempos for file names. They are kept, and a tempo of 0 goes back to the measured.
+    """
+    if not folder.is_dir():
+        raise EnsembleError(
+            f"{folder}: there is no such folder. Name the one that holds the songs."
+        )
+    files = sorted(
+        p for p in folder.rglob("[!.]*") if p.suffix.lower() in _SUFFIXES and p.is_file()
+    )
+    kept, songs, skipped = _kept(), [], []
+    for name, bpm in (by_hand or {}).items():
+        named = [file for file in files if name in (file.name, file.stem, str(file))]
+        if len(named) != 1 or not (bpm == 0 or 30 <= bpm <= 300):
+            raise EnsembleError(
+                f"--set {name}: name one song of the folder, and a tempo from 30 to 300."
+            )
+        kept["by_hand"][str(named[0].resolve())] = bpm
+    try:
+        for number, file in enumerate(files):
+            if report:
+                report(number / len(files))
+            key, stamp = str(file.resolve()), [file.stat().st_size, file.stat().st_mtime_ns]
+            try:
+                if kept["songs"].get(key, {}).get("stamp") != stamp:
+                    kept["songs"][key] = {"stamp": stamp, **asdict(analyse(file))}
+            except EnsembleError as error:
+                skipped.append(str(error))
+                continue
+            found = kept["songs"][key]
+            bpm = kept["by_hand"].get(key) or found["bpm"]
+            songs.append(
+                Song(str(file), bpm, found["energy"], found["seconds"], tuple(found["sections"]))
+            )
+    finally:
+        write_whole(home() / "songs.json", json.dumps(kept).encode())
+    return songs, skipped
+
+
+def _kept() -> dict[str, Any]:
+    path = home() / "songs.json"
+    if not path.exists():
+        return {"format": FORMAT, "songs": {}, "by_hand": {}}
+    try:
+        kept = dict(json.loads(read_bytes(path, 100 * MB)))
+        if kept["format"] > FORMAT:
+            raise EnsembleError(f"{path}: a newer Ensemble wrote it. Upgrade this one.")
+    except (ValueError, KeyError, TypeError):
+        raise EnsembleError(
+            f"{path}: it is damaged. Delete it, and the songs are measured again."
+        ) from None
+    return kept

@@ -1,0 +1,143 @@
+"""Pace in a room: a strap and a motion sensor in, songs or the engine's own music out."""
+
+from collections import deque
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ensemble.activities.pace.beats import Heartbeats, PaperHeartbeats
+from ensemble.activities.pace.coach import Coach
+from ensemble.activities.pace.filters import Rate
+from ensemble.activities.pace.groove import groove
+from ensemble.activities.pace.steps import PaperSteps, Steps
+from ensemble.links.wire import Heart
+from ensemble.motion.recording import Recording
+from ensemble.music.chords import Chord
+from ensemble.music.grid import BEATS_IN_BAR, Grid
+from ensemble.music.scales import Scale
+from ensemble.room.metronome import Metronome
+from ensemble.room.observer import Observer
+from ensemble.room.room import Room
+from ensemble.sound.commands import Song
+
+_LOST_S = 5.0
+_CHORDS = (1, 5, 6, 4, 1, 5, 4, 4)
+_SCALE = Scale.named("G", "major")
+
+
+class Pacing(Observer):
+    """One workout. The heart and the steps may come from one device or from two."""
+
+    def __init__(
+        self, room: Room, coach: Coach, heart: str, steps: str, *, paper: bool = False
+    ) -> None:
+        self.claims = frozenset([heart, steps])
+        self.coach = coach
+        self.done = False
+        self._room, self._heart, self.stepper, self._paper = room, heart, steps, paper
+        self._began = self._next_update = room.now
+        self._grid, self._metronome = Grid(coach.tempo, 2, room.now), Metronome()
+        self._plan = [
+            round(coach.planned_bpm(t)) for t in range(0, round(coach.workout.seconds), 10)
+        ]
+        self._results = coach.results()
+        self._reported: deque[tuple[float, float]] = deque(maxlen=3)
+        self._step_rate = Rate(30, 240, span=2)
+        self._bpm: float | None = None
+        self._cadence: float | None = None
+        self.on_restart(heart)
+        self.on_restart(steps)
+
+    def on_restart(self, device: str) -> None:
+        """Start that device's detector anew."""
+        if device == self._heart:
+            self._beats = PaperHeartbeats() if self._paper else Heartbeats()
+            self._beat_rate, self._ecg_until = Rate(30, 300), -np.inf
+        if device == self.stepper:
+            self._steps = PaperSteps() if self._paper else Steps()
+
+    def on_heart(self, device: str, heart: Heart, now: float) -> None:
+        """Take a strap's rate, or find the beats in its ECG."""
+        if device != self._heart:
+            return
+        if heart.bpm and heart.bpm > 25:
+            self._reported.append((now, heart.bpm))
+        if heart.ecg and heart.hz:
+            t = heart.t + np.arange(len(heart.ecg)) / heart.hz
+            if t[-1] < self._ecg_until - _LOST_S:
+                self.on_restart(device)
+            self._ecg_until = t[-1]
+            for beat in self._beats.feed(t, np.array(heart.ecg)):
+                self._beat_rate.add(beat)
+                if bpm := self._beat_rate.at(beat):
+                    self._reported.append((now, bpm))
+
+    def on_motion(self, device: str, samples: Recording, now: float) -> None:
+        """Count steps."""
+        for step in self._steps.feed(samples) if device == self.stepper else ():
+            self._step_rate.add(self._room.devices[device].link.sync.to_room(step))
+
+    def on_tick(self, now: float) -> None:
+        """Once a second, let the coach steer. Between, play the engine's own music if no song is on."""
+        if self.done:
+            return
+        coach = self.coach
+        if now - self._began >= coach.workout.seconds:
+            self.close()
+            return
+        if now >= self._next_update:
+            self._next_update = now + 1
+            fresh = [bpm for at, bpm in self._reported if now - at < _LOST_S]
+            self._bpm, self._cadence = (
+                float(np.median(fresh)) if fresh else None,
+                self._step_rate.at(now),
+            )
+            warning = coach.warning
+            coach.update(now - self._began, self._bpm, self._cadence)
+            self._results = coach.results()
+            if coach.warning and coach.warning != warning and now - self._began > _LOST_S:
+                self._room.say(coach.warning)
+            self._room.sound(Song(None if self._room.silenced else self._song, coach.speed))
+            self._grid = self._grid.changed(
+                coach.tempo, 2, self._grid.time_of(self._metronome.next_beat)
+            )
+        pulses = self._metronome.pulses(self._grid, now)
+        for pulse in () if self._song else pulses:
+            beat = round(self._grid.beat_at(pulse.at))
+            chord = Chord.on(_CHORDS[beat // BEATS_IN_BAR % len(_CHORDS)], _SCALE)
+            for strike in groove(chord, beat, pulse.at, self._grid.beat_s):
+                self._room.strike(strike)
+
+    def on_silence(self) -> None:
+        """Stop the song at once."""
+        self._room.sound(Song(None))
+
+    def view(self, now: float) -> dict[str, Any]:
+        """The plan against the actual, and everything else that the page shows."""
+        coach, device = self.coach, self._room.devices.get(self._heart)
+        return self._results | {
+            "plan": self._plan,
+            "done": self.done,
+            "bpm": self._bpm and round(self._bpm),
+            "cadence": self._cadence and round(self._cadence),
+            "tempo": round(coach.tempo),
+            "steps": self._step_rate.count,
+            "song": self._song and Path(self._song).stem,
+            "battery": device.link.status.battery if device else None,
+            "warning": "" if self.done else coach.warning,
+        }
+
+    def close(self) -> None:
+        """End the workout, once: stop the music, learn from it, and report it."""
+        if not self.done:
+            self.done = True
+            self._room.sound(Song(None))
+            self.coach.learn()
+            learnt = {"steps": self._step_rate.count, "response": self.coach.memory.response}
+            self._room.report(self.stepper, "pace", self._results | learnt)
+
+    @property
+    def _song(self) -> str | None:
+        """The file that is playing, or none for the engine's own music."""
+        return (self.coach.song and self.coach.song.file) or None

@@ -1,0 +1,102 @@
+"""The Pace page."""
+
+import asyncio
+import importlib
+from dataclasses import asdict
+from pathlib import Path
+from typing import Literal
+
+from fastapi import APIRouter
+
+from ensemble.activities.pace.coach import Coach, Memory
+from ensemble.activities.pace.library import Song
+from ensemble.activities.pace.live import Pacing
+from ensemble.activities.pace.plan import SHIPPED, Profile, read_workout
+from ensemble.console.context import (
+    Choices,
+    Flag,
+    Here,
+    Json,
+    Text,
+    need_present,
+    recall,
+    remember,
+)
+from ensemble.errors import EnsembleError
+from ensemble.files import home
+
+router = APIRouter(prefix="/api")
+
+
+@router.get("/pace")
+async def pace_choices(console: Here, device: str = "") -> Json:
+    """The workouts, and what is remembered for the device's wearer."""
+    kept = await recall(console, device)
+    return {
+        "workouts": await asyncio.to_thread(_workout_titles),
+        "profile": kept.get("pace") or Profile().model_dump(),
+        "folder": kept.get("songs", ""),
+    }
+
+
+@router.post("/pace/start")
+async def start_pace(
+    workout: Text,
+    heart: Text,
+    steps: Text,
+    profile: Choices,
+    console: Here,
+    folder: Text = "",
+    paper: Flag = False,
+) -> Json:
+    """Start a workout, to the songs in a folder or else to the engine's own music."""
+    if workout not in _workouts():
+        raise EnsembleError("That workout is no longer there.")
+    plan, person = read_workout(_workouts()[workout]), Profile.checked(profile, "The profile")
+    need_present(console, heart, steps)
+    found: Json = {"songs": [], "skipped": []}
+    if folder.strip():
+        place = Path(folder.strip().strip("\"'")).expanduser().absolute()
+        found = await console.jobs.run("Listening to the songs", "pace", "library", place)
+    # Loaded only now, since it is large; and on a thread, since it is slow.
+    await asyncio.to_thread(importlib.import_module, "scipy.signal")
+    await steer_pace("stop", console)
+    memory = Memory(**(await recall(console, steps)).get("pace_memory", {}))
+    await remember(console, steps, {"pace": person.model_dump(), "songs": folder})
+    coach = Coach(plan, person, [Song(**song) for song in found["songs"]], memory, paper=paper)
+    console.room.silence(on=False)
+    console.room.add("pace", Pacing(console.room, coach, heart, steps, paper=paper))
+    return {"songs": len(found["songs"]), "skipped": found["skipped"]}
+
+
+@router.post("/pace/{action}")
+async def steer_pace(action: Literal["skip", "like", "dislike", "stop"], console: Here) -> None:
+    """Skip or rate the song, or end the workout."""
+    if not (pacing := console.room.find(Pacing)):
+        return
+    if action == "stop":
+        console.room.add("pace", None)
+    elif action == "skip":
+        pacing.coach.skip()
+    else:
+        pacing.coach.rate(1 if action == "like" else -1)
+    await remember(console, pacing.stepper, {"pace_memory": asdict(pacing.coach.memory)})
+
+
+def _workouts() -> dict[str, Path]:
+    return {
+        path.stem: path
+        for folder in (SHIPPED, home() / "workouts")
+        for path in sorted(folder.glob("*.txt"))
+    }
+
+
+def _workout_titles() -> dict[str, str]:
+    titles = {}
+    for key, path in _workouts().items():
+        try:
+            workout = read_workout(path)
+            titles[key] = f"{workout.title}, {workout.seconds / 60:.0f} min"
+        except EnsembleError:
+            titles[key] = f"{key} (has a mistake)"
+    return titles

@@ -1,0 +1,3 @@
+"""Progress: people, their sessions, and the reports of both."""
+
+PAGES = {"progress": "Progress"}

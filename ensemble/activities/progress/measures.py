@@ -1,0 +1,132 @@
+"""What a session says of one player. docs/progress.md defines each measure."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from ensemble.motion.recording import Floats, Recording
+from ensemble.motion.resample import resample
+from ensemble.motion.tilt import HZ, angles
+from ensemble.store.visits import Fields
+
+_ACTIVE = 0.25
+"""In m/s²: the deviation within a second, tremor aside, that counts as moving."""
+_TOGETHER_S = 0.15
+_TREMOR_BAND, _VOLUNTARY_BAND = (3.5, 12), (0.3, 2.5)
+_TREMOR_WINDOW = round(2.5 * HZ)
+_TREMOR_NEEDS_HZ = 40
+
+
+def measure(
+    events: Sequence[tuple[str, Fields]], runs: Sequence[Recording], others: Sequence[float]
+) -> Fields:
+    """The measures of a player's events and motion. `others` are the other players' accents."""
+    notes = [fields for kind, fields in events if kind == "note"]
+    routines = [fields for kind, fields in events if kind == "routine"]
+    accents = np.array([note["moved_at"] for note in notes])
+    frames = [resample(run, HZ) for run in runs if run.seconds >= 1]
+    quick = [resample(run, HZ) for run in runs if run.seconds >= 1 and run.hz >= _TREMOR_NEEDS_HZ]
+    # A sensor that went on a walk or a workout was not on the forearm throughout.
+    on_arm = bool(frames) and not any(kind in ("walk", "pace") for kind, _ in events)
+    return {
+        "repetitions": dict(sorted(Counter(note["gesture"] for note in notes).items())),
+        "unrecognised": sum(kind == "miss" for kind, _ in events),
+        "worn_s": sum(len(acc) // HZ for acc in frames),
+        "active_s": sum(map(active_seconds, frames)),
+        "strength": round(float(np.mean([n["strength"] for n in notes])), 2) if notes else None,
+        "tilt": tilt_range(np.concatenate(frames)) if on_arm and runs[0].gravity else None,
+        "timing": timing([note for note in notes if "off_s" in note]),
+        "routine": {key: sum(r[key] for r in routines) for key in ("right", "steps")}
+        if routines
+        else None,
+        "together": together(accents, np.sort(others)),
+        "tremor": tremor(quick) if on_arm else None,
+        "smoothness": smoothness(runs, accents),
+    }
+
+
+def active_seconds(acc: Floats) -> int:
+    """The number of seconds in which the arm moved."""
+    smooth = gaussian_filter1d(acc, 0.08 * HZ, axis=0)[: len(acc) // HZ * HZ]
+    return int((np.sqrt(smooth.reshape(-1, HZ, 3).var(axis=1).sum(axis=1)) > _ACTIVE).sum())
+
+
+def tilt_range(acc: Floats) -> Fields:
+    """The ranges of lift and turn, leaving out the furthest 1% each way."""
+    lift, turn = (float(np.ptp(np.quantile(angle, [0.01, 0.99]))) for angle in angles(acc))
+    return {"lift_deg": round(lift), "turn_deg": round(turn)}
+
+
+def timing(notes: Sequence[Fields]) -> Fields | None:
+    """Accents against their cues, before quantising. Positive is late."""
+    if len(notes) < 2:
+        return None
+    off, period = np.array([(note["off_s"], note["period_s"]) for note in notes]).T
+    clocks = [note["clock_s"] for note in notes if note.get("clock_s") is not None]
+    return {
+        "n": len(notes),
+        "mean_ms": round(1000 * float(off.mean()), 1),
+        "sd_ms": round(1000 * float(off.std(ddof=1)), 1),
+        "vector_length": round(float(abs(np.exp(2j * np.pi * off / period).mean())), 2),
+        "clock_ms": round(1000 * float(np.median(clocks)), 1) if clocks else None,
+    }
+
+
+def together(accents: Floats, others: Floats) -> Fields | None:
+    """How many accents fell with another player's, and how closely."""
+    if not len(accents) or not len(others):
+        return None
+    after = np.searchsorted(others, accents)
+    sides = others[np.clip([after - 1, after], 0, len(others) - 1)]
+    apart = np.abs(sides - accents).min(axis=0)
+    close = apart[apart < _TOGETHER_S]
+    return {"n": len(close), "apart_ms": round(1000 * float(close.mean()))} if len(close) else None
+
+
+def tremor(frames: Sequence[Floats]) -> Fields | None:
+    """The size and rate of shaking, over the stretches in which the arm was otherwise at rest."""
+    parts = [acc[: len(acc) // _TREMOR_WINDOW * _TREMOR_WINDOW] for acc in frames]
+    windows = np.concatenate([np.zeros((0, 3)), *parts]).reshape(-1, _TREMOR_WINDOW, 3)
+    if not len(windows):
+        return None
+    taper = np.hanning(_TREMOR_WINDOW)[:, None]
+    spectra = np.fft.rfft((windows - windows.mean(axis=1, keepdims=True)) * taper, 500, axis=1)
+    power = (np.abs(spectra) ** 2).sum(axis=2) * 2 / 500 / (taper**2).sum()
+    hz = np.fft.rfftfreq(500, 1 / HZ)
+    band, slow = ((hz >= low) & (hz <= high) for low, high in (_TREMOR_BAND, _VOLUNTARY_BAND))
+    shaking, moving = (np.sqrt(power[:, part].sum(axis=1)) for part in (band, slow))
+    # The taper hides a window's edges, so a gesture there is looked for in the plain signal.
+    drift = np.ptp(gaussian_filter1d(windows, 0.12 * HZ, axis=1), axis=1).max(axis=1) / 4
+    resting = np.maximum(moving, drift) < np.maximum(0.3, shaking / 2)
+    if not resting.any():
+        return None
+    spectrum = power[resting][:, band].mean(axis=0)
+    peaked = spectrum.max() > 6 * np.median(spectrum)
+    return {
+        "rms": round(float(np.median(shaking[resting])), 3),
+        "hz": round(float(hz[band][spectrum.argmax()]), 1) if peaked else None,
+        "seconds": round(resting.sum() * _TREMOR_WINDOW / HZ),
+    }
+
+
+def smoothness(runs: Sequence[Recording], accents: Floats) -> float | None:
+    """The median spectral arc length of the gestures. It holds for a gyroscope's speed alone."""
+    found = []
+    for run in runs:
+        for accent in accents[(accents > run.t[0]) & (accents < run.t[-1])]:
+            if run.gyro is not None:
+                begin, end = np.searchsorted(run.t, [accent - 0.75, accent + 0.75])
+                speed = np.linalg.norm(run.gyro[begin:end], axis=1)
+                at = np.arange(run.t[begin], run.t[end - 1], 1 / HZ)
+                if len(at) > 10 and speed.max() > 20:
+                    found.append(spectral_arc_length(np.interp(at, run.t[begin:end], speed)))
+    return round(float(np.median(found)), 2) if found else None
+
+
+def spectral_arc_length(speed: Floats) -> float:
+    """SPARC, of Balasubramanian and others (2015), up to 10 Hz. Nearer to zero is smoother."""
+    size = np.abs(np.fft.rfft(speed, 1024))[: 1024 * 10 // HZ]
+    size = size[: np.flatnonzero(size >= 0.05 * size.max())[-1] + 2] / size.max()
+    return -float(np.hypot(1 / (len(size) - 1), np.diff(size)).sum())

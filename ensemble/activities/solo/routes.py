@@ -1,0 +1,31 @@
+"""The Solo page."""
+
+from typing import Literal
+
+from fastapi import APIRouter
+
+from ensemble.activities.solo.live import Solo
+from ensemble.console.context import Here
+
+router = APIRouter(prefix="/api")
+
+
+@router.post("/solo/{action}")
+async def solo(
+    action: Literal["start", "stop", "backing", "record", "undo"], console: Here
+) -> None:
+    """Start or stop improvising, switch the backing, or work the looper."""
+    room, current = console.room, console.room.find(Solo)
+    if action == "start":
+        await console.server.change(lambda setup: setup.changed({"mode": "free"}))
+        room.add("routine", None)
+        room.silence(on=False)
+        room.add("solo", Solo(room))
+    elif action == "stop" or not current:
+        room.add("solo", None)
+    elif action == "backing":
+        current.backing = not current.backing
+    elif action == "record":
+        current.record()
+    else:
+        current.undo()

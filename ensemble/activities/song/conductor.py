@@ -1,0 +1,182 @@
+"""Leads a room through a routine."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from msgspec.structs import replace
+
+from ensemble.activities.song.routine import Routine, Step
+from ensemble.errors import EnsembleError
+from ensemble.music.chords import Chord
+from ensemble.music.grid import BEATS_IN_BAR
+from ensemble.music.notes import Note
+from ensemble.music.sounds import PITCHED
+from ensemble.room.backing import backing
+from ensemble.room.metronome import AHEAD_S
+from ensemble.room.observer import Observer
+from ensemble.room.room import Room
+from ensemble.room.setup import GRIDS, Setup
+
+_REACH_BEATS = 0.5
+"""How far from its cue a movement still answers it."""
+_SHOWN_BEATS = 10
+
+
+@dataclass
+class Call:
+    """A step of the routine, and what became of it."""
+
+    step: Step
+    result: str | None = None
+    """`right`, `other` for another gesture, or `missed`."""
+    waited: bool = False
+
+
+def setup_for(routine: Routine, setup: Setup) -> Setup:
+    """The set-up in which a routine comes out as written."""
+    fitting = [
+        name
+        for name in (setup.grid, *GRIDS)
+        if all(
+            abs(s.beat * GRIDS[name] - round(s.beat * GRIDS[name])) < 1e-6 for s in routine.steps
+        )
+    ]
+    heading, grid = routine.heading, (*fitting, "sixteenths")[0]
+    return setup.changed(
+        {"mode": "sync", "tempo": heading.tempo, "scale": heading.scale, "grid": grid}
+    )
+
+
+class Conductor(Observer):
+    """Cues each gesture one lag before its note is due, and gives notes the routine's pitches."""
+
+    def __init__(
+        self,
+        room: Room,
+        routine: Routine,
+        count_in: int = BEATS_IN_BAR,
+        devices: dict[int, str] | None = None,
+    ) -> None:
+        self.routine = routine
+        self._room, play = room, room.play
+        self._devices = devices or {player.seat: player.device for player in play.players.values()}
+        gestures = {seat: play.score.parts[seat].gestures for seat in self._devices}
+        self.calls = [Call(step) for step in routine.cast(gestures)]
+        if not self.calls:
+            raise EnsembleError("A routine needs a player. Join a watch first.")
+        self.start = BEATS_IN_BAR * math.ceil(
+            (play.grid.beat_at(room.now) + count_in) / BEATS_IN_BAR
+        )
+        """The room's beat on which the routine's first falls. Waiting moves it on."""
+        self._beats = routine.beats * routine.heading.repeat
+        self._open = list(self.calls)
+        self._next_backing = 0
+        self._stopped = self._reported = False
+
+    def cue_time(self, step: Step) -> float:
+        """When the step's movement should have its accent."""
+        play = self._room.play
+        lag_s = play.lag * play.grid.step_s * (play.score.setup.mode == "sync")
+        return play.grid.time_of(self.start + step.beat) - lag_s
+
+    def arrange(self, note: Note) -> Note:
+        """Tick off the step that the note answers, and fit its pitch to the tune or the chord."""
+        grid = self._room.play.grid
+        beat = grid.beat_at(note.sounds_at) - self.start + 0.01
+        if self._stopped or not -1 < beat < self._beats:
+            return note
+        degree = None
+        if call := self._answered(note):
+            call.result = "right" if note.gesture == call.step.gesture else "other"
+            degree, beat = call.step.degree, call.step.beat
+            if not call.waited:
+                note = replace(note, cued_at=self.cue_time(call.step))
+            if call.result == "right" or not self.routine.heading.wait:
+                self._open.remove(call)
+        if note.pitch is None:
+            return note
+        scale, home = self._room.play.score.scale, PITCHED[note.instrument]
+        if degree:
+            return replace(note, pitch=scale.pitch(degree, home))
+        own = self._room.play.score.parts[note.seat].sounds[note.gesture].degree or 1
+        return replace(note, pitch=self._chord(beat).pitch(own, scale.pitch(1, home)))
+
+    def on_tick(self, now: float) -> None:
+        """Close or hold the steps that are overdue, and play the backing."""
+        if self._stopped:
+            return
+        play = self._room.play
+        seated = {player.seat for player in play.players.values()}
+        # A decision comes some time after its movement, so a step stays open that much longer.
+        overdue = now - _REACH_BEATS * play.grid.beat_s - play.score.delay_s
+        while self._open and self.cue_time(self._open[0].step) < overdue:
+            if self.routine.heading.wait and self._open[0].step.part in seated:
+                self._open[0].waited = True
+                self.start += 1
+            else:
+                self._open.pop(0).result = "missed"
+        has_bass = any(play.score.parts[seat].player.instrument == "bass" for seat in seated)
+        while (at := play.grid.time_of(self.start + self._next_backing)) < now + AHEAD_S:
+            beat, self._next_backing = self._next_backing, self._next_backing + 1
+            if beat < self._beats and at > now:
+                for strike in backing(self._chord(beat), beat, at, bass=not has_bass):
+                    self._room.strike(strike)
+        if not self._open:
+            self.close()
+
+    def close(self) -> None:
+        """Report how each player did, once."""
+        for seat, (right, steps) in () if self._reported else self.results().items():
+            self._room.report(self._devices[seat], "routine", {"right": right, "steps": steps})
+        self._reported = True
+
+    def on_silence(self) -> None:
+        """Silence ends the routine."""
+        self._stopped = True
+
+    def results(self) -> dict[int, tuple[int, int]]:
+        """For each seat, the steps that were right and those that have passed."""
+        passed = [call for call in self.calls if call.result]
+        return {
+            seat: (
+                sum(c.result == "right" for c in passed if c.step.part == seat),
+                sum(c.step.part == seat for c in passed),
+            )
+            for seat in sorted({call.step.part for call in self.calls})
+        }
+
+    def view(self, now: float) -> dict[str, Any]:
+        """The lanes of coming gestures, and how each player is doing."""
+        beat = self._room.play.grid.beat_at(now) - self.start
+        return {
+            "title": self.routine.heading.title,
+            "beat": beat,
+            "beats": self._beats,
+            "done": self._stopped or (beat >= self._beats and not self._open),
+            "waiting": [c.step.part for c in self._open[:5] if c.waited],
+            "results": {str(seat): result for seat, result in self.results().items()},
+            "calls": [
+                {
+                    "id": number,
+                    "seat": call.step.part,
+                    "gesture": call.step.gesture,
+                    "at": self.cue_time(call.step),
+                    "result": call.result,
+                    "held": call.waited and call.result != "right",
+                }
+                for number, call in enumerate(self.calls)
+                if -3 < call.step.beat - beat < _SHOWN_BEATS and not self._stopped
+            ],
+        }
+
+    def _answered(self, note: Note) -> Call | None:
+        def off_s(call: Call) -> float:
+            return 0 if call.waited else abs(self.cue_time(call.step) - note.moved_at)
+
+        own = [call for call in self._open[:40] if call.step.part == note.seat]
+        reach_s = _REACH_BEATS * self._room.play.grid.beat_s
+        return min((call for call in own if off_s(call) <= reach_s), key=off_s, default=None)
+
+    def _chord(self, beat: float) -> Chord:
+        return Chord.on(self.routine.chord_at(beat), self._room.play.score.scale)

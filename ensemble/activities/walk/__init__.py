@@ -1,0 +1,3 @@
+"""Walk: a walker hears their own gait."""
+
+PAGES = {"walk": "Walk"}

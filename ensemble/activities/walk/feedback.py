@@ -1,0 +1,114 @@
+"""What a walker hears, in a room and from a recording alike."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from ensemble.activities.walk.gait import Baseline, Gait
+from ensemble.activities.walk.strikes import LONGEST_STEP_S, HeelStrike
+from ensemble.activities.walk.trunk import HZ, Moment
+from ensemble.motion.recording import Recording
+from ensemble.settings import Settings, one_of
+from ensemble.sound.commands import BACKING, PREVIEW, PULSE, Level, Mixing, Strike, Wind
+
+CONDITIONS = ("silence", "tones", "wind")
+STEP_SOUNDS: dict[str, tuple[tuple[str, int | None], ...]] = {
+    "fm_bass": (("fm_bass", None), ("fm_bass", None)),
+    "marimba": (("marimba", 60), ("marimba", 67)),
+    "strings": (("pluck", 55), ("pluck", 60)),
+    "congas": (("low_conga", None), ("high_conga", None)),
+    "woodblock": (("woodblock", None), ("woodblock", None)),
+}
+"""The sound and pitch for the left foot and for the right."""
+BEATS = ("off", "heard", "felt", "both")
+_REGION_SD, _LEAST_REGION_DEG = 3.0, 5.0
+_LEAN_DEG = 3.0
+_ADAPT_S = 30.0
+
+
+class WalkSettings(Settings):
+    """What the therapist chooses for a walk."""
+
+    condition: Annotated[str, BeforeValidator(lambda name: one_of(name, CONDITIONS))] = "tones"
+    sound: Annotated[str, BeforeValidator(lambda name: one_of(name, STEP_SOUNDS))] = "fm_bass"
+    lean: bool = False
+    """Whether leaning further to one side than at baseline loses that side's tone."""
+    bell: bool = False
+    beat: Annotated[str, BeforeValidator(lambda name: one_of(name, BEATS))] = "off"
+    faster_pct: float = Field(default=0, ge=-30, le=30)
+    paper: bool = False
+
+
+class Feedback:
+    """Turns the trunk's moments into sound commands, for a room and for a recording alike."""
+
+    def __init__(self, settings: WalkSettings, baseline: Baseline | None) -> None:
+        self.settings = settings
+        self._baseline = baseline
+        self._centre = np.array([baseline.lean, baseline.side_lean] if baseline else [0.0, 0.0])
+        self._variance = (
+            np.array([baseline.lean_sd, baseline.side_sd] if baseline else [2.0, 2.0]) ** 2
+        )
+        self._tilt = 0.0
+        self._count = 0
+        self._last_step = -math.inf
+        self._outside = False
+
+    def respond(self, moment: Moment, strike: HeelStrike | None, at: float) -> list[Mixing]:
+        """What to sound at the time `at`."""
+        self._count += 1
+        self._last_step = strike.t if strike else self._last_step
+        walking = moment.t - self._last_step < LONGEST_STEP_S
+        off = np.array([moment.lean, moment.side_lean]) - self._centre
+        if not self._baseline:
+            self._centre += off * max(1 / self._count, 1 / (_ADAPT_S * HZ))
+            self._variance += (
+                (off**2 - self._variance) * walking * (self._count > 1) / (_ADAPT_S * HZ / 3)
+            )
+        self._tilt += (off[1] - self._tilt) / HZ * (self._count > 1)
+        if self.settings.condition == "silence":
+            return []
+        commands: list[Mixing] = []
+        if strike and self.settings.condition == "tones":
+            right = strike.side == "right"
+            if not self.settings.lean or self._tilt * (-1 if right else 1) < _LEAN_DEG:
+                sound, pitch = STEP_SOUNDS[self.settings.sound][right]
+                commands.append(Strike(at, PREVIEW if right else BACKING, sound, pitch, 0.9))
+        if self.settings.condition == "wind" and self._count % 2 == 0:
+            swing = math.tanh(off[0] / max(2 * math.sqrt(self._variance[0]), 1))
+            commands.append(Wind(700 * 2.5**swing, (0.6 + 0.4 * swing) * walking, 4 + 2.5 * swing))
+        reach = (
+            np.abs(off) / np.maximum(_REGION_SD * np.sqrt(self._variance), _LEAST_REGION_DEG)
+        ).max()
+        was, self._outside = (
+            self._outside,
+            self._count > HZ and reach > (0.7 if self._outside else 1),
+        )
+        if self.settings.bell and self._outside and not was:
+            commands.append(Strike(at, PREVIEW, "bells", 84, 0.9))
+        return commands
+
+
+FEET = (Level(BACKING, 0.85, -0.6), Level(PREVIEW, 0.85, 0.6))
+"""Each foot sounds from its own side."""
+
+
+def walk_timeline(
+    recording: Recording, gait: Gait, settings: WalkSettings
+) -> list[tuple[float, Mixing]]:
+    """What a room would have sounded for this recording, which is fed to `gait`."""
+    feedback = Feedback(settings, gait.baseline)
+    timeline: list[tuple[float, Mixing]] = [(0, level) for level in FEET]
+    for moment, strike in gait.feed(recording):
+        commands = feedback.respond(moment, strike, moment.seen)
+        timeline += [(moment.seen, command) for command in commands]
+    baseline = gait.baseline or gait.own_baseline()
+    if baseline and settings.beat in ("heard", "both"):
+        beat_s = baseline.step_s / (1 + settings.faster_pct / 100)
+        beats = np.arange(
+            gait.strikes[0].t if gait.strikes else 0, recording.seconds, beat_s
+        ).tolist()
+        timeline += [(at, Strike(at, PULSE, "woodblock", None, 0.7)) for at in beats]
+    return timeline

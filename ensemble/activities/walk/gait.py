@@ -1,0 +1,110 @@
+"""A walk from beginning to end: its strikes, its angles, and what they say."""
+
+from dataclasses import dataclass
+from statistics import median
+from typing import Any
+
+import numpy as np
+
+from ensemble.activities.walk.strikes import LONGEST_STEP_S, HeelStrike, Impacts, TurningPoints
+from ensemble.activities.walk.trunk import Moment, Trunk
+from ensemble.motion.recording import Floats, Recording
+
+FEWEST_STEPS = 10
+_KEPT_EVERY, _PLOTTED = 5, 300
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """How a person walks in silence. Angles are in degrees."""
+
+    step_s: float
+    swing: float
+    lean: float
+    lean_sd: float
+    side_lean: float
+    side_sd: float
+
+
+class Gait:
+    """Is fed samples, and gives each moment with any strike that it decides."""
+
+    def __init__(self, baseline: Baseline | None = None, *, paper: bool = False) -> None:
+        self.baseline = baseline
+        self.strikes: list[HeelStrike] = []
+        self.latest: Moment | None = None
+        self._trunk = Trunk()
+        self._shift: float | None = 0.0
+        self._impacts = Impacts(baseline.step_s) if baseline else Impacts()
+        self._turning = TurningPoints(baseline.swing if baseline else None)
+        self._paper = paper
+        self._angles: list[tuple[float, float, float]] = []
+        self._moments = 0
+
+    def feed(self, samples: Recording) -> list[tuple[Moment, HeelStrike | None]]:
+        """What these samples decide."""
+        found = []
+        if self._shift is None:
+            self._shift = (self.latest.t + 2 * LONGEST_STEP_S if self.latest else 0) - samples.t[0]
+        for moment in self._trunk.feed(samples.shifted(self._shift)):
+            self.latest = moment
+            # Turning points are always followed, since a baseline needs their swing.
+            turning = self._turning.feed(moment)
+            if strike := turning if self._paper else self._impacts.feed(moment):
+                self.strikes.append(strike)
+            self._moments += 1
+            walking = self.strikes and moment.t - self.strikes[-1].t < LONGEST_STEP_S
+            if walking and self._moments % _KEPT_EVERY == 0:
+                self._angles.append((moment.t, moment.lean, moment.side_lean))
+            found.append((moment, strike))
+        return found
+
+    def restart(self) -> None:
+        """Take the next samples as following a pause, whatever their clock says."""
+        self._shift = None
+
+    def own_baseline(self) -> Baseline | None:
+        """The walk so far as a baseline, once it has enough steps."""
+        _, steps, _ = self._steps()
+        if len(steps) < FEWEST_STEPS:
+            return None
+        _, lean, side = np.array(self._angles).T
+        swing = median(self._turning.swings or [2.0])
+        values = (np.median(steps), swing, lean.mean(), lean.std(), side.mean(), side.std())
+        return Baseline(*(round(float(value), 3) for value in values))
+
+    def results(self) -> dict[str, Any]:
+        """The figures of docs/walk.md, with points to plot. Those that need more steps are none."""
+        at, steps, left = self._steps()
+        t, lean, _ = np.array(self._angles or [(0, 0, 0)]).T
+        enough, start = len(steps) >= FEWEST_STEPS and 0 < left.sum() < len(steps), t[0]
+        means = [float(steps[side].mean()) for side in (left, ~left)] if enough else []
+        # Each side is compared with itself, so that a limp does not count as unsteadiness.
+        spread = np.sqrt((steps[left].var() + steps[~left].var()) / 2) if enough else 0
+        return {
+            "steps": len(self.strikes),
+            "cadence": round(120 / sum(means), 1) if enough else None,
+            "variability_pct": round(float(200 * spread / sum(means)), 1) if enough else None,
+            "symmetry_pct": round(100 * min(means) / max(means), 1) if enough else None,
+            "angle_mean_deg": round(float(lean.mean()), 1),
+            "angle_sd_deg": round(float(lean.std()), 1),
+            "baseline_mean_deg": round(self.baseline.lean, 1) if self.baseline else None,
+            "baseline_sd_deg": round(self.baseline.lean_sd, 1) if self.baseline else None,
+            "left": _thinned(at[left] - start, steps[left]),
+            "right": _thinned(at[~left] - start, steps[~left]),
+            "lean": _thinned(t - start, lean),
+        }
+
+    def _steps(self) -> tuple[Floats, Floats, np.typing.NDArray[np.bool_]]:
+        """Each step's end, length and whether the left foot ended it, leaving out pauses."""
+        t = np.array([strike.t for strike in self.strikes])
+        left = np.array([strike.side == "left" for strike in self.strikes], bool)
+        steps = np.diff(t)
+        usual = np.median(steps) if len(steps) else 0
+        good = (steps > usual / 1.6) & (steps < min(1.6 * usual, LONGEST_STEP_S))
+        return t[1:][good], steps[good], left[1:][good]
+
+
+def _thinned(x: Floats, y: Floats) -> list[list[float]]:
+    every = len(x) // _PLOTTED + 1
+    return [x[::every].round(2).tolist(), y[::every].round(3).tolist()]

@@ -1,0 +1,60 @@
+"""The Walk page."""
+
+from dataclasses import asdict
+
+from fastapi import APIRouter
+
+from ensemble.activities.walk.feedback import WalkSettings
+from ensemble.activities.walk.gait import FEWEST_STEPS, Baseline
+from ensemble.activities.walk.live import Walking
+from ensemble.console.context import (
+    Choices,
+    Flag,
+    Here,
+    Json,
+    Text,
+    need_present,
+    recall,
+    remember,
+)
+from ensemble.errors import EnsembleError
+
+router = APIRouter(prefix="/api")
+
+
+@router.post("/walk/start")
+async def start_walk(
+    device: Text, settings: Choices, console: Here, new_baseline: Flag = False
+) -> None:
+    """Start a walk against the person's baseline, or a silent one that is to be their baseline."""
+    chosen = WalkSettings.checked(
+        settings | ({"condition": "silence", "beat": "off"} if new_baseline else {}), ""
+    )
+    need_present(console, device)
+    kept = None if new_baseline else (await recall(console, device)).get("walk")
+    console.room.add("walk", None)
+    console.room.add(
+        "walk", Walking(console.room, device, chosen, Baseline(**kept) if kept else None)
+    )
+
+
+@router.post("/walk/change")
+async def change_walk(settings: Choices, console: Here) -> None:
+    """Change what the walker hears."""
+    if walking := console.room.find(Walking):
+        walking.feedback.settings = walking.feedback.settings.changed(settings)
+
+
+@router.post("/walk/stop")
+async def stop_walk(console: Here, new_baseline: Flag = False) -> Json:
+    """End the walk and give its results. It can be kept as the person's baseline."""
+    if not (walking := console.room.find(Walking)):
+        return {}
+    console.room.add("walk", None)
+    if new_baseline:
+        if not (baseline := walking.gait.own_baseline()):
+            raise EnsembleError(
+                f"A baseline needs more than {FEWEST_STEPS} steps. Walk for half a minute."
+            )
+        await remember(console, min(walking.claims), {"walk": asdict(baseline)})
+    return walking.gait.results()

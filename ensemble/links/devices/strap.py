@@ -1,0 +1,51 @@
+"""Any heart-rate strap with the standard Bluetooth service."""
+
+import struct
+from dataclasses import dataclass
+from typing import ClassVar
+
+from ensemble.links.devices.peripheral import Peripheral
+from ensemble.links.wire import Heart
+
+MEASUREMENT = "00002a37-0000-1000-8000-00805f9b34fb"
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """One notification."""
+
+    bpm: int
+    contact: bool | None
+    """Whether it touches the skin, if it can tell."""
+    energy_kj: int | None
+    intervals_s: tuple[float, ...]
+
+
+def decode_measurement(data: bytes) -> Measurement | None:
+    """The measurement, or none if the bytes are too few."""
+    flags = data[0] if data else 0
+    fixed = "<x" + ("H" if flags & 1 else "B") + ("H" if flags & 8 else "")
+    if len(data) < struct.calcsize(fixed):
+        return None
+    bpm, *energy = struct.unpack_from(fixed, data)
+    rest = data[struct.calcsize(fixed) :] if flags & 16 else b""
+    intervals = tuple(n / 1024 for n in struct.unpack_from(f"<{len(rest) // 2}H", rest))
+    return Measurement(
+        bpm, bool(flags & 2) if flags & 4 else None, energy[0] if energy else None, intervals
+    )
+
+
+class Strap(Peripheral):
+    """Sends the rate, and nothing while the strap is off the skin."""
+
+    kind = "heart-rate strap"
+    service: ClassVar[str | None] = "0000180d-0000-1000-8000-00805f9b34fb"
+
+    async def start(self) -> None:
+        """Listen."""
+        await self.client.start_notify(MEASUREMENT, self._measured)
+
+    def _measured(self, _: object, data: bytearray) -> None:
+        found = decode_measurement(bytes(data))
+        if found and found.contact is not False and 0 < found.bpm <= 300:
+            self.send(Heart(self.clock(), found.bpm))

@@ -1,0 +1,1 @@
+"""Simulated arms, for the starter model, the demo and tests."""

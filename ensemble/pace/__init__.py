@@ -1,1 +1,0 @@
-"""Pace: music that steers a person along a heart-rate plan."""

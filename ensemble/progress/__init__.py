@@ -1,1 +1,0 @@
-"""Measures, the self-check and reports."""

@@ -1,1 +1,0 @@
-"""Walk: gait feedback from one sensor on the lower back."""

@@ -1,0 +1,20 @@
+"""Solo playing, on virtual time."""
+
+import pytest
+
+from ensemble.activities.solo.live import LOOP_BEATS, Solo
+from ensemble.sound.commands import BACKING
+from tests.support.live import flicks
+from tests.support.virtual import VirtualRoom, Watch
+
+
+def test_the_looper_repeats_a_layer_until_it_is_undone():
+    room = VirtualRoom(mode="free", tempo=240)
+    room.room.add("solo", solo := Solo(room.room))
+    solo.record()
+    room.stream(Watch("a"), flicks("forward", "flick_up"))
+    room.run(11.5)
+    solo.undo()
+    times, round_s = [strike.at for strike in room.run(8).strikes(0)], LOOP_BEATS / 4
+    assert times == pytest.approx([t + n * round_s for n in range(3) for t in times[:2]], abs=1e-5)
+    assert all(strike.pitch in room.room.play.score.scale for strike in room.strikes(BACKING))

@@ -1,0 +1,99 @@
+"""Routines, on virtual time."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+from ensemble import EnsembleError
+from ensemble.activities.song.conductor import Conductor, setup_for
+from ensemble.activities.song.routine import parse_routine
+from ensemble.activities.song.shelf import SHIPPED, read_routine, routine_text
+from ensemble.motion.simulated.wrist import GESTURES, Wrist
+from ensemble.room.score import open_score
+from ensemble.room.setup import Setup, read_setup
+from ensemble.sound.commands import BACKING
+from tests.room.test_setup import SETUP
+from tests.support.damage import EDITS, edited
+from tests.support.live import flicks
+from tests.support.virtual import START, VirtualRoom, Watch
+
+TUNE = parse_routine("tempo: 60\nchords: I V\nplayer 1: a=3 . b . | flick_left=8 . b .", "tune")
+
+
+def conducted(routine, players=1):
+    room = VirtualRoom()
+    room.room.change(open_score(setup_for(routine, room.room.play.score.setup)))
+    conductor = Conductor(room.room, routine, devices={seat: f"w{seat}" for seat in range(players)})
+    room.room.add("routine", conductor)
+    return room, conductor
+
+
+def follow(room, conductor, seat=0, late_s=0.0, seconds=15):
+    steps = [call.step for call in conductor.calls if call.step.part == seat]
+    score = [(conductor.cue_time(step) - START + late_s, step.gesture, 1) for step in steps]
+    wrist = Wrist(0.42, 0.42, looseness=0.1)
+    room.stream(
+        Watch(f"w{seat}"), wrist.perform(score, seconds, np.random.default_rng(seat)), after=0
+    )
+
+
+def test_a_routine_comes_out_as_written_and_follows_its_chords():
+    room, conductor = conducted(TUNE)
+    follow(room, conductor, late_s=0.1)
+    played = [(note["beat"] - conductor.start, note["pitch"]) for note in room.run(15).notes]
+    assert played == [(0, 64), (2, 64), (4, 72), (6, 67)]
+    assert conductor.results() == {0: (4, 4)}
+    assert conductor.view(room.now)["done"]
+    assert {strike.pitch % 12 for strike in room.strikes(BACKING)} == {0, 4, 7, 11, 2}
+
+
+def test_the_demos_five_parts_are_all_played_right():
+    room, conductor = conducted(read_routine(SHIPPED / "5-morning-walk.txt"), 5)
+    for seat in range(5):
+        follow(room, conductor, seat, seconds=48)
+    room.run(48)
+    assert all(right == steps > 10 for right, steps in conductor.results().values())
+    assert len(room.notes) == len(conductor.calls)
+    assert not any(note.get("late") for note in room.notes)
+
+
+def test_a_routine_can_wait_for_its_player():
+    room, conductor = conducted(TUNE.waiting(True))
+    room.stream(Watch("w0"), flicks("forward", "flick_down", gap=19))
+    assert room.run(15).gestures() == ["forward"]
+    assert (conductor.view(room.now)["waiting"], conductor.results()) == ([0], {0: (0, 0)})
+    assert room.run(6).notes[-1]["pitch"] == 64
+    assert conductor.results() == {0: (1, 1)}
+
+
+@pytest.mark.parametrize("players", range(1, 6))
+def test_every_shipped_routine_fits_any_players_and_their_gestures(players):
+    files = sorted(SHIPPED.glob("*.txt"))
+    assert [read_routine(file).heading.level for file in files] == [1, 2, 3, 4, 5]
+    own = {seat: ["wave"] if seat % 2 else GESTURES[2:] for seat in range(players)}
+    for file in files:
+        steps = read_routine(file).cast(own)
+        for seat, gestures in own.items():
+            mine = [step for step in steps if step.part == seat]
+            assert {step.gesture for step in mine} <= set(gestures)
+            assert np.diff([step.beat for step in mine]).min() >= 1
+
+
+def test_a_mistake_in_a_routine_names_its_line():
+    with pytest.raises(EnsembleError, match="line 2: a bar has 3 places"):
+        parse_routine("title: x\nplayer 1: a . b", "r")
+
+
+@given(edits=EDITS)
+def test_damaged_routines_and_setups_are_read_or_refused_in_words(tmp_path, edits):
+    for read, text in (
+        (read_routine, routine_text(SHIPPED / "3-call-and-response.txt")),
+        (read_setup, SETUP),
+    ):
+        (tmp_path / "f").write_bytes(edited(text, edits))
+        try:
+            found = read(tmp_path / "f")
+        except EnsembleError as error:
+            assert "\n" not in str(error)
+        else:
+            assert len(found.players) == 5 if isinstance(found, Setup) else found.cast({0: ["a"]})

@@ -1,0 +1,222 @@
+"""The console and the phone page, in a real browser."""
+
+import re
+import socket
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+from playwright.sync_api import expect
+from websockets.sync.client import connect
+
+from ensemble.motion.simulated.wrist import Wrist
+from tests.support.browser import browser_page
+from tests.support.live import CuedWatch, LiveRoom, free_port, lan_room, until
+from tests.support.needs import needs
+
+AXE = Path(__file__).parents[1] / "node_modules/axe-core/axe.min.js"
+PAGES = ("room", "teach", "routines", "stage", "solo", "walk", "pace", "day", "check", "progress")
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).first.click()
+
+
+@needs("chromium")
+def test_a_new_user_teaches_maps_plays_saves_restarts_and_finds_it_again(tmp_path):
+    soundfile.write(tmp_path / "bark.wav", np.sin(np.arange(9000) / 9), 44_100)
+    port, taught = free_port(), {"Wave": "flick_left", "Lift": "flick_up", "Push": "forward"}
+    with browser_page() as page:
+        with LiveRoom("--http-port", port) as room:
+            page.goto(room.url)
+            expect(page.get_by_text("Nobody is here yet")).to_be_visible()
+            for device in ("first", "second"):
+                watch = CuedWatch(room.connect(), device)
+                room.callback(watch.close)
+                until(lambda device=device: device in str(room.state["players"]))
+            seat = page.get_by_role("region", name="Player 2")
+            seat.get_by_role("button", name="Guest: who is it?").click()
+            page.get_by_role("dialog").get_by_label("Name").fill("<b>Ann</b>")
+            page.keyboard.press("Enter")
+            expect(seat.get_by_label("Name of player 2")).to_have_value("<b>Ann</b>")
+
+            page.get_by_role("link", name="Teach").click()
+            page.get_by_label("Name of the set").fill("Ann / left")
+            page.get_by_role("combobox", name="Watch").select_option(label="<b>Ann</b> (second)")
+            for name, gesture in taught.items():
+                page.get_by_label("Gesture", exact=True).fill(name)
+                press(page, "Record one take")
+                page.wait_for_function(
+                    "() => document.querySelector('.huge').textContent === 'Go!'"
+                )
+                watch.make(gesture)
+                expect(page.get_by_text(f"{name}: 1 of 3 takes")).to_be_visible()
+            press(page, "Train")
+            expect(page.get_by_text("three work better")).to_be_visible(timeout=180_000)
+            press(page, "Try it")
+            expect(page.get_by_text("Make a gesture.")).to_be_visible()
+            watch.make("backward")
+            expect(page.get_by_text("That was")).to_be_visible()
+            page.get_by_role("combobox", name="Player").select_option(label="<b>Ann</b>")
+            press(page, "Give it to this player")
+            expect(page.get_by_text("now has these gestures")).to_be_visible()
+
+            page.get_by_role("link", name="Room").click()
+            seat.get_by_role("button", name="Sounds").click()
+            page.get_by_label("Add a sound of your own").set_input_files(tmp_path / "bark.wav")
+            page.get_by_label("Sound of Lift").select_option(label="bark")
+            until(lambda: "bark" in room.http.get("/api/setup").json()["sounds"][1]["Lift"])
+            press(page, "Close")
+
+            page.get_by_role("link", name="Routines").click()
+            page.get_by_label("The routine").fill(
+                "title: Ours\nwait: yes\nplayer 1: . . a .\nplayer 2: lift . . ."
+            )
+            press(page, "Save routine")
+            press(page, "Play Ours")
+            expect(page.get_by_text("In your own time")).to_contain_text("<b>Ann</b>")
+            watch.make("flick_up")
+            expect(page.get_by_text("★ 1")).to_be_visible()
+            assert room.notes()[-1]["sound"].endswith("bark.wav")
+
+            page.get_by_role("link", name="Room").click()
+            page.get_by_label("Name of this set-up").fill("Tuesday")
+            press(page, "Save set-up")
+            expect(page.get_by_text("set-up is saved")).to_be_visible()
+            page.keyboard.press("Escape")
+            until(lambda: room.state["silenced"])
+        expect(page.get_by_text("The room is not answering")).to_be_visible()
+        with LiveRoom("--http-port", port) as room:
+            expect(page.locator("#lost")).to_be_hidden()
+            press(page, "Recall")
+            expect(seat.get_by_label("Name of player 2")).to_have_value("<b>Ann</b>")
+            seat.get_by_role("button", name="Sounds").click()
+            expect(page.get_by_label("Sound of Lift")).to_have_value(re.compile("bark.wav"))
+            page.goto(f"{room.url}/api/report.html?person=<b>Ann</b>")
+            expect(page.get_by_role("heading", level=1)).to_have_text("<b>Ann</b>")
+            expect(page.get_by_text("100% of the routines")).to_be_visible()
+
+
+@needs("chromium")
+@pytest.mark.skipif(not AXE.exists(), reason="needs axe-core, which `make test` installs with npm")
+def test_every_page_works_and_has_no_serious_accessibility_fault(tmp_path):
+    (tmp_path / "day.csv").write_text(
+        "time,acc_mg\n"
+        + "".join(
+            f"2026-03-02 {n // 60:02}:{n % 60:02},{5 + n // 100 % 3 * 40}\n" for n in range(1440)
+        )
+    )
+    with LiveRoom() as room, browser_page() as page:
+
+        def check():
+            page.evaluate(AXE.read_text())
+            found = page.evaluate("axe.run()")["violations"]
+            assert [
+                (v["id"], v["nodes"][0]["html"])
+                for v in found
+                if v["impact"] in ("serious", "critical")
+            ] == [], page.url
+
+        def visit(name):
+            page.goto(f"{room.url}/#{name}")
+            expect(page.locator(f"nav [aria-current][href='#{name}']")).to_be_visible()
+            check()
+
+        visit("room")
+        press(page, "Add a simulated player")
+        until(room.notes)
+        room.post("/api/people/confirm", device="simulated-player-1", name="Ann")
+        for name in PAGES:
+            visit(name)
+        steps = {
+            "room": ["Sounds", "Close", "Join a device", "Close"],
+            "routines": ["Play All together"],
+            "solo": ["Start improvising", "Record a layer", "Stop"],
+            "walk": ["Add a simulated walker", "Start walking", "Stop"],
+            "pace": ["Add a simulated person", "Start", "End the workout"],
+        }
+        for name, buttons in steps.items():
+            page.goto(f"{room.url}/#{name}")
+            for button in buttons:
+                press(page, button)
+                page.wait_for_timeout(1500 if "simulated" in button else 200)
+                check()
+        visit("day")
+        page.get_by_label("Or choose one").set_input_files(tmp_path / "day.csv")
+        page.get_by_role("combobox", name="Length").select_option("30", timeout=120_000)
+        press(page, "Make it music")
+        expect(page.locator(".hand")).to_be_visible(timeout=120_000)
+        check()
+        expect(page.locator("#toasts .error")).to_have_count(0)
+        for path in ("/phone/", "/api/report.html?person=Ann"):
+            page.goto(room.url + path)
+            check()
+
+
+@needs("chromium")
+@pytest.mark.parametrize("sockets", [True, False])
+def test_a_phone_joins_over_https_plays_and_feels_the_beat(sockets):
+    """Chromium's own emulated sensors make its devicemotion events. An iPhone has the opposite signs."""
+    agent = (
+        {} if sockets else {"user_agent": "Mozilla/5.0 (iPhone; CPU iPhone OS 18_0 like Mac OS X)"}
+    )
+    with lan_room() as room, browser_page(ignore_https_errors=True, **agent) as page:
+        port, code = re.search(
+            r"Phones: https://[\d.]+:(\d+)/phone/#code=(\w+)", room.said
+        ).groups()
+        devtools = page.context.new_cdp_session(page)
+
+        def sense(kind, x, y, z):
+            devtools.send(
+                "Emulation.setSensorOverrideReadings",
+                {"type": kind, "reading": {"xyz": {"x": x, "y": y, "z": z}}},
+            )
+
+        for kind in ("accelerometer", "linear-acceleration", "gyroscope"):
+            devtools.send("Emulation.setSensorOverrideEnabled", {"enabled": True, "type": kind})
+            sense(kind, 0, 0, 0)
+        page.context.grant_permissions(["accelerometer", "gyroscope"])
+        page.add_init_script(
+            "window.buzzes = []; navigator.vibrate = () => buzzes.push(Date.now() / 1000)"
+        )
+        if not sockets:
+            page.route_web_socket("**/*", lambda socket: socket.close())
+        page.goto(f"https://127.0.0.1:{port}/phone/#code={code}")
+        press(page, "Start playing")
+        acc = Wrist(0.9, 0.8).perform([(1.5, "flick_up", 1)], 3, np.random.default_rng(0)).acc * (
+            1 if sockets else -1
+        )
+        start = time.monotonic()
+        while not room.notes() or len(page.evaluate("buzzes")) < 5:
+            assert time.monotonic() - start < 40
+            sense(
+                "accelerometer", *acc[round(100 * (time.monotonic() - start)) % len(acc)].tolist()
+            )
+        beats = (np.array(page.evaluate("buzzes")) - room.state["origin"]) / 0.6
+        assert room.notes()[0]["gesture"] == "flick_up"
+        assert np.median(abs(beats - beats.round())) < 0.08
+        expect(page.get_by_text("You are playing as Player 1")).to_be_visible()
+
+
+def test_a_stalled_browser_delays_no_note_and_a_wrong_change_changes_nothing():
+    with (
+        LiveRoom("--mode", "free") as room,
+        connect(
+            room.url.replace("http", "ws") + "/api/live", proxy=None, max_queue=1, close_timeout=0
+        ) as page,
+    ):
+        page.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
+        for _ in range(3000):
+            page.send("")
+        assert room.play("a", "flick_up", "forward") == ["flick_up", "forward"]
+        before = room.http.get("/api/setup").json()
+        for path, change in (
+            ("setup", {"tempo": 0}),
+            ("seats/0", {"model": "/nowhere"}),
+            ("seats/0", {"sounds": {"x": 1}}),
+        ):
+            assert "error" in room.http.patch(f"/api/{path}", json=change).json()
+        assert "no sound file" in room.http.put("/api/sounds?name=../x.wav", content=b"text").text
+        assert room.http.get("/api/setup").json() == before

@@ -1,0 +1,62 @@
+"""Steering a heart with music."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from benchmarks import exercise
+from ensemble.activities.pace.coach import Coach, Memory
+from ensemble.activities.pace.exerciser import Exerciser, rehearse
+from ensemble.activities.pace.plan import SHIPPED, Profile, read_workout
+from tests.activities.pace.simulated import HARD, SONGS
+
+
+def test_in_closed_loop_steering_beats_the_paper_and_shuffling():
+    found = exercise.closed_loop(12)
+    assert found["ours"]["correlation"] > 0.86
+    assert found["ours"]["error_bpm"] < min(
+        found["paper"]["error_bpm"], found["shuffled"]["error_bpm"]
+    )
+
+
+def test_songs_are_unplayed_within_a_fifth_of_the_cadence_and_may_be_half_or_double():
+    coach, played = (
+        Coach(HARD, Profile(cadence_ceiling=160), SONGS, Memory(ratings={"118": -1}), paper=True),
+        [],
+    )
+    for t in range(700):
+        coach.update(t, 80, 100)
+        if coach.song not in played[-1:]:
+            played.append(coach.song)
+            assert 80 <= coach.tempo <= 120
+    assert [song.file for song in played] == ["228", "110", "54", "103", "50", "200"]
+
+
+@given(
+    st.sampled_from([[], SONGS]),
+    st.lists(st.tuples(st.sampled_from([None, 75, 200]), st.integers(1, 150)), max_size=8),
+    st.booleans(),
+)
+def test_the_music_never_speeds_up_on_a_lost_or_too_high_heart_nor_passes_the_ceiling(
+    songs, spells, paper
+):
+    coach = Coach(HARD, Profile(cadence_ceiling=112), songs, Memory(), paper=paper)
+    coach.update(0, 75, 100)
+    for t, bpm in enumerate((bpm for bpm, seconds in spells for _ in range(seconds)), 1):
+        before = coach.tempo
+        coach.update(t, bpm, before)
+        assert coach.tempo <= (112 if bpm == 75 else before) + 1e-9
+        assert bpm == 75 or coach.warning
+
+
+def test_the_tempo_stops_rising_for_a_heart_that_does_not_respond_and_a_response_is_learnt():
+    profile, rng = Profile(cadence_ceiling=200), np.random.default_rng(0)
+    blocked = Coach(HARD, profile, [], Memory())
+    rehearse(blocked, Exerciser(profile, rng, follows=1, response=0.02))
+    assert "not following" in blocked.warning
+    assert blocked.tempo < 135
+    assert max(tempo for *_, tempo in blocked.log[200:]) < blocked.log[200][3] + 0.01
+    keen = Coach(read_workout(SHIPPED / "two-waves.txt"), profile, [], Memory())
+    rehearse(keen, Exerciser(profile, rng, response=1.7))
+    assert keen.memory.response == pytest.approx((0.9 + 1.7) / 2, abs=0.15)

@@ -1,0 +1,72 @@
+"""The commands that record, train, evaluate and recognise."""
+
+import subprocess
+
+from ensemble import (
+    load_model,
+    read_takes,
+)
+from ensemble.gestures.sets import write_takes
+from ensemble.motion.simulated.wrist import GESTURES
+from tests.gestures.simulated import QUICK, labels, lesson
+from tests.support.live import (
+    ENSEMBLE,
+    Client,
+    CuedWatch,
+    flicks,
+    free_port,
+    listening,
+    refusal,
+    result,
+    until,
+)
+
+
+def test_the_commands_train_evaluate_and_recognize(tmp_path):
+    takes, out = tmp_path / "takes.csv", tmp_path / "new" / "model"
+    write_takes(takes, lesson(QUICK, GESTURES[:2]))
+    assert result("train", takes, "--out", out, "--paper")["gestures"] == ["flick_down", "flick_up"]
+    found = result("evaluate", takes, "--model", out)
+    assert (found["takes"], found["accuracy"], found["confusion"]["flick_up"]["flick_up"]) == (
+        6,
+        1,
+        3,
+    )
+    first = result("recognize", takes, "--model", out)["gestures"][0]
+    assert first.keys() >= {"label", "start", "end", "decided", "confidence", "strength"}
+    assert "one of the takes" in refusal("train", takes, "--out", takes)
+
+
+def test_record_leads_through_takes_with_a_redo(tmp_path):
+    port = free_port()
+    command = [
+        *ENSEMBLE,
+        "record",
+        tmp_path / "set",
+        "Big wave",
+        "--takes",
+        "1",
+        "--audio",
+        "none",
+        "--mqtt-port",
+        str(port),
+    ]
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True
+    ) as record:
+        record.stdin.write("\nr\n\n")
+        record.stdin.close()
+        until(lambda: listening(port), 60)
+        watch = CuedWatch(Client(port), "w")
+        said = []
+        for line in record.stderr:
+            said.append(line)
+            if "Go!" in line:
+                watch.make("flick_left")
+        watch.close()
+    assert record.returncode == 0, said
+    assert "".join(said).count("It looks good") == 2
+    assert [take.label for take in read_takes(tmp_path / "set")] == ["Big wave"]
+    assert labels(flicks("flick_left"), load_model(tmp_path / "set/model.safetensors")) == [
+        "Big wave"
+    ]

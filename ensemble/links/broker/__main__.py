@@ -1,0 +1,42 @@
+"""The broker's process. It listens until the room that started it has gone."""
+
+import asyncio
+import errno
+import logging
+import os
+
+import msgspec
+
+from ensemble.child import Parent
+from ensemble.links.access import Keys
+from ensemble.links.broker.hub import Hub
+from ensemble.links.broker.rules import Rules
+from ensemble.links.wire import Topics
+
+_IN_USE = (errno.EADDRINUSE, 10048)
+"""The second is Windows' own number."""
+
+
+async def _serve(parent: Parent) -> None:
+    lines = parent.lines()
+    start = msgspec.json.decode(next(lines))
+    keys = Keys(start["key"]) if start["key"] else None
+    hub = Hub(Rules(Topics(start["room"]), keys))
+    await hub.start()
+    try:
+        listener = await asyncio.start_server(hub.serve, start["host"], start["port"])
+    except (OSError, OverflowError) as error:
+        busy = isinstance(error, OSError) and error.errno in _IN_USE
+        problem = "is in use" if busy else f"cannot be opened ({error})"
+        cure = "Choose another with --mqtt-port, or join the broker on it with --broker."
+        parent.reply(error=f"Port {start['port']} {problem}. {cure}")
+        return
+    async with listener:
+        parent.reply(listening=True)
+        await asyncio.to_thread(list, lines)
+        os._exit(0)
+
+
+if __name__ == "__main__":
+    logging.disable(logging.NOTSET if os.environ.get("ENSEMBLE_DEBUG") else logging.CRITICAL)
+    asyncio.run(_serve(Parent()))

@@ -1,4 +1,4 @@
-# Each target sets up what it needs. Python 3.11 or later is all that must be there.
+# Each target sets up what it needs. Python 3.11 or later must be there, and npm for `lint`.
 PYTHON ?= python3
 BIN := .venv/bin
 PEERS := .venv-peers/bin
@@ -11,10 +11,11 @@ demo: .venv/ready
 test: .venv/ready tests/node_modules/ready
 	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
 
-lint: .venv/ready
+lint: .venv/ready node_modules/ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	node_modules/.bin/eslint .
 
 # The simulated starter set in training_data/, and the starter model in models/.
 starter: .venv/ready
@@ -47,3 +48,8 @@ bench-%: .venv-peers/ready
 # axe-core, for the accessibility test, which skips without it.
 tests/node_modules/ready: tests/package.json
 	-cd tests && npm install --silent --no-package-lock && touch node_modules/ready
+
+# ESLint. Its folder is not axe-core's, so the two can be installed at the same time.
+node_modules/ready: package.json
+	npm install --loglevel=error --no-audit --no-fund --no-package-lock
+	touch $@

@@ -25,6 +25,7 @@ from ensemble.links.wire import Order, Status, Topics, as_name
 
 KINDS: tuple[type[Peripheral], ...] = (Bangle, Wit, PolarH10, MicroBit, PineTime, Strap)
 _FAILURES = (BleakError, OSError, EOFError)
+_MOST_ORDERS = 20
 
 
 @dataclass(frozen=True)
@@ -39,9 +40,8 @@ class Found:
     def id(self) -> str:
         """Its id in the room. WitMotion sensors all share one name, so the address is in it."""
         tail = self.device.address.replace(":", "")[-4:].lower()
-        return as_name(
-            self.name.lower() if tail in self.name.lower() else f"{self.name.lower()}-{tail}"
-        )
+        name = self.name.lower()
+        return as_name(name if tail in name else f"{name}-{tail}")
 
 
 @dataclass(frozen=True)
@@ -67,8 +67,10 @@ class Radio:
         found = []
         for device, advertised in scanner.discovered_devices_and_advertisement_data.values():
             name = advertised.local_name or device.name or ""
-            kinds = [kind for kind in KINDS if kind.matches(name, advertised.service_uuids)]
-            found += [Found(device, name or kind.kind, kind) for kind in kinds[:1]]
+            for kind in KINDS:
+                if kind.matches(name, advertised.service_uuids):
+                    found.append(Found(device, name or kind.kind, kind))
+                    break
         return found
 
 
@@ -78,7 +80,10 @@ class Bridge:
     def __init__(
         self, address: Address, topics: Topics, radio: Radio, say: Callable[[str], None]
     ) -> None:
-        self._address, self._topics, self._radio, self._say = address, topics, radio, say
+        self._address = address
+        self._topics = topics
+        self._radio = radio
+        self._say = say
         self._clock = Clock()
         self._turn = asyncio.Lock()
 
@@ -107,10 +112,13 @@ class Bridge:
     async def _keep(self, found: Found) -> None:
         uplink = Uplink(self._address, self._topics, found.id, found.kind.kind)
         orders: asyncio.Queue[Order | None] = asyncio.Queue()
+
+        def queue_order(order: Order) -> None:
+            if orders.qsize() < _MOST_ORDERS:
+                orders.put_nowait(order)
+
         failures = 0
-        async with uplink.open(
-            lambda order: orders.put_nowait(order) if orders.qsize() < 20 else None
-        ):
+        async with uplink.open(queue_order):
             while True:
                 try:
                     await self._stream(found, uplink, orders)
@@ -141,6 +149,7 @@ class Bridge:
             while client.is_connected and (order := await orders.get()):
                 await device.obey(order)
         finally:
-            for step in (device.stop, client.disconnect) if client.is_connected else ():
-                with contextlib.suppress(*_FAILURES, AttributeError):
-                    await asyncio.wait_for(step(), 3)
+            if client.is_connected:
+                for step in (device.stop, client.disconnect):
+                    with contextlib.suppress(*_FAILURES, AttributeError):
+                        await asyncio.wait_for(step(), 3)

@@ -11,21 +11,28 @@ from ensemble.files import home, write_whole
 
 _LIFE = timedelta(days=800)
 """iOS refuses a certificate that lasts over 825 days."""
+_VIRTUAL_ADAPTERS = ("docker", "br-", "veth", "tun", "utun", "vEth", "vm")
 
 
 def addresses() -> list[str]:
     """The machine's IPv4 addresses, the one that a phone is likeliest to reach first."""
     up = {name for name, stats in psutil.net_if_stats().items() if stats.isup}
     found = [
-        (name.startswith(("docker", "br-", "veth", "tun", "utun", "vEth", "vm")), entry.address)
+        (name, entry.address)
         for name, entries in psutil.net_if_addrs().items()
         for entry in entries
         if name in up and entry.family == socket.AF_INET
     ]
-    found.sort(
-        key=lambda item: (item[1].startswith(("127.", "169.254.")), item[0], item[1][:4] != "192.")
-    )
+    found.sort(key=lambda pair: _drawbacks(*pair))
     return [address for _, address in found] or ["127.0.0.1"]
+
+
+def _drawbacks(adapter: str, address: str) -> tuple[bool, bool, bool]:
+    """What speaks against an address, the gravest first."""
+    unreachable = address.startswith(("127.", "169.254."))
+    virtual = adapter.startswith(_VIRTUAL_ADAPTERS)
+    unlike_home_wifi = not address.startswith("192.")
+    return unreachable, virtual, unlike_home_wifi
 
 
 def certificate(hosts: list[str]) -> Path:
@@ -35,7 +42,8 @@ def certificate(hosts: list[str]) -> Path:
     from cryptography.hazmat.primitives.asymmetric import ec
     from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
-    path, now = home() / "certificate.pem", datetime.now(UTC)
+    path = home() / "certificate.pem"
+    now = datetime.now(UTC)
     wanted = {ipaddress.ip_address(host) for host in hosts}
     try:
         old = x509.load_pem_x509_certificate(path.read_bytes())
@@ -47,10 +55,9 @@ def certificate(hosts: list[str]) -> Path:
         covered = set()
     key = ec.generate_private_key(ec.SECP256R1())
     name = x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, "Ensemble room")])
-    alternatives = [
-        x509.DNSName("localhost"),
-        *map(x509.IPAddress, [*wanted, *covered - wanted][:30]),
-    ]
+    earlier = covered - wanted
+    listed = [*wanted, *earlier][:30]
+    alternatives = [x509.DNSName("localhost"), *map(x509.IPAddress, listed)]
     signed = (
         x509.CertificateBuilder(name, name, key.public_key(), x509.random_serial_number())
         .not_valid_before(now - timedelta(days=2))

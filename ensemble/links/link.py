@@ -43,7 +43,9 @@ class Link:
         self._other_t = -np.inf
         self._shared_until = -np.inf
         self._recent: deque[tuple[float, int, int, float]] = deque(maxlen=5000)
-        self._figures, self._figures_until = (0.0, 0.0), now
+        """Each batch's arrival, its samples, the samples missing before it, and its delay."""
+        self._figures = (0.0, 0.0)
+        self._figures_until = now
         self._pings: dict[int, float] = {}
         self._next_ping = now
 
@@ -70,22 +72,22 @@ class Link:
         self.heard(now)
         if self.sync.known and not self._follows(first, last, now):
             return None
-        self.hz, self._batch_s = message.hz, last - first
-        missing = round((first - self._last_t) * self.hz) - 1 if self._last_t > -np.inf else 0
+        self.hz = message.hz
+        self._batch_s = last - first
+        missing = self._missing_before(first)
         if first <= self._last_t:
             samples = samples[samples.t > self._last_t + 1e-5]
         self._last_t = last
         self.sync.arrived(last, now)
         self.delay_s = max(now - self.sync.to_room(last), 0)
-        self._recent.append((now, len(samples), missing if missing > 1 else 0, self.delay_s))
+        self._recent.append((now, len(samples), missing, self.delay_s))
         return samples
 
     def ping(self, now: float) -> Ping | None:
         """A ping, if one is due: often while the clock is unsure, and seldom if none is answered."""
         if now < self._next_ping:
             return None
-        unsure = self.sync.uncertainty_s
-        self._next_ping = now + (1.0 if unsure is None else 0.09 if unsure > _SURE_S else 0.5)
+        self._next_ping = now + self._ping_interval_s()
         self._pings = {key: sent for key, sent in self._pings.items() if now - sent < 3}
         ping = Ping(secrets.randbelow(2**30))
         self._pings[ping.id] = now
@@ -112,7 +114,8 @@ class Link:
     def health(self, now: float) -> dict[str, Any]:
         """The link's figures over the last ten seconds, with a warning if it is poor to play with."""
         if now >= self._figures_until:
-            self._figures, self._figures_until = self._loss_and_delay_s(now), now + 0.4
+            self._figures = self._loss_and_delay_s(now)
+            self._figures_until = now + 0.4
         loss, delay_s = self._figures
         uncertainty_s = self.sync.uncertainty_s
         return {
@@ -128,11 +131,27 @@ class Link:
             "warning": self._warning(now, loss, delay_s),
         }
 
+    def _missing_before(self, first: float) -> int:
+        """How many samples were lost before a batch. A gap of one is taken for uneven timing."""
+        if self._last_t == -np.inf:
+            return 0
+        missing = round((first - self._last_t) * self.hz) - 1
+        return missing if missing > 1 else 0
+
+    def _ping_interval_s(self) -> float:
+        uncertainty_s = self.sync.uncertainty_s
+        if uncertainty_s is None:
+            return 1.0
+        return 0.09 if uncertainty_s > _SURE_S else 0.5
+
     def _loss_and_delay_s(self, now: float) -> tuple[float, float]:
         while len(self._recent) > 1 and self._recent[0][0] < now - _HEALTH_S:
             self._recent.popleft()
-        _, counts, gaps, delays = zip(*self._recent or [(0.0, 0, 0, 0.0)], strict=True)
-        return sum(gaps) / max(sum(gaps) + sum(counts), 1), median(delays) + self._batch_s / 2
+        if not self._recent:
+            return 0.0, self._batch_s / 2
+        _, counts, gaps, delays = zip(*self._recent, strict=True)
+        loss = sum(gaps) / max(sum(gaps) + sum(counts), 1)
+        return loss, median(delays) + self._batch_s / 2
 
     def _warning(self, now: float, loss: float, delay_s: float) -> str:
         if now < self._shared_until:
@@ -146,7 +165,9 @@ class Link:
         if loss > 0.1:
             return f"It loses {loss:.0%} of its samples. Move it closer."
         battery = self.status.battery
-        return "Its battery is low." if battery is not None and battery < 15 else ""
+        if battery is not None and battery < 15:
+            return "Its battery is low."
+        return ""
 
     def _follows(self, first: float, last: float, now: float) -> bool:
         """Whether to use a batch. If it shows that the clock has jumped, start the clock anew.
@@ -166,7 +187,9 @@ class Link:
             if far and 0 < first - self._other_t < _JUMP_S:
                 self._shared_until = now + GONE_S
         self._other_t = last
-        waited = now - self._doubt_since > (_JUMP_S if old and late < GONE_S else _SETTLE_S)
+        may_be_repeat = old and late < GONE_S
+        patience_s = _JUMP_S if may_be_repeat else _SETTLE_S
+        waited = now - self._doubt_since > patience_s
         shared = now < self._shared_until
         # A jump forward is taken at once: a sender that runs faster than real time makes them.
         if waited or (ahead and not shared):
@@ -176,5 +199,7 @@ class Link:
         return not old and not ahead
 
     def _restart(self, now: float) -> None:
-        self.sync, self._last_t, self._doubt_since = ClockSync(), -np.inf, None
+        self.sync = ClockSync()
+        self._last_t = -np.inf
+        self._doubt_since = None
         self.epoch += 1

@@ -18,6 +18,8 @@ from ensemble.links.access import OWNER, Keys
 
 PORT = 1883
 RETRY_S = 0.3
+_TLS_PORT = 8883
+_USES_TLS = {"mqtt": False, "tcp": False, "mqtts": True, "ssl": True}
 _Result = TypeVar("_Result")
 _QUIET = logging.getLogger("ensemble.mqtt")
 _QUIET.addHandler(logging.NullHandler())
@@ -38,15 +40,22 @@ class Address:
     @classmethod
     def parse(cls, url: str | None) -> "Address":
         """The broker at `mqtt[s]://[user:password@]host[:port][?ca=FILE]`, or the local one."""
+        url = url or cls.host
+        if "://" not in url:
+            url = f"mqtt://{url}"
         try:
-            parts = urlsplit(url if url and "://" in url else f"mqtt://{url or cls.host}")
-            tls = {"mqtt": False, "tcp": False, "mqtts": True, "ssl": True}[parts.scheme]
-            port, host = parts.port or (8883 if tls else PORT), parts.hostname or ""
-            host.encode("idna")[0]
+            parts = urlsplit(url)
+            tls = _USES_TLS[parts.scheme]
+            port = parts.port or (_TLS_PORT if tls else PORT)
+            host = parts.hostname or ""
+            if not host.encode("idna"):
+                raise ValueError("no host")
         except (ValueError, LookupError):
             raise EnsembleError("--broker is no address. Write it as mqtt://host:1883.") from None
-        user, password = (part and unquote(part) for part in (parts.username, parts.password))
-        return cls(host, port, user, password, tls, parse_qs(parts.query).get("ca", [None])[0])
+        user = parts.username and unquote(parts.username)
+        password = parts.password and unquote(parts.password)
+        ca_file = parse_qs(parts.query).get("ca", [None])[0]
+        return cls(host, port, user, password, tls, ca_file)
 
     def as_owner(self) -> "Address":
         """With this machine's own login, which a room on it asks for when it is on the LAN."""

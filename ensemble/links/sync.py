@@ -28,8 +28,7 @@ class _Bounds:
         if bucket in self.best and self.best[bucket][1] <= bound:
             return False
         self.best[bucket] = t, bound
-        for old in [b for b in self.best if abs(b - bucket) > _BUCKETS]:
-            del self.best[old]
+        self.best = {b: best for b, best in self.best.items() if abs(b - bucket) <= _BUCKETS}
         return True
 
     def lowest(self, centre: float, drifts: Floats) -> Floats:
@@ -42,7 +41,9 @@ class ClockSync:
     """Converts between one device's time and the room's."""
 
     def __init__(self) -> None:
-        self._arrivals, self._pongs, self._pings = _Bounds(), _Bounds(), _Bounds()
+        self._arrivals = _Bounds()
+        self._pongs = _Bounds()
+        self._pings = _Bounds()
         self._line: tuple[float, float, float] | None = None
         self._gap = 0.0
 
@@ -74,7 +75,9 @@ class ClockSync:
 
     def answered(self, sent: float, t: float, now: float) -> None:
         """A ping sent at `sent` found the device's clock at `t`, and was answered at `now`."""
-        if self._pongs.add(t, now - t) | self._pings.add(t, t - sent):
+        tighter_above = self._pongs.add(t, now - t)
+        tighter_below = self._pings.add(t, t - sent)
+        if tighter_above or tighter_below:
             self._line = None
 
     def to_room(self, t: float) -> float:
@@ -98,9 +101,12 @@ class ClockSync:
             if self.two_way and self._arrivals.best:
                 # Samples tighten the bound, unless they are stamped so that they cannot be right.
                 tighter = np.minimum(high, self._arrivals.lowest(centre, drifts))
-                high = tighter if (tighter - low).max() > -_ROUNDING_S else high
+                if (tighter - low).max() > -_ROUNDING_S:
+                    high = tighter
+            fit = high - low if self.two_way else high
             # Among drifts that fit about as well, the smallest is the likeliest.
-            best = int(np.argmax((high - low if self.two_way else high) - np.abs(drifts)))
+            best = int(np.argmax(fit - np.abs(drifts)))
             self._gap = max(float(high[best] - low[best]), 0)
-            self._line = centre, float(high[best] + low[best]) / 2, float(drifts[best])
+            offset = float(high[best] + low[best]) / 2
+            self._line = centre, offset, float(drifts[best])
         return self._line or (0.0, 0.0, 0.0)

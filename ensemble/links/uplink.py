@@ -25,7 +25,9 @@ class Uplink:
 
     def __init__(self, address: Address, topics: Topics, device: str, kind: str) -> None:
         self.device = device
-        self._address, self._topics, self._kind = address, topics, kind
+        self._address = address
+        self._topics = topics
+        self._kind = kind
         self._outbox: asyncio.Queue[tuple[str, bytes, bool]] = asyncio.Queue(1000)
         self._connected = asyncio.Event()
 
@@ -50,16 +52,19 @@ class Uplink:
 
     async def _keep(self, obey: Callable[[Order], None]) -> None:
         def take(message: aiomqtt.Message) -> None:
+            leaf = message.topic.value.rsplit("/", 1)[1]
             with contextlib.suppress(BrokenMessageError):
-                obey(decode(message.payload, ORDERS[message.topic.value.rsplit("/", 1)[1]]))
+                obey(decode(message.payload, ORDERS[leaf]))
 
         will = aiomqtt.Will(self._topic("status"), encode(Status(online=False)))
-        reached, task = False, asyncio.current_task()
+        reached = False
+        task = asyncio.current_task()
         while task and not task.cancelling():
             try:
                 async with self._address.client(take, will) as client:
                     await client.subscribe([(self._topic(leaf), 0) for leaf in ORDERS])
-                    reached, self._outbox = True, asyncio.Queue(1000)
+                    reached = True
+                    self._outbox = asyncio.Queue(1000)
                     self._connected.set()
                     self.send(Status(kind=self._kind))
                     await converse(client, self._outbox)

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from ensemble.links import wire
 from ensemble.links.devices.osc import OscPhone, read_osc
 from ensemble.links.devices.sensor_logger import Push, SensorLogger
-from ensemble.links.devices.sensor_spot import Event, SensorSpot
+from ensemble.links.devices.sensor_spot import SensorSample, SensorSpot
 from ensemble.links.wire import BrokenMessageError, Said, as_name
 from ensemble.room.devices import MOST_DEVICES
 from ensemble.room.server import Server
@@ -27,7 +27,9 @@ class Gateway(asyncio.DatagramProtocol):
         self._approved: set[str] = set()
         self._adapters: dict[tuple[str, object], Any] = {}
         filters = [server.topics.of_device("+", "app/#")]
-        for topic in (*filters, *(_USUAL_TOPICS if server.topics.room == "main" else ())):
+        if server.topics.room == "main":
+            filters += _USUAL_TOPICS
+        for topic in filters:
             server.routes[topic] = self._from_mqtt
 
     def approve(self, host: str) -> None:
@@ -44,7 +46,7 @@ class Gateway(asyncio.DatagramProtocol):
                 said = self._adapter(device, SensorLogger).feed(push, self._server.clock())
             else:
                 device = device or "sensorspot"
-                said = self._adapter(device, SensorSpot).feed(wire.decode(payload, Event))
+                said = self._adapter(device, SensorSpot).feed(wire.decode(payload, SensorSample))
         except ValueError as error:
             self._server.room.drop(device or "an app", str(error))
         else:

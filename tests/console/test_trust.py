@@ -1,11 +1,7 @@
-"""Who can reach what: on loopback, on the LAN, and on a clinic's broker."""
+"""Who can reach what in a whole room, on loopback and on the LAN."""
 
 import json
-import os
 import re
-import shutil
-import subprocess
-from pathlib import Path
 
 import httpx
 import psutil
@@ -15,10 +11,8 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
 from ensemble.console import app
-from ensemble.links import lan
 from ensemble.links.access import OWNER
-from tests.support.live import LiveRoom, flicks, free_port, lan_room, mosquitto, until
-from tests.support.needs import needs
+from tests.support.live import LiveRoom, flicks, free_port, lan_room, until
 
 
 def console_routes():
@@ -151,46 +145,3 @@ def test_on_the_lan_neither_a_wrong_secret_nor_a_join_code_opens_anything():
         until(lambda: len(room.state["players"]) == 3, 3)
         assert stranger.get("/", params={"secret": room.secret}).status_code == 303
         assert stranger.get("/api/people").status_code == 200
-
-
-def test_the_certificate_is_kept_until_the_address_changes():
-    first = lan.certificate(["127.0.0.1"]).read_bytes()
-    assert lan.certificate(["127.0.0.1"]).read_bytes() == first
-    assert lan.certificate(["127.0.0.2"]).read_bytes() != first
-
-
-@needs("mosquitto")
-def test_on_a_clinics_broker_one_room_cannot_hear_another(tmp_path):
-    deploy, port = Path(__file__).parents[2] / "deploy", free_port()
-    for name in ("broker.crt", "broker.key"):
-        shutil.copy(lan.certificate(["127.0.0.1"]), tmp_path / name)
-    shutil.copy(deploy / "access", tmp_path)
-    (tmp_path / "passwords").write_text("hall:h\ngarden:g\nhall-watch1:w\n")
-    subprocess.run(
-        ["mosquitto_passwd", "-U", tmp_path / "passwords"], check=True, capture_output=True
-    )
-    configuration = (deploy / "mosquitto.conf").read_text().replace(
-        "8883", f"{port} 127.0.0.1"
-    ) + "user root\n" * (os.geteuid() == 0)
-    tls = str(tmp_path / "broker.crt")
-    url = f"mqtts://hall:h@127.0.0.1:{port}?ca={tls}"
-    with (
-        mosquitto(tmp_path, port, configuration),
-        LiveRoom(
-            "--broker", url, name="hall", login={"user": "hall", "password": "h", "tls": tls}
-        ) as room,
-    ):
-        garden = room.connect("#", "ensemble/hall/#", user="garden", password="g", tls=tls)
-        watch = room.connect("#", user="hall-watch1", password="w", tls=tls)
-        streams = [
-            garden.stream("spy", flicks("forward"), room="hall"),
-            watch.stream("watch2", flicks("backward"), room="hall"),
-            watch.stream("watch1", flicks("flick_up"), room="hall"),
-        ]
-        for stream in streams:
-            stream.join()
-        assert [note["gesture"] for note in room.notes()] == ["flick_up"]
-        assert not garden.heard
-        assert {topic.rsplit("/", 1)[1] for topic, _ in watch.heard} == {"ping", "cue", "seat"}
-        assert room.connect(tls=tls).refused
-        assert ":h@" not in room.said

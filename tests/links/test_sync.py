@@ -4,7 +4,6 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ensemble.links.devices.stamper import Stamper
 from ensemble.links.sync import ClockSync
 from ensemble.motion.simulated.wrist import GESTURES, Wrist
 from tests.support.virtual import START, VirtualRoom, Watch
@@ -57,16 +56,3 @@ def test_arrivals_alone_give_the_clock(offset, drift, seed):
     t = offset + 100 * (1 + drift)
     assert abs(sync.to_room(t) - START - 100) < 0.004
     assert abs(sync.to_device(sync.to_room(t)) - t) < 1e-5
-
-
-@given(st.sampled_from([10, 50, 98, 200]), st.integers(1, 5), st.integers(0, 100))
-def test_clumps_of_samples_get_even_rising_times(hz, clump, seed):
-    rng, stamper, t = np.random.default_rng(seed), Stamper(100), []
-    clump = min(clump, hz // 10)
-    sensed = np.arange(clump, 10 * hz, clump) / hz
-    for arrival in np.maximum.accumulate(sensed + rng.uniform(0, 0.02, len(sensed))):
-        if batch := stamper.add([(0, 0, 9.8)] * clump, arrival):
-            t += batch.samples().t.tolist()
-            assert t[-1] <= arrival + 1e-5
-    assert np.diff(t).min() > 0
-    assert np.quantile(abs(np.diff(t[2 * hz :]) * hz - 1), 0.9) < 0.25

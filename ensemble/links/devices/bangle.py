@@ -13,7 +13,11 @@ from ensemble.motion.recording import G
 
 TO_WATCH = "6e400002-b5a3-f393-e0a9-e50e24dcca9e"
 FROM_WATCH = "6e400003-b5a3-f393-e0a9-e50e24dcca9e"
-_PAUSE, _RESUME, _CLEAR_LINE, _NO_ECHO = b"\x13", b"\x11", b"\x03", b"\x10"
+_PAUSE = b"\x13"
+_RESUME = b"\x11"
+_CLEAR_LINE = b"\x03"
+_NO_ECHO = b"\x10"
+_HZ = 100
 _RESET_S = 1.5
 _SCALE = G / 2048
 _LINE = re.compile(rb"@([MPB])([\w+/=,.]+)\r?$")
@@ -52,10 +56,12 @@ class Lines:
         acc = [
             (y * _SCALE, x * _SCALE, -z * _SCALE) for x, y, z in struct.iter_unpack("<3h", data[5:])
         ]
-        repeat, self._number = number == self._number, number
-        return (
-            [] if repeat or not acc else [Motion(last_ms / 1000 - (len(acc) - 1) / 100, 100, acc)]
-        )
+        repeat = number == self._number
+        self._number = number
+        if repeat or not acc:
+            return []
+        first_t = last_ms / 1000 - (len(acc) - 1) / _HZ
+        return [Motion(first_t, _HZ, acc)]
 
 
 def program() -> bytes:

@@ -23,12 +23,14 @@ class _BareSamples(Peripheral):
 
     async def start(self) -> None:
         """Listen. Neither maker states the signs, so the face is taken to be up at the start."""
-        stamper, sign = Stamper(self.hz), 0
+        stamper = Stamper(self.hz)
+        sign = 0
 
         def heard(_: object, data: bytearray) -> None:
             nonlocal sign
             for x, y, z in self.decode(bytes(data)):
-                sign = sign or (-1 if z < -G / 2 else 1)
+                if not sign:
+                    sign = -1 if z < -G / 2 else 1
                 self.send(stamper.add([(x * sign, y * sign, z * sign)], self.clock()))
 
         await self.client.start_notify(self.characteristic, heard)

@@ -19,10 +19,11 @@ def read_osc(datagram: bytes) -> list[tuple[str, list[float]]]:
         messages = [timed.message for timed in OscPacket(datagram).messages]
     except Exception as error:  # python-osc lets all kinds of error out of a bad packet
         raise BrokenMessageError("it is not OSC") from error
-    return [
-        (m.address, [float(v) for v in m.params if isinstance(v, int | float) and abs(v) < 1e5])
-        for m in messages
-    ]
+    return [(message.address, _numbers(message.params)) for message in messages]
+
+
+def _numbers(arguments: list[object]) -> list[float]:
+    return [float(v) for v in arguments if isinstance(v, int | float) and abs(v) < 1e5]
 
 
 class OscPhone:
@@ -38,7 +39,9 @@ class OscPhone:
     def feed(self, messages: list[tuple[str, list[float]]], now: float) -> list[Said]:
         """The room's messages for one packet."""
         said: list[Said | None] = []
-        for address, values in sorted(messages, key=lambda m: m[0].endswith((*_TOTAL, *_LINEAR))):
+        # A sample uses the gravity and the turning that came in the same packet.
+        acceleration_last = sorted(messages, key=lambda m: m[0].endswith((*_TOTAL, *_LINEAR)))
+        for address, values in acceleration_last:
             name = address.rsplit("/", 1)[-1].lower()
             if name == "heartrate" and values and 0 < values[0] <= 300:
                 said.append(Heart(now, values[0]))
@@ -60,7 +63,11 @@ class OscPhone:
 
     def _sample(self, acc: Vector, gravity: Vector, now: float) -> Said | None:
         length = math.hypot(*gravity)
-        if not self._scale and (0.7 < length < 1.4 or 0.7 < length / G < 1.4):
-            self._scale = -G if length < 2 else 1
+        in_g = 0.7 < length < 1.4
+        in_our_units = 0.7 < length / G < 1.4
+        if not self._scale:
+            if not in_g and not in_our_units:
+                return None
+            self._scale = -G if in_g else 1
         x, y, z = (value * self._scale for value in acc)
-        return self._stamper.add([(x, y, z)], now, self._gyro) if self._scale else None
+        return self._stamper.add([(x, y, z)], now, self._gyro)

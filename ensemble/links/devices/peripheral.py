@@ -21,7 +21,8 @@ class Peripheral:
     """A service that it advertises."""
 
     def __init__(self, client: BleakClient, uplink: Uplink, clock: Clock) -> None:
-        self.client, self.clock = client, clock
+        self.client = client
+        self.clock = clock
         self._uplink = uplink
 
     @classmethod
@@ -50,4 +51,5 @@ class Peripheral:
         """Tell the room the charge, where the device offers it in the standard way."""
         if self.client.services.get_characteristic(_BATTERY):
             level = await self.client.read_gatt_char(_BATTERY)
-            self.send(Status(battery=min(level[0], 100)) if level else None)
+            if level:
+                self.send(Status(battery=min(level[0], 100)))

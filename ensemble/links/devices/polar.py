@@ -37,13 +37,17 @@ def decode_frame(data: bytes, factor: float = 1.0) -> Frame | None:
     if len(data) < 13:
         return None
     kind, last_ns, form = struct.unpack_from("<BQB", data)
-    kind, body = kind & 0x3F, data[10:]
+    kind &= 0x3F
+    body = data[10:]
     if (kind, form) == (ECG, 0):
         values = _signed(body, 24, len(body) // 3).reshape(-1, 1)
     elif kind == ACC and form in (0, 1, 2):
-        values = _signed(body, 8 * (form + 1), len(body) // (form + 1) // 3 * 3).reshape(-1, 3)
+        bytes_each = form + 1
+        samples = len(body) // (3 * bytes_each)
+        values = _signed(body, 8 * bytes_each, 3 * samples).reshape(-1, 3)
     elif kind == ACC and form in (0x80, 0x81) and len(body) >= 6:
-        values = _undo_deltas(body) * factor * (1000 if form == 0x80 else 1)
+        to_milli_g = 1000 if form == 0x80 else 1
+        values = _undo_deltas(body) * factor * to_milli_g
     else:
         return None
     return Frame(kind, last_ns, values) if len(values) else None
@@ -68,9 +72,11 @@ def _signed(data: bytes, width: int, count: int) -> Floats:
 
 
 def _undo_deltas(body: bytes) -> Floats:
-    steps, at = [_signed(body, 16, 3)], 6
+    steps = [_signed(body, 16, 3)]
+    at = 6
     while at + 2 <= len(body):
-        width, count = body[at], 3 * body[at + 1]
+        width = body[at]
+        count = 3 * body[at + 1]
         end = at + 2 + (width * count + 7) // 8
         if end > len(body) or width > 32:
             break

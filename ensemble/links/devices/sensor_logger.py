@@ -13,6 +13,9 @@ from ensemble.motion.recording import Floats, G, Recording
 _LEFT_WRIST = axes_matrix("-y,x,z")
 _LATE_S, _WRONG_CLOCK_S = 1.5, 60
 _BEST_FIRST = ("wristmotion", "totalacceleration", "accelerometer", "accelerometeruncalibrated")
+_WRIST_FIELDS = [
+    part + axis for part in ("acceleration", "gravity", "rotationRate") for axis in "XYZ"
+]
 
 
 class Reading(msgspec.Struct):
@@ -52,44 +55,55 @@ class SensorLogger:
         self._gravity = np.concatenate(
             [self._gravity[-20:], _table(sensors.get("gravity"), *"xyz")]
         )
-        usable = [name for name in _BEST_FIRST if name in sensors or name == self._sensor]
-        if not len(self._gravity) and {"accelerometer", "accelerometeruncalibrated"} <= {*usable}:
-            usable.remove("accelerometer")
-        self._sensor = usable[0] if usable else None
+        self._sensor = self._best_sensor(sensors)
         samples = self._samples(sensors)
         if not samples:
             return said
-        self._hz = float(np.clip(samples.hz, 1, 1000)) if len(samples) > 2 else self._hz
+        if len(samples) > 2:
+            self._hz = float(np.clip(samples.hz, 1, 1000))
         status = Status(kind="Sensor Logger", warning=self._warning(now - samples.t[-1]))
-        said += [status] if status != self._status else []
+        if status != self._status:
+            said.append(status)
         self._status = status
         return said + [Motion.of(batch, round(self._hz)) for batch in batches(samples, 5)]
 
+    def _best_sensor(self, sensors: dict[str, list[Reading]]) -> str | None:
+        usable = [name for name in _BEST_FIRST if name in sensors or name == self._sensor]
+        has_both = "accelerometer" in usable and "accelerometeruncalibrated" in usable
+        if has_both and not len(self._gravity):
+            usable.remove("accelerometer")
+        return usable[0] if usable else None
+
     def _samples(self, sensors: dict[str, list[Reading]]) -> Recording | None:
-        readings, gyro = sensors.get(self._sensor or ""), None
+        readings = sensors.get(self._sensor or "")
+        gyro = None
         if self._sensor == "wristmotion":
-            names = [
-                part + axis
-                for part in ("acceleration", "gravity", "rotationRate")
-                for axis in "XYZ"
-            ]
-            table = _table(readings, *names)
-            t, gravity, gyro = table[:, 0], table[:, 4:7], np.degrees(table[:, 7:]) @ _LEFT_WRIST
+            table = _table(readings, *_WRIST_FIELDS)
+            t = table[:, 0]
+            gravity = table[:, 4:7]
             acc = (table[:, 1:4] + gravity) @ _LEFT_WRIST
+            gyro = np.degrees(table[:, 7:]) @ _LEFT_WRIST
         else:
             table = _table(readings, *"xyz")
-            t, acc, gravity = table[:, 0], table[:, 1:], table[:, 1:]
+            t = table[:, 0]
+            acc = gravity = table[:, 1:]
             if self._sensor == "accelerometer":
-                gravity = (
-                    _at(self._gravity, t) if len(self._gravity) else np.tile([0, 0, G], (len(t), 1))
-                )
+                gravity = self._gravity_at(t)
                 acc = acc + gravity
-            if len(turns := _table(sensors.get("gyroscope"), *"xyz")):
+            turns = _table(sensors.get("gyroscope"), *"xyz")
+            if len(turns):
                 gyro = np.degrees(_at(turns, t))
         if not len(t):
             return None
         self._scale = self._scale or _scale(gravity, sensors, self._sensor)
-        return Recording(t, acc * self._scale, gyro)[np.diff(t, prepend=-1) > 0]
+        not_repeated = np.diff(t, prepend=-1) > 0
+        return Recording(t, acc * self._scale, gyro)[not_repeated]
+
+    def _gravity_at(self, t: Floats) -> Floats:
+        """As the app has told it, or else as for a phone that lies face up."""
+        if len(self._gravity):
+            return _at(self._gravity, t)
+        return np.tile([0, 0, G], (len(t), 1))
 
     def _warning(self, late_s: float) -> str | None:
         if self._sensor == "accelerometer" and not len(self._gravity):
@@ -110,14 +124,17 @@ def _scale(gravity: Floats, sensors: dict[str, list[Reading]], sensor: str | Non
     if in_g(_table(sensors.get("accelerometeruncalibrated"), *"xyz")[:, 1:]):
         return -1
     android = any(r.accuracy is not None for readings in sensors.values() for r in readings[:1])
+    if android or sensor != "accelerometer":
+        return 1
     # With no other clue, the screen is taken to face up at the start.
-    return 1 if android or sensor != "accelerometer" or gravity[0, 2] > -G / 3 else -1
+    return 1 if gravity[0, 2] > -G / 3 else -1
 
 
 def _table(readings: list[Reading] | None, *fields: str) -> Floats:
     """Each reading's time in seconds, and then these fields."""
+    readings = readings or []
     try:
-        rows = [[r.time / 1e9, *(r.values[name] for name in fields)] for r in readings or []]
+        rows = [[r.time / 1e9, *(r.values[name] for name in fields)] for r in readings]
         table = np.array(rows, np.float64).reshape(len(rows), len(fields) + 1)
     except (KeyError, ValueError, TypeError, OverflowError) as error:
         raise BrokenMessageError(f"a reading lacks a number for {error}"[:120]) from None

@@ -11,7 +11,7 @@ from ensemble.motion.recording import GAP_S, Recording
 _BATCH_S = 0.015
 
 
-class Event(msgspec.Struct):
+class SensorSample(msgspec.Struct):
     """One sample, timed in ns on Android's sensor clock."""
 
     type: str
@@ -28,23 +28,31 @@ class SensorSpot:
         self._last_t = self._sent_t = -np.inf
         self._period_s = 0.0
 
-    def feed(self, event: Event) -> list[Said]:
+    def feed(self, sample: SensorSample) -> list[Said]:
         """The room's messages for one of the app's."""
-        t = event.timestamp / 1e9
-        if event.type == "android.sensor.gyroscope" and len(event.values) >= 3:
-            self._gyro = np.degrees(event.values[:3]).tolist()
-        if event.type != "android.sensor.accelerometer" or len(event.values) < 3:
+        t = sample.timestamp / 1e9
+        if sample.type == "android.sensor.gyroscope" and len(sample.values) >= 3:
+            self._gyro = np.degrees(sample.values[:3]).tolist()
+        if sample.type != "android.sensor.accelerometer" or len(sample.values) < 3:
             return []
-        step, self._last_t = t - self._last_t, t
+        step = t - self._last_t
+        self._last_t = t
         if 0 < step < 2 * GAP_S:
-            self._period_s += (step - self._period_s) * (0.1 if self._period_s else 1)
+            weight = 0.1 if self._period_s else 1
+            self._period_s += (step - self._period_s) * weight
         else:
-            self._rows, self._sent_t = [], -np.inf
-        self._rows.append([t, *event.values[:3], *(self._gyro or [0, 0, 0])])
+            self._rows = []
+            self._sent_t = -np.inf
+        self._rows.append([t, *sample.values[:3], *(self._gyro or [0, 0, 0])])
         if t - self._sent_t < _BATCH_S and len(self._rows) < 50:
             return []
-        rows, self._rows, self._sent_t = np.array(self._rows), [], t
-        hz = round(float(np.clip(1 / (self._period_s or 0.02), 1, 1000)), 1)
-        return [
-            Motion.of(Recording(rows[:, 0], rows[:, 1:4], rows[:, 4:] if self._gyro else None), hz)
-        ]
+        self._sent_t = t
+        return [self._take_batch()]
+
+    def _take_batch(self) -> Motion:
+        rows = np.array(self._rows)
+        self._rows = []
+        gyro = rows[:, 4:] if self._gyro else None
+        period_s = self._period_s or 0.02
+        hz = round(float(np.clip(1 / period_s, 1, 1000)), 1)
+        return Motion.of(Recording(rows[:, 0], rows[:, 1:4], gyro), hz)

@@ -44,7 +44,10 @@ class Stamper:
         t = np.linspace(self._last_t, last, count + 1)[1:]
         turns = np.array(self._gyro) if len(self._gyro) == count else None
         batch = Recording(t, np.array(self._acc), turns)
-        self._last_t, self._sent_at, self._acc, self._gyro = last, now, [], []
+        self._last_t = last
+        self._sent_at = now
+        self._acc = []
+        self._gyro = []
         return Motion.of(batch[t > last - 10], round(self._hz, 1))
 
     def _measure(self, count: int, now: float) -> None:

@@ -8,6 +8,12 @@ from ensemble.links.devices.peripheral import Peripheral
 from ensemble.links.wire import Heart
 
 MEASUREMENT = "00002a37-0000-1000-8000-00805f9b34fb"
+# The flags in a measurement's first byte.
+_WIDE_RATE = 1
+_TOUCHES = 2
+_SENSES_CONTACT = 4
+_HAS_ENERGY = 8
+_HAS_INTERVALS = 16
 
 
 @dataclass(frozen=True)
@@ -24,15 +30,18 @@ class Measurement:
 def decode_measurement(data: bytes) -> Measurement | None:
     """The measurement, or none if the bytes are too few."""
     flags = data[0] if data else 0
-    fixed = "<x" + ("H" if flags & 1 else "B") + ("H" if flags & 8 else "")
-    if len(data) < struct.calcsize(fixed):
+    layout = "<xH" if flags & _WIDE_RATE else "<xB"
+    if flags & _HAS_ENERGY:
+        layout += "H"
+    size = struct.calcsize(layout)
+    if len(data) < size:
         return None
-    bpm, *energy = struct.unpack_from(fixed, data)
-    rest = data[struct.calcsize(fixed) :] if flags & 16 else b""
-    intervals = tuple(n / 1024 for n in struct.unpack_from(f"<{len(rest) // 2}H", rest))
-    return Measurement(
-        bpm, bool(flags & 2) if flags & 4 else None, energy[0] if energy else None, intervals
-    )
+    bpm, *energy = struct.unpack_from(layout, data)
+    energy_kj = energy[0] if energy else None
+    contact = bool(flags & _TOUCHES) if flags & _SENSES_CONTACT else None
+    rest = data[size:] if flags & _HAS_INTERVALS else b""
+    ticks = struct.unpack_from(f"<{len(rest) // 2}H", rest)
+    return Measurement(bpm, contact, energy_kj, tuple(n / 1024 for n in ticks))
 
 
 class Strap(Peripheral):

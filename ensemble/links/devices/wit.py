@@ -15,7 +15,8 @@ from ensemble.motion.witmotion import Decoder, Vector
 
 NOTIFY = "0000ffe4-0000-1000-8000-00805f9a34fb"
 WRITE = "0000ffe9-0000-1000-8000-00805f9a34fb"
-UNLOCK, RATE_100_HZ = bytes.fromhex("ffaa6988b5"), bytes.fromhex("ffaa030900")
+UNLOCK = bytes.fromhex("ffaa6988b5")
+RATE_100_HZ = bytes.fromhex("ffaa030900")
 """The rate is not saved, so the sensor is as it was once it has been switched off."""
 BAUD = 115_200
 
@@ -24,7 +25,8 @@ class Stream:
     """Turns the sensor's bytes into batches."""
 
     def __init__(self) -> None:
-        self._decoder, self._stamper = Decoder(), Stamper(100)
+        self._decoder = Decoder()
+        self._stamper = Stamper(100)
         self._gyro: Vector | None = None
 
     def feed(self, data: bytes, now: float) -> Motion | None:
@@ -34,7 +36,8 @@ class Stream:
             self._gyro = frame.gyro or self._gyro
             if frame.acc:
                 acc.append(frame.acc)
-                gyro += [self._gyro] if self._gyro else []
+                if self._gyro:
+                    gyro.append(self._gyro)
         return self._stamper.add(acc, now, gyro)
 
 
@@ -73,7 +76,8 @@ async def read_serial(
         while True:
             try:
                 with serial.Serial(port, baud, timeout=0.05) as line:
-                    opened, stream = True, Stream()
+                    opened = True
+                    stream = Stream()
                     say(f"{port} is connected.")
                     await _set_rate(lambda command: asyncio.to_thread(line.write, command))
                     line.reset_input_buffer()

@@ -17,8 +17,8 @@ import pytest
 from paho.mqtt.client import MQTTv5
 from pythonosc.udp_client import SimpleUDPClient
 
-from ensemble.links import bangle, polar, strap, wit
 from ensemble.links.bridge import Bridge
+from ensemble.links.devices import bangle, polar, strap, wit
 from ensemble.links.devices.microbit import MicroBit
 from ensemble.links.mqtt import Address
 from ensemble.links.wire import Topics

@@ -1,6 +1,6 @@
 """Tells a therapist what is wrong with a take or a set, and what to do about it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -15,21 +15,25 @@ from ensemble.motion.recording import GAP_S, Recording
 _ALIKE, _UNLIKE = 0.42, 0.85
 """Distances between takes, on the scale where two takes of one gesture are about 0.3 apart."""
 _MOST_CHECKED = 150
+_MOST_ADVICE = 12
+_FEWEST_SAMPLES = 8
+_EDGE = MARGIN + 0.1 * HZ
+"""The frames at each end that a movement must keep out of: the added rest, and 0.1 s of the take."""
 
 
 def check_take(take: Take, others: Sequence[Take]) -> str | None:
     """What is wrong with a new take, if anything."""
     recording = take.recording
-    if len(recording) < 8 or np.diff(recording.t).max() > GAP_S:
+    if len(recording) < _FEWEST_SAMPLES or np.diff(recording.t).max() > GAP_S:
         return "The watch dropped out. Move it closer and try again."
     if take.label == REST:
         return None
     movement = find_movement(recording, recording.gravity)
     if movement.size < STILL:
         return "No movement was seen. Check that this is the right watch."
-    if movement.start < MARGIN + 0.1 * HZ:
+    if movement.start < _EDGE:
         return "The movement began too early. Hold still until the count ends."
-    if movement.end > len(movement.acc) - MARGIN - 0.1 * HZ:
+    if movement.end > len(movement.acc) - _EDGE:
         return "The movement had not ended. Make it once, then hold still."
     others = [other for other in others if other.label != REST]
     if not others:
@@ -49,54 +53,59 @@ def check_take(take: Take, others: Sequence[Take]) -> str | None:
 def advise(takes: Sequence[Take], model: Model) -> list[str]:
     """Which gestures are confused with which, and the cure for each."""
     rests = [take.recording for take in takes if take.label == REST]
-    takes = [take for take in takes if take.label != REST]
-    still = [t for t in takes if find_movement(t.recording, t.recording.gravity).size < STILL]
-    takes = [take for take in takes if take not in still]
-    single = [name for name in model.labels if sum(take.label == name for take in takes) == 1]
-    takes = takes[:: len(takes) // _MOST_CHECKED + 1]
-    labels = np.array([take.label for take in takes])
-    distances = between_takes([take.recording for take in takes])
-    np.fill_diagonal(distances, np.inf)
+    gestures = [take for take in takes if take.label != REST]
+    still = [t for t in gestures if find_movement(t.recording, t.recording.gravity).size < STILL]
+    moving = [take for take in gestures if take not in still]
     advice = [
         f"Take {t.take} of {spoken(t.label)} shows no movement, and was left out." for t in still
     ]
-    for i, take in enumerate(takes):
-        own = distances[i, labels == take.label].min()
-        other = np.where(labels == take.label, np.inf, distances[i])
-        if other.min() < min(1.1 * own, _ALIKE if np.isinf(own) else _UNLIKE):
-            first, second = sorted(map(spoken, (take.label, labels[other.argmin()])))
-            advice.append(
-                f"{first} and {second} can be confused. Make them differ more in direction or "
-                "shape and record them again, or switch one off."
-            )
-        elif _UNLIKE < own < np.inf:
-            advice.append(
-                f"Take {take.take} of {spoken(take.label)} is unlike its others. Redo it."
-            )
-        elif not recognize(padded(take.recording), model):
-            advice.append(
-                f"Take {take.take} of {spoken(take.label)} plays no note. Add more takes."
-            )
+    every = len(moving) // _MOST_CHECKED + 1
+    advice += _faults_of_takes(moving[::every], model)
     if notes := sum(len(recognize(rest, model)) for rest in rests):
         advice.append(
             f"The rest played {notes} notes. Teach larger gestures, or lower the sensitivity."
         )
+    single = [name for name in model.labels if sum(take.label == name for take in moving) == 1]
     if single:
         names = ", ".join(map(spoken, single))
         advice.append(f"There is only one take of {names}. That works, and three work better.")
-    return list(dict.fromkeys(advice))[:12] or ["No two gestures are confused."]
+    distinct = list(dict.fromkeys(advice))
+    return distinct[:_MOST_ADVICE] or ["No two gestures are confused."]
+
+
+def _faults_of_takes(takes: list[Take], model: Model) -> Iterator[str]:
+    """A line for each take that is like another gesture, is unlike its own, or plays no note."""
+    labels = np.array([take.label for take in takes])
+    distances = between_takes([take.recording for take in takes])
+    np.fill_diagonal(distances, np.inf)
+    for take, to_each in zip(takes, distances, strict=True):
+        to_own = to_each[labels == take.label].min()
+        to_others = np.where(labels == take.label, np.inf, to_each)
+        only_take = np.isinf(to_own)
+        too_close = _ALIKE if only_take else min(1.1 * to_own, _UNLIKE)
+        if to_others.min() < too_close:
+            first, second = sorted(map(spoken, (take.label, labels[to_others.argmin()])))
+            yield (
+                f"{first} and {second} can be confused. Make them differ more in direction or "
+                "shape and record them again, or switch one off."
+            )
+        elif not only_take and to_own > _UNLIKE:
+            yield f"Take {take.take} of {spoken(take.label)} is unlike its others. Redo it."
+        elif not recognize(padded(take.recording), model):
+            yield f"Take {take.take} of {spoken(take.label)} plays no note. Add more takes."
 
 
 def sensitivity_for(recording: Recording, model: Model) -> float | None:
     """The sensitivity that brings a few seconds of a player's gestures to the model's usual size."""
 
     def size_from(start: float) -> float:
-        """The largest over several spans, since one that holds two gestures holds their rest too."""
+        """The largest of several spans. A long one can take in a rest, which lowers its size."""
         since = recording.t - start
         parts = [recording[(since >= 0) & (since < span)] for span in (0.6, 1.2, 2.4)]
         return max((find_movement(p, p.gravity).size for p in parts if len(p) > 5), default=0)
 
     sizes = [size_from(start) for start in np.arange(recording.t[0], recording.t[-1] - 1, 0.25)]
-    if not sizes or (size := float(np.quantile(sizes, 0.6))) < STILL:
+    size = float(np.quantile(sizes, 0.6)) if sizes else 0.0
+    if size < STILL:
         return None
     return round(float(np.clip(model.size / size, 0.5, 8)), 2)

@@ -1,6 +1,7 @@
 """Finds the gesture inside a take, which may hold rest, tremor and stray movement too."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -10,6 +11,7 @@ from ensemble.motion.recording import Floats, Recording
 from ensemble.motion.resample import resample
 
 MARGIN = round(1.5 * HZ)
+"""The frames of rest that are added at each end of a take."""
 STILL = 0.15
 """A smaller movement than this, in m/s², is none."""
 _PAUSE_S = 0.5
@@ -38,19 +40,15 @@ class Movement:
 def find_movement(take: Recording, gravity: bool) -> Movement:
     """The take's strongest burst of change, with any pauses inside it."""
     acc = _with_rest(resample(take, HZ), gravity)
-    change = np.linalg.norm(gaussian_filter1d(acc, 0.06 * HZ, axis=0, order=1), axis=1)
-    change = gaussian_filter1d(change, 0.03 * HZ)
-    inside = change[MARGIN:-MARGIN]
-    calm = min(np.quantile(inside, 0.1), 0.15 * inside.max())
-    excess = np.maximum(change - 1.5 * calm - 0.06 * inside.max(), 0)
+    excess = _change_above_calm(acc)
     moving = np.flatnonzero(excess > 1e-6)
     if not len(moving):
         return Movement(acc, MARGIN, max(len(acc) - MARGIN, MARGIN + _SHORTEST))
     bursts = np.split(moving, np.flatnonzero(np.diff(moving) > _PAUSE_S * HZ) + 1)
     amounts = np.array([excess[burst].sum() for burst in bursts])
-    kept = np.concatenate(
-        [b for b, a in zip(bursts, amounts, strict=True) if a > amounts.max() / 3]
-    )
+    strong = amounts > amounts.max() / 3
+    kept = np.concatenate(list(compress(bursts, strong)))
+    # The faint beginning and end are trimmed off.
     done = np.cumsum(excess[kept]) / excess[kept].sum()
     start, end = kept[np.searchsorted(done, [0.01, 0.98])].tolist()
     return Movement(acc, start, max(end + 1, start + _SHORTEST))
@@ -61,9 +59,19 @@ def padded(take: Recording) -> Recording:
     return Recording.at_rate(_with_rest(resample(take, HZ), take.gravity), HZ)
 
 
+def _change_above_calm(acc: Floats) -> Floats:
+    """How much faster the acceleration changes at each frame than in the take's calmest part."""
+    change = np.linalg.norm(gaussian_filter1d(acc, 0.06 * HZ, axis=0, order=1), axis=1)
+    change = gaussian_filter1d(change, 0.03 * HZ)
+    inside = change[MARGIN:-MARGIN]
+    calm = min(np.quantile(inside, 0.1), 0.15 * inside.max())
+    return np.asarray(np.maximum(change - 1.5 * calm - 0.06 * inside.max(), 0))
+
+
 def _with_rest(acc: Floats, gravity: bool) -> Floats:
     """The frames between two rests: in their first and last postures, or at zero with no gravity."""
     fade = np.exp(-np.arange(1, MARGIN + 1) / (0.05 * HZ))[:, None]
     first, last = (acc[:5].mean(axis=0), acc[-5:].mean(axis=0)) if gravity else np.zeros((2, 3))
-    before, after = first + (acc[0] - first) * fade[::-1], last + (acc[-1] - last) * fade
+    before = first + (acc[0] - first) * fade[::-1]
+    after = last + (acc[-1] - last) * fade
     return np.concatenate([before, acc, after])

@@ -10,6 +10,8 @@ from numba import njit
 from ensemble.motion.recording import Singles
 
 _LANES = 32
+_BARRED = 1e30
+"""The cost of a match that is not allowed. Fast maths cannot be trusted with infinity."""
 
 
 def lanes(references: Singles) -> Singles:
@@ -26,7 +28,7 @@ def distances(curves: Singles, references: Singles, band: int) -> Singles:
     """
     points, _, count = references.shape
     result = np.empty((len(curves), count), np.float32)
-    cost = np.full((points + 1, points + 1, _LANES), 1e30, np.float32)
+    cost = np.full((points + 1, points + 1, _LANES), _BARRED, np.float32)
     cost[0, 0] = 0
     block = np.zeros((points, 3, _LANES), np.float32)
     for first in range(0, count, _LANES):
@@ -55,6 +57,7 @@ def axis_distances(curve: Singles, references: Singles) -> Singles:
     result = np.empty(3 * count, np.float32)
     ours = np.zeros((len(curve), _LANES), np.float32)
     theirs = np.zeros((points, _LANES), np.float32)
+    # One row of the table of costs is kept. `corner` is the cell above and to the left.
     cost = np.empty((points + 1, _LANES), np.float32)
     corner = np.empty(_LANES, np.float32)
     for first in range(0, 3 * count, _LANES):
@@ -65,12 +68,13 @@ def axis_distances(curve: Singles, references: Singles) -> Singles:
                 ours[i, k] = curve[i, axis]
             for j in range(points):
                 theirs[j, k] = references[reference, j, axis]
-        cost[:] = 1e30
+        cost[:] = _BARRED
         for i in range(len(curve)):
-            corner[:] = 1e30 if i else 0
+            corner[:] = 0 if i == 0 else _BARRED
             for j in range(points):
                 for k in range(_LANES):
-                    step, above = ours[i, k] - theirs[j, k], cost[j + 1, k]
+                    step = ours[i, k] - theirs[j, k]
+                    above = cost[j + 1, k]
                     cost[j + 1, k] = step * step + min(corner[k], above, cost[j, k])
                     corner[k] = above
         for k in range(used):

@@ -13,6 +13,7 @@ from ensemble.motion.recording import Floats, Ints, Singles
 
 _FAR = 9.0
 _HARD_SHARE = 0.4
+"""Of the windows that hold no gesture, the share that is kept: those most like one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,8 +78,8 @@ class Lesson:
         features, shapes, sizes, owns, kinds, progress = map(
             np.concatenate, zip(*parts, strict=True)
         )
-        alone = (self.chosen == self.chosen[:, :1]).all(axis=1, keepdims=True)
-        itself = (self.chosen == owns[:, None, None]) & ~alone
+        only_take = (self.chosen == self.chosen[:, :1]).all(axis=1, keepdims=True)
+        itself = (self.chosen == owns[:, None, None]) & ~only_take
         distances = np.where(itself[:, :, None], _FAR, self.references.distances(shapes, sizes))
         examples = Examples(features, distances.min(axis=3), self.labels[owns], kinds, progress)
         hardness = examples.hardness(rng)
@@ -94,5 +95,11 @@ class Lesson:
         features, shapes, sizes = describe(acc, starts, ends, self.gravity, 1.0)
         large = sizes > floor
         distances = self.references.nearest(shapes[large], sizes[large])
-        zeros = np.zeros(len(distances), np.int64)
-        return Examples(features[large], distances, zeros - 1, zeros + NONE, np.ones(len(zeros)))
+        kept = len(distances)
+        return Examples(
+            features[large],
+            distances,
+            labels=np.full(kept, -1, np.int64),
+            kinds=np.full(kept, NONE, np.int64),
+            progress=np.ones(kept),
+        )

@@ -13,10 +13,15 @@ from ensemble.gestures.network import Network, load_weights, weights_of
 from ensemble.gestures.references import STAGES, References
 from ensemble.gestures.spotter import Judgement, Spotter, Thresholds
 from ensemble.gestures.windows import POINTS, describe
-from ensemble.motion.recording import Floats, Ints, Recording
+from ensemble.motion.recording import Floats, Ints, Recording, Singles
 
 _FEW_TAKES = 8
-_NO_LIMITS = Thresholds(0, np.inf, 0)
+_NO_LIMITS = Thresholds(size=0, distance=np.inf, evidence=0)
+_SPANS = np.array(
+    [(begin, finish) for begin in (-0.15, -0.07, 0, 0.08) for finish in (0.72, 0.87, 1, 1.15, 1.35)]
+)
+"""The windows by which a whole take is scored, in shares of its movement."""
+_NEARNESS_WEIGHT = 7
 
 
 @dataclass(eq=False)
@@ -49,41 +54,40 @@ class WindowModel:
         """What each window holds. A gesture has no chance in one that is too small, or too far from it."""
         features, shapes, sizes = describe(acc, starts, ends, self.gravity, gain)
         chances = np.zeros((len(starts), len(self.labels)))
-        nearest, progress = np.full(chances.shape, np.inf), np.ones(len(starts))
-        if len(large := (sizes >= limits.size).nonzero()[0]):
+        nearest = np.full(chances.shape, np.inf)
+        progress = np.ones(len(starts))
+        large = (sizes >= limits.size).nonzero()[0]
+        if len(large):
             distances = self.references.nearest(shapes[large], sizes[large])
             nearest[large] = distances.min(axis=2)
             close = (nearest[large] < limits.distance).any(axis=1)
-            if len(asked := large[close]):
-                with torch.inference_mode():
-                    inputs = (features[asked], distances[close])
-                    scores, guess = self.network(
-                        *(torch.from_numpy(part.astype(np.float64)) for part in inputs)
-                    )
-                    chances[asked], progress[asked] = (
-                        scores.softmax(1).numpy()[:, :-1],
-                        guess.numpy(),
-                    )
+            asked = large[close]
+            if len(asked):
+                chances[asked], progress[asked] = self._ask(features[asked], distances[close])
                 chances[nearest >= limits.distance] = 0
         return Judgement(chances, nearest, progress, sizes)
+
+    def _ask(self, features: Singles, distances: Singles) -> tuple[Floats, Floats]:
+        """The network's chance for each gesture in each window, and each window's progress."""
+        with torch.inference_mode():
+            scores, progress = self.network(
+                torch.from_numpy(features.astype(np.float64)),
+                torch.from_numpy(distances.astype(np.float64)),
+            )
+            return scores.softmax(1).numpy()[:, :-1], progress.numpy()
 
     def scores(self, take: Recording) -> Floats:
         """How well a whole take fits each gesture, from windows around its movement."""
         movement = find_movement(take, self.gravity)
-        spans = np.array(
-            [(a, b) for a in (-0.15, -0.07, 0, 0.08) for b in (0.72, 0.87, 1, 1.15, 1.35)]
-        )
-        starts, ends = np.round(movement.start + spans.T * movement.frames).astype(np.int64)
-        judged = self.judge(
-            movement.acc, starts, np.minimum(ends, len(movement.acc)), 1.0, _NO_LIMITS
-        )
+        starts, ends = np.round(movement.start + _SPANS.T * movement.frames).astype(np.int64)
+        ends = np.minimum(ends, len(movement.acc))
+        judged = self.judge(movement.acc, starts, ends, gain=1.0, limits=_NO_LIMITS)
         chances = judged.chances + 1e-30
         if self.references.sizes.shape[-1] > _FEW_TAKES:
             return np.asarray(np.log(chances).mean(axis=0))
         # With few takes, the nearest of them knows as much as the network does.
-        return np.asarray(
-            np.log(chances.mean(axis=0)) - 7 * np.log(judged.distances.min(axis=0) + 0.1)
-        )
+        nearness = -np.log(judged.distances.min(axis=0) + 0.1)
+        return np.asarray(np.log(chances.mean(axis=0)) + _NEARNESS_WEIGHT * nearness)
 
     def stored(self) -> tuple[dict[str, object], Arrays]:
         """The settings and the arrays that a model file holds."""
@@ -103,7 +107,8 @@ class WindowModel:
             raise ValueError("its references do not fit its gestures")
         network = Network(len(labels))
         load_weights(network, arrays)
-        lengths, references = np.array(sorted(known.lengths)), References(shapes, sizes)
+        lengths = np.array(sorted(known.lengths))
+        references = References(shapes, sizes)
         return cls(labels, known.gravity, lengths, references, network, known.thresholds, size)
 
 

@@ -24,6 +24,8 @@ CONFIDENCE = 0.9
 _AVERAGED = 5
 _HIDDEN = 40
 _POINTS = 50
+_TRAINING_STEPS = 500
+_MOST_CANDIDATES = 200
 _STILL, _SHORTEST, _LONGEST = 30, 15, 800
 """In samples: the stillness that ends a segment, and the limits of its length."""
 
@@ -49,7 +51,8 @@ class PaperModel:
 
     def classify(self, segment: Floats) -> Floats:
         """Each gesture's confidence."""
-        scaled = (features(segment, self.references) - self.scaling[0]) / self.scaling[1]
+        mean, deviation = self.scaling
+        scaled = (features(segment, self.references) - mean) / deviation
         with torch.inference_mode():
             return np.asarray(self.network(torch.from_numpy(scaled)).softmax(0), np.float64)
 
@@ -68,7 +71,7 @@ class PaperModel:
     ) -> "PaperModel":
         """The model that `stored` gave these for."""
         references, scaling = arrays["references"], arrays["scaling"]
-        fitting = ((len(labels), _POINTS, 3), (2, 15 + 3 * len(labels)))
+        fitting = ((len(labels), _POINTS, 3), (2, _feature_count(len(labels))))
         if (references.shape, scaling.shape) != fitting or not scaling[1].all():
             raise ValueError("its references do not fit its gestures")
         network = _network(len(labels))
@@ -93,15 +96,18 @@ class Segmenter:
         for frames in self._resampler.feed(samples):
             acc = self.body.adjust(frames.acc)
             if frames.fresh:
-                self._recent, self._segment = np.repeat(acc[:1], _AVERAGED, axis=0), []
+                self._recent = np.repeat(acc[:1], _AVERAGED, axis=0)
+                self._segment = []
             acc = np.concatenate([self._recent, acc])
-            self._recent, smooth = acc[-_AVERAGED:], _smooth(acc)
+            self._recent = acc[-_AVERAGED:]
+            smooth = _smooth(acc)
             moving = _steps(smooth) * self.body.sensitivity > self._model.threshold
             for i, moves in enumerate(moving.tolist()):
                 self._still = 0 if moves else self._still + 1
                 if moves or self._segment:
                     self._segment.append(smooth[i + 1])
-                if self._segment and (self._still >= _STILL or len(self._segment) >= _LONGEST):
+                ended = self._still >= _STILL or len(self._segment) >= _LONGEST
+                if self._segment and ended:
                     segment = np.array(self._segment[: len(self._segment) - self._still])
                     end = frames.t[i] - (self._still + _AVERAGED // 2) / HZ
                     self._segment = []
@@ -110,10 +116,12 @@ class Segmenter:
         return found
 
     def _decide(self, segment: Floats, end: float, decided: float) -> Gesture | Miss:
-        t, mean = end - np.arange(len(segment))[::-1] / HZ, segment.mean(axis=0)
+        t = end - np.arange(len(segment))[::-1] / HZ
+        start = float(t[0])
+        mean = segment.mean(axis=0)
         segment = mean + (segment - mean) * self.body.sensitivity
         chances = self._model.classify(segment)
-        label, start = self._model.labels[chances.argmax()], float(t[0])
+        label = self._model.labels[chances.argmax()]
         if chances.max() <= CONFIDENCE:
             return Miss(start, end, f"That was only {chances.max():.0%} like {spoken(label)}.")
         if label in self.body.off:
@@ -141,25 +149,33 @@ def train_paper(
     references = np.array([_most_typical(curves[labels == n]) for n in range(len(names))])
     table = np.array([features(segment, references) for segment in segments])
     scaling = np.array([table.mean(axis=0), table.std(axis=0) + 1e-3], np.float32)
-    inputs, targets = torch.from_numpy((table - scaling[0]) / scaling[1]), torch.from_numpy(labels)
+    inputs = torch.from_numpy((table - scaling[0]) / scaling[1])
+    targets = torch.from_numpy(labels)
     with repeatable():
         network = _network(len(names))
         optimiser = torch.optim.Adam(network.parameters(), 0.01, weight_decay=1e-4)
-        for _ in range(500):
+        for _ in range(_TRAINING_STEPS):
             optimiser.zero_grad()
             torch.autograd.backward(nn.functional.cross_entropy(network(inputs), targets))
             optimiser.step()
     return PaperModel(names, threshold, references, scaling, network, size)
 
 
+def _feature_count(gestures: int) -> int:
+    """For each of three axes, five statistics and a distance to each gesture."""
+    return 3 * (5 + gestures)
+
+
 def _network(gestures: int) -> nn.Module:
     return nn.Sequential(
-        nn.Linear(15 + 3 * gestures, _HIDDEN), nn.Sigmoid(), nn.Linear(_HIDDEN, gestures)
+        nn.Linear(_feature_count(gestures), _HIDDEN), nn.Sigmoid(), nn.Linear(_HIDDEN, gestures)
     )
 
 
 def _smooth(acc: Floats) -> Floats:
-    acc = np.pad(acc, ((0, max(_AVERAGED + 1 - len(acc), 0)), (0, 0)), mode="edge")
+    """The moving average, with at least two samples however few go in."""
+    missing = max(_AVERAGED + 1 - len(acc), 0)
+    acc = np.pad(acc, ((0, missing), (0, 0)), mode="edge")
     return np.asarray(np.lib.stride_tricks.sliding_window_view(acc, _AVERAGED, axis=0).mean(axis=2))
 
 
@@ -171,16 +187,17 @@ def _longest_segment(smooth: Floats, threshold: float) -> Floats:
     moving = np.flatnonzero(_steps(smooth) > threshold) + 1
     if not len(moving):
         return smooth
-    longest = max(np.split(moving, np.flatnonzero(np.diff(moving) > _STILL) + 1), key=np.ptp)
+    segments = np.split(moving, np.flatnonzero(np.diff(moving) > _STILL) + 1)
+    longest = max(segments, key=np.ptp)
     return smooth[longest[0] : longest[-1] + 1] if np.ptp(longest) >= _SHORTEST else smooth
 
 
 def _stretch(segment: Floats) -> Singles:
-    at, index = np.linspace(0, len(segment) - 1, _POINTS), np.arange(len(segment))
+    at = np.linspace(0, len(segment) - 1, _POINTS)
+    index = np.arange(len(segment))
     return np.column_stack([np.interp(at, index, axis) for axis in segment.T]).astype(np.float32)
 
 
 def _most_typical(curves: Singles) -> Singles:
-    return np.asarray(
-        curves[np.argmin([dtw.axis_distances(c, curves).sum() for c in curves[:200]])]
-    )
+    totals = [dtw.axis_distances(curve, curves).sum() for curve in curves[:_MOST_CANDIDATES]]
+    return np.asarray(curves[np.argmin(totals)])

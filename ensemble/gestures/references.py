@@ -26,16 +26,15 @@ class References:
     def distances(self, shapes: Singles, sizes: Floats) -> Singles:
         """Each window's distance to each reference, as (windows, gestures, stages, takes)."""
         warped = dtw.distances(shapes, self._lanes, _BAND)
-        return _with_sizes(warped, sizes, self._log_sizes, 1).reshape(
-            len(shapes), *self.sizes.shape
-        )
+        each = _with_sizes(warped, sizes, self._log_sizes, 1)
+        return each.reshape(len(shapes), *self.sizes.shape)
 
     def nearest(self, shapes: Singles, sizes: Floats) -> Singles:
         """Each window's distance to the nearest take, as (windows, gestures, stages)."""
-        warped, takes = dtw.distances(shapes, self._lanes, _BAND), self.sizes.shape[-1]
-        return _with_sizes(warped, sizes, self._log_sizes, takes).reshape(
-            len(shapes), *self.sizes.shape[:2]
-        )
+        gestures, stages, takes = self.sizes.shape
+        warped = dtw.distances(shapes, self._lanes, _BAND)
+        least = _with_sizes(warped, sizes, self._log_sizes, takes)
+        return least.reshape(len(shapes), gestures, stages)
 
 
 @njit(cache=True, nogil=True)
@@ -59,6 +58,7 @@ def choose_references(
     counts = np.bincount(labels)
     count = min(_MOST_TAKES, _MOST_REFERENCES // len(counts), counts.max())
     groups = [np.flatnonzero(labels == label) for label in np.unique(labels)]
+    # A gesture with fewer takes than the others repeats them, so that all have as many.
     chosen = np.array([np.resize(own[_medoids(shapes[own, -1], count)], count) for own in groups])
     by_stage = np.ascontiguousarray(shapes[chosen].swapaxes(1, 2))
     return References(by_stage, np.ascontiguousarray(sizes[chosen].swapaxes(1, 2))), chosen
@@ -93,7 +93,8 @@ def _staged(movements: list[Movement], gravity: bool) -> tuple[Singles, Singles]
 def _medoids(shapes: Singles, count: int) -> list[int]:
     """Shapes picked one by one, each bringing all the others closest to a picked one."""
     between = dtw.distances(shapes, dtw.lanes(shapes), _BAND)
-    nearest, picked = np.full(len(shapes), np.inf), []
+    nearest = np.full(len(shapes), np.inf)
+    picked = []
     for _ in range(min(count, len(shapes))):
         picked.append(int(np.minimum(between, nearest).sum(axis=1).argmin()))
         nearest = np.minimum(nearest, between[picked[-1]])

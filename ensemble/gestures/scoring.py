@@ -46,7 +46,8 @@ def evaluate(
         confusion[take.label][best] += 1
         if best == take.label:
             notes = recognize(padded(take.recording), model)
-            played += bool(notes) and notes[0].label == best
+            if notes and notes[0].label == best:
+                played += 1
     right = sum(row.get(label, 0) for label, row in confusion.items())
     return Evaluation(len(takes), right / len(takes), played / len(takes), confusion)
 
@@ -73,7 +74,8 @@ class Tally:
 
 def tally(found: Sequence[Gesture], events: Sequence[tuple[float, float, str]]) -> Tally:
     """Match each (start, end, label) with one note of its label that was decided in its time."""
-    free, lateness = list(found), []
+    free = list(found)
+    lateness = []
     for start, end, label in events:
         for note in free:
             if note.label == label and start <= note.decided <= end + GRACE_S:

@@ -15,11 +15,13 @@ from ensemble.motion.resample import Frames, Resampler
 HOP = 2
 """Frames between one look at the stream and the next."""
 _QUICK = 0.5 * HZ
+"""A look at a window of up to this many frames counts in full."""
 _BLUR = 0.1 * HZ
-"""How much longer than it is a gesture seems, since its bounds are found after smoothing."""
+"""The frames that smoothing adds to a gesture's measured length."""
 _DOUBT = 1.0
 """The log odds that a look must pass to add anything."""
 _CHUNK = 500
+"""The most frames that are judged at once, which bounds the memory that a long recording takes."""
 
 
 class Thresholds(msgspec.Struct, frozen=True):
@@ -89,10 +91,13 @@ class Spotter:
         self._attempts = Attempts(self._model.labels, self._model.thresholds.size)
 
     def _advance(self, frames: Frames, part: slice) -> list[Gesture | Miss]:
-        model, new = self._model, self.body.adjust(frames.acc[part])
+        """Add these frames, judge all their windows at once, and then take the looks in turn."""
+        model = self._model
+        new = self.body.adjust(frames.acc[part])
         known = min(len(self._acc), self._kept)
         self._acc = np.concatenate([self._acc[-self._kept :], new])
-        counted, self._count = self._count, self._count + len(new)
+        counted = self._count
+        self._count += len(new)
         looks = np.arange(HOP - 1 - counted % HOP, len(new), HOP)
         if not len(looks):
             return []
@@ -109,13 +114,16 @@ class Spotter:
             judged.sizes.reshape(shape[:2]),
             strict=True,
         ):
-            count, now = counted + look + 1, float(frames.t[part][look])
+            count = counted + look + 1
+            now = float(frames.t[part][look])
             if hit := self._weigh(count, chance):
                 label, window = hit
                 length = int(model.lengths[window])
+                # The gesture may not be over yet. `whole` is the length that it is expected to have.
                 whole = length / np.clip(progress[window], 0.6, 1.3)
                 self._free_from = count - length + max(whole - _BLUR, 0.7 * length)
-                acc = self._acc[max(known + look + 1 - length, 0) : known + look + 1]
+                end = known + look + 1
+                acc = self._acc[max(end - length, 0) : end]
                 t = now - np.arange(len(acc))[::-1] / HZ
                 gesture = Gesture(
                     label=model.labels[label],
@@ -136,7 +144,8 @@ class Spotter:
         lengths = self._model.lengths
         if not self._evidence.any() and chances.max() < 0.5:
             return None
-        chances = chances * (count - lengths >= self._free_from)[:, None]
+        unspent = count - lengths >= self._free_from
+        chances = np.where(unspent[:, None], chances, 0.0)
         windows, best = chances.argmax(axis=0), chances.max(axis=0)
         odds = np.log(np.maximum(best, 1e-3) / (1.001 - best))
         # Successive looks at a slow movement are nearly the same look, so each counts for less.

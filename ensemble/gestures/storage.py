@@ -60,12 +60,11 @@ def write_model_file(path: Path, fields: dict[str, Any], arrays: Arrays) -> None
 
 @contextlib.contextmanager
 def model_file(path: Path, kind: str, command: str) -> Iterator[tuple[dict[str, Any], Arrays]]:
-    """A model file's fields and arrays. Whatever they do not fit within the block is the file's fault."""
+    """A model file's fields and arrays. An error in using them within the block means it is damaged."""
     data = read_bytes(path, _LARGEST)
     try:
         arrays = safetensors.numpy.load(data)
-        size = int.from_bytes(data[:8], "little")
-        fields = json.loads(json.loads(data[8 : 8 + size])["__metadata__"]["ensemble"])
+        fields = json.loads(_metadata(data)["ensemble"])
         if fields["format"] > FORMAT:
             raise EnsembleError(f"{path}: a newer Ensemble made this model. Upgrade this one.")
         if not all(a.dtype == np.float32 and (np.abs(a) < 1e9).all() for a in arrays.values()):
@@ -75,3 +74,9 @@ def model_file(path: Path, kind: str, command: str) -> Iterator[tuple[dict[str, 
         raise EnsembleError(
             f"{path}: it is no {kind}, or it is damaged. Make one with `ensemble {command}`."
         ) from error
+
+
+def _metadata(data: bytes) -> Any:
+    """A safetensors file begins with the length of its JSON header, in eight bytes."""
+    length = int.from_bytes(data[:8], "little")
+    return json.loads(data[8 : 8 + length])["__metadata__"]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ensemble.errors import EnsembleError
 from ensemble.gestures.bounds import STILL, Movement, find_movement
-from ensemble.gestures.examples import Lesson
+from ensemble.gestures.examples import Examples, Lesson
 from ensemble.gestures.gesture import Model, recognize
 from ensemble.gestures.model import WindowModel
 from ensemble.gestures.network import fit
@@ -19,9 +19,13 @@ from ensemble.motion.recording import Floats, Ints, Recording
 from ensemble.motion.resample import resample
 from ensemble.motion.simulated.everyday import everyday
 
-_COPIES, _OTHERS, _OTHERS_S, _STEPS = 1200, 6000, 600, 950
-"""The effort for a small set. A large one gets up to `_MOST_EFFORT` times as much."""
-_MOST_EFFORT = 5
+# The effort for a small set. A larger one gets more in proportion, up to `_MOST_EFFORT` times.
+_COPIES = 1200
+_OTHERS = 6000
+_OTHERS_S = 600
+_STEPS = 950
+_SMALL_SET_TAKES, _MOST_EFFORT = 120, 5
+
 _LENGTH_RATIO = 1.15
 _EVIDENCE = 8.0
 _MOST_TAKES = 20_000
@@ -61,7 +65,8 @@ def _moving(takes: list[Take], gravity: bool) -> tuple[list[Take], list[Movement
                 f"Take {take.take} of {take.label!r} moves for over {LONGEST_S} s. "
                 f"A take holds one gesture: split it, or label it {REST}."
             )
-    if not (kept := [(take, movement) for take, movement in found if movement.size >= STILL]):
+    kept = [(take, movement) for take, movement in found if movement.size >= STILL]
+    if not kept:
         raise EnsembleError("No take shows any movement. Check the unit, or record them again.")
     return [take for take, _ in kept], [movement for _, movement in kept]
 
@@ -75,7 +80,8 @@ def _check(takes: list[Take]) -> None:
             f"The set has {len(names)} gestures in {len(takes)} takes. "
             f"Keep to {MOST_GESTURES} gestures and {_MOST_TAKES} takes."
         )
-    if len(longest := max(names, key=len)) > LONGEST_LABEL:
+    longest = max(names, key=len)
+    if len(longest) > LONGEST_LABEL:
         raise EnsembleError(
             f"The label {longest[:30]!r}… is too long. Use {LONGEST_LABEL} letters."
         )
@@ -89,28 +95,40 @@ def _train_windows(
     report: Callable[[float], None],
 ) -> WindowModel:
     rng = np.random.default_rng(0)
-    effort = float(np.clip(len(lesson.movements) / 120, 1, _MOST_EFFORT))
+    effort = float(np.clip(len(lesson.movements) / _SMALL_SET_TAKES, 1, _MOST_EFFORT))
     lengths = _window_lengths(lesson.movements)
-    smallest = float(np.quantile(lesson.references.sizes[:, -1], 0.05))
-    floor = max(0.35 * smallest, min(0.25, 0.6 * smallest))
+    least_size = _least_size(lesson)
     examples = lesson.gestures(round(_COPIES * effort), rng)
-    gate = float(np.clip(1.2 * examples.spread(0.75), 0.65, 0.85))
+    greatest_distance = float(np.clip(1.2 * examples.spread(0.75), 0.65, 0.85))
+
+    def others(acc: Floats, count: int) -> Examples:
+        return lesson.others(acc, lengths, least_size, count, rng)
+
     count = round(_OTHERS * effort)
-    others = lesson.others(everyday(_OTHERS_S * effort, HZ, rng), lengths, floor, 4 * count, rng)
+    simulated = others(everyday(_OTHERS_S * effort, HZ, rng), 4 * count)
     # A simulated movement can be one that was taught, such as drinking. That is no counter-example.
-    others = others[others.distances.min(axis=(1, 2)) > examples.spread(0.25)]
-    examples += others[np.argsort(-others.hardness(rng))[:count]]
+    untaught = simulated[simulated.distances.min(axis=(1, 2)) > examples.spread(0.25)]
+    hardest_first = np.argsort(-untaught.hardness(rng))
+    examples += untaught[hardest_first[:count]]
     for rest in rests:
-        examples += lesson.others(rest, lengths, floor, count // 3 // len(rests) + 1, rng)
+        examples += others(rest, count // 3 // len(rests) + 1)
+
     network = fit(examples, round(_STEPS * effort), report)
-    thresholds = Thresholds(floor, gate, _EVIDENCE)
+    thresholds = Thresholds(least_size, greatest_distance, _EVIDENCE)
     model = WindowModel(
         names, lesson.gravity, lengths, lesson.references, network, thresholds, size
     )
+    # While a recorded rest still plays a note, ask for more evidence.
     for evidence in (1.3 * _EVIDENCE, 1.6 * _EVIDENCE):
         if any(recognize(Recording.at_rate(rest, HZ), model) for rest in rests):
-            model.thresholds = Thresholds(floor, gate, evidence)
+            model.thresholds = Thresholds(least_size, greatest_distance, evidence)
     return model
+
+
+def _least_size(lesson: Lesson) -> float:
+    """The smallest movement that may play, in m/s². It is well below the smallest takes."""
+    smallest = float(np.quantile(lesson.references.sizes[:, -1], 0.05))
+    return max(0.35 * smallest, min(0.25, 0.6 * smallest))
 
 
 def _window_lengths(movements: list[Movement]) -> Ints:
@@ -125,5 +143,5 @@ def _usual_delay_s(model: Model, movements: list[Movement]) -> float:
     """The time from accent to decision that three takes in four stay within."""
     picked = movements[:: max(len(movements) // 45, 1)]
     found = [recognize(Recording.at_rate(movement.acc, HZ), model) for movement in picked]
-    delays = [first.decided - first.accent for gestures in found for first in gestures[:1]]
+    delays = [notes[0].decided - notes[0].accent for notes in found if notes]
     return round(float(np.quantile(delays, 0.75)), 3) if delays else 0.3

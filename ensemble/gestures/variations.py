@@ -1,6 +1,7 @@
 """Makes many plausible performances of each take, and picks the windows to learn from."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -17,26 +18,46 @@ LATEST = 1.25
 _SPEED, _SIZE, _AXIS = 0.25, 0.3, 0.12
 """Deviations of the logarithm of speed, of size, and of each axis' size."""
 _WARP, _WOBBLE = 0.07, 0.3
+"""How unevenly time runs within a gesture, and how far it may stray, as a share of its size."""
 _TURN, _ROLL = 0.12, 0.24
 """Deviations of the posture in radians. The forearm rolls more freely than it turns."""
 _WITH_TREMOR, _WITH_PAUSE, _IN_A_ROW = 0.3, 0.15, 0.3
+"""The shares of performances that shake, that pause, and that follow another gesture at once."""
 
 WHOLE, UNSURE, NONE = range(3)
 """What a window holds: a gesture, a gesture poorly framed that may count either way, or none."""
 
-_SPANS = np.array(
-    [
-        *[(WHOLE, -0.12, 0.06, EARLIEST, LATEST)] * 6,
-        (UNSURE, -0.12, 0.06, EARLIEST - 0.12, EARLIEST),
-        (UNSURE, 0.06, 0.25, EARLIEST, LATEST),
-        (UNSURE, -0.5, -0.12, EARLIEST, 1.6),
-        *[(NONE, -0.12, 0.1, 0.15, EARLIEST - 0.12)] * 8,
-        *[(NONE, -1.0, 0.3, 0.15, EARLIEST - 0.12)] * 5,
-        *[(NONE, 0.25, 0.6, 0.5, 1.3)] * 4,
-        *[(NONE, 0.4, 0.95, 0.95, 1.9)] * 5,
-    ]
+
+class _Span(NamedTuple):
+    """Windows of one kind, and the ranges of their two ends. The gesture runs from 0 to 1."""
+
+    kind: int
+    begin: tuple[float, float]
+    finish: tuple[float, float]
+    windows: int = 1
+
+
+def _table(*spans: _Span) -> Floats:
+    """A row for each window: its kind, the range of its begin, and that of its finish."""
+    rows = [(span.kind, *span.begin, *span.finish) for span in spans]
+    return np.repeat(rows, [span.windows for span in spans], axis=0)
+
+
+_TOO_EARLY = EARLIEST - 0.12
+_SPANS = _table(
+    _Span(WHOLE, begin=(-0.12, 0.06), finish=(EARLIEST, LATEST), windows=6),
+    # Nearly right: cut a little short, begun a little late, or begun early.
+    _Span(UNSURE, begin=(-0.12, 0.06), finish=(_TOO_EARLY, EARLIEST)),
+    _Span(UNSURE, begin=(0.06, 0.25), finish=(EARLIEST, LATEST)),
+    _Span(UNSURE, begin=(-0.5, -0.12), finish=(EARLIEST, 1.6)),
+    # Only the gesture's beginning.
+    _Span(NONE, begin=(-0.12, 0.1), finish=(0.15, _TOO_EARLY), windows=8),
+    _Span(NONE, begin=(-1.0, 0.3), finish=(0.15, _TOO_EARLY), windows=5),
+    # Only its middle or its end.
+    _Span(NONE, begin=(0.25, 0.6), finish=(0.5, 1.3), windows=4),
+    _Span(NONE, begin=(0.4, 0.95), finish=(0.95, 1.9), windows=5),
 )
-"""The windows on each performance: their kind, and the ranges of their begin and their finish."""
+"""The windows on each performance that has no pause."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,43 +79,71 @@ def vary(
     speed = np.exp(rng.normal(0, _SPEED))
     frames = max(round(movement.frames / speed), 10)
     start = round(1.6 * frames) + 10
-    progress = np.arange(-start, round(2.2 * frames)) / frames
-    bends = rng.normal(0, _WARP, 3) / [1, 1.5, 2]
-    progress += np.sin(np.pi * np.outer(np.clip(progress, 0, 1), [1, 2, 3])) @ bends
+    progress = _uneven(np.arange(-start, round(2.2 * frames)) / frames, rng)
     rest, motion = _split(movement, progress)
     size = np.sqrt((motion[start : start + frames] ** 2).sum(axis=1).mean())
-    during = np.sqrt(np.clip(np.sin(np.pi * np.clip(progress, 0, 1)), 0, 1))[:, None]
-    wobble = wander(len(motion), frames, rng, rng.uniform(2, 7))
-    motion += during * wobble * size * rng.uniform(0, _WOBBLE)
+    motion += _wobble(progress, frames, size, rng)
     motion *= np.exp(rng.normal(-0.05, _SIZE) + rng.normal(0, _AXIS, 3))
-    first = -1.0
+
+    first_begin = -1.0
     if rng.random() < _IN_A_ROW:
         length = before.frames / speed
         ended = start - rng.uniform(0, 0.4) * HZ
-        since = (np.arange(len(motion)) - ended) / length + 1
-        motion += _split(before, since)[1] * (since < 1.3)[:, None]
-        first = (ended - 0.55 * length - start) / frames
+        motion += _earlier_motion(before, (np.arange(len(motion)) - ended) / length + 1)
+        first_begin = (ended - 0.55 * length - start) / frames
     acc = rest + motion
-    begins, finishes, kinds = _frame(first, rng)
+
+    begins, finishes, kinds = _frame(first_begin, rng)
     if rng.random() < _WITH_PAUSE:
         acc, far, held = _pause(acc, motion, start, frames, gravity, rng)
         begins, finishes, kinds = _frame_halves((far - start) / frames, held / frames, rng)
         frames += held
-    turn = rng.normal(0, [_TURN, _ROLL if gravity else _TURN, _TURN])
-    acc = acc @ scipy.spatial.transform.Rotation.from_rotvec(turn).as_matrix()
-    acc += rng.normal(0, rng.uniform(0, 0.25), acc.shape)
-    if rng.random() < _WITH_TREMOR:
-        acc += tremor(
-            len(acc), HZ, min(np.exp(rng.normal(0.4, 0.6)), size), rng.uniform(3.5, 8), rng
-        )
+    acc = _shaken(_turned(acc, gravity, rng), size, rng)
+
     starts = np.round(start + begins * frames).astype(np.int64)
     ends = np.maximum(np.round(start + finishes * frames).astype(np.int64), starts + 6)
     return Performance(acc, starts, np.minimum(ends, len(acc)), kinds, finishes)
 
 
+def _uneven(progress: Floats, rng: np.random.Generator) -> Floats:
+    """Progress that hurries and lingers within the gesture, and keeps its two ends."""
+    bends = rng.normal(0, _WARP, 3) / [1, 1.5, 2]
+    waves = np.sin(np.pi * np.outer(np.clip(progress, 0, 1), [1, 2, 3]))
+    return np.asarray(progress + waves @ bends)
+
+
+def _wobble(progress: Floats, frames: int, size: float, rng: np.random.Generator) -> Floats:
+    """A smooth straying from the path, which fades in and out with the gesture."""
+    during = np.sqrt(np.clip(np.sin(np.pi * np.clip(progress, 0, 1)), 0, 1))[:, None]
+    straying = wander(len(progress), frames, rng, rng.uniform(2, 7))
+    return np.asarray(during * straying * size * rng.uniform(0, _WOBBLE))
+
+
+def _earlier_motion(before: Movement, progress: Floats) -> Floats:
+    """The motion of the gesture before, up to a little past its end."""
+    _, motion = _split(before, progress)
+    return np.where(progress[:, None] < 1.3, motion, 0.0)
+
+
+def _turned(acc: Floats, gravity: bool, rng: np.random.Generator) -> Floats:
+    """The same movement in a slightly different posture."""
+    turn = rng.normal(0, [_TURN, _ROLL if gravity else _TURN, _TURN])
+    return np.asarray(acc @ scipy.spatial.transform.Rotation.from_rotvec(turn).as_matrix())
+
+
+def _shaken(acc: Floats, size: float, rng: np.random.Generator) -> Floats:
+    """The movement with a sensor's noise, and perhaps a tremor no larger than itself."""
+    acc = acc + rng.normal(0, rng.uniform(0, 0.25), acc.shape)
+    if rng.random() < _WITH_TREMOR:
+        rms = min(np.exp(rng.normal(0.4, 0.6)), size)
+        acc += tremor(len(acc), HZ, rms, rng.uniform(3.5, 8), rng)
+    return acc
+
+
 def _split(movement: Movement, progress: Floats) -> tuple[Floats, Floats]:
     """The resting posture, and the movement about it, at each point of progress."""
-    acc, frames = movement.acc, np.arange(len(movement.acc))
+    acc = movement.acc
+    frames = np.arange(len(movement.acc))
     at = movement.start + progress * movement.frames
     curve = np.stack([np.interp(at, frames, axis) for axis in acc.T], axis=1)
     first = acc[movement.start - 10 : movement.start].mean(axis=0)
@@ -110,6 +159,7 @@ def _pause(
     third = start + frames // 3
     far = third + int(np.argmax((motion[third : third + frames // 3] ** 2).sum(axis=1)))
     held = acc[far] - motion[far] * rng.uniform(0.2, 1)
+    # A still arm senses gravity alone, or else what it sensed at rest.
     held = held * G / max(float(np.linalg.norm(held)), 1.0) if gravity else acc[far] - motion[far]
     count = max(round(rng.uniform(0.15, 1.3) * min(frames, HZ)), 2)
     paused = np.insert(acc, far, np.tile(held, (count, 1)), axis=0)
@@ -122,12 +172,14 @@ def _pause(
 def _frame_halves(far: float, held: float, rng: np.random.Generator) -> tuple[Floats, Floats, Ints]:
     """Windows on a paused stroke. The whole is the gesture, and neither half alone is anything."""
     back, end = far + held, 1 + held
-    spans = [
-        *[(WHOLE if held < 0.7 else UNSURE, -0.12, 0.06, back + 0.25, end + 0.25)] * 5,
-        *[(NONE, -0.15, 0.08, far, back)] * 8,
-        *[(NONE, max(back - 0.25, far), back + 0.05, back + 0.35, end + 0.35)] * 10,
-    ]
-    kinds, low, high, early, late = np.array(spans).T
+    whole = WHOLE if held < 0.7 else UNSURE
+    way_back = (max(back - 0.25, far), back + 0.05)
+    spans = _table(
+        _Span(whole, begin=(-0.12, 0.06), finish=(back + 0.25, end + 0.25), windows=5),
+        _Span(NONE, begin=(-0.15, 0.08), finish=(far, back), windows=8),
+        _Span(NONE, begin=way_back, finish=(back + 0.35, end + 0.35), windows=10),
+    )
+    kinds, low, high, early, late = spans.T
     begins, finishes = rng.uniform([low, early], [high, late], (2, len(spans))) / end
     return begins, finishes, kinds.astype(np.int64)
 

@@ -14,8 +14,17 @@ LEAD_POINTS = 10
 """The points before the window, which tell a gesture's start from another's return stroke."""
 PARTS = 6
 """The lead-in and the window together fall into this many parts for measuring roughness."""
-FEATURES = 3 * POINTS + 3 * LEAD_POINTS // 2 + 3 * PARTS + 12 + POINTS // 2 + 5
+FEATURES = (
+    3 * POINTS  # the shape
+    + 3 * LEAD_POINTS // 2  # the lead-in
+    + 3 * PARTS  # the roughness
+    + 3 * 4  # each axis' mean, deviation, minimum and maximum
+    + POINTS // 2  # the length of the acceleration
+    + 3  # the posture at the start
+    + 2  # the size and the duration
+)
 _SMALLEST = 0.15
+"""Added to a size, in m/s², before dividing by it, so that stillness is not magnified."""
 
 
 @njit(cache=True, fastmath=True, nogil=True)
@@ -29,14 +38,20 @@ def describe(
     smoothing took out; each axis' mean, deviation, minimum and maximum; the length of the
     acceleration, which tells thrust from tilt; and the posture, size and duration. `gain`
     multiplies the size.
+
+    It runs for every window of every player, so it is plain loops over arrays that are made once.
     """
     features = np.zeros((len(starts), FEATURES), np.float32)
     shapes = np.zeros((len(starts), POINTS, 3), np.float32)
     sizes = np.zeros(len(starts))
     curve, level = np.zeros((LEAD_POINTS + POINTS, 3)), np.zeros((LEAD_POINTS + POINTS, 3))
-    rough, mean, turn = np.zeros((PARTS, 3)), np.zeros(3), np.zeros((3, 3))
+    rough = np.zeros((PARTS, 3))
+    mean = np.zeros(3)
+    turn = np.zeros((3, 3))
     for w in range(len(starts)):
         _draw(acc, starts[w], ends[w], curve, rough)
+
+        # Take away the mean, turn what is left upright, and measure its size.
         mean[:] = 0
         for p in range(LEAD_POINTS, len(curve)):
             for axis in range(3):
@@ -53,20 +68,29 @@ def describe(
                     power += level[p, axis] ** 2 / POINTS
         size = np.sqrt(power + 0.1 * rough[PARTS // 3 :].sum() / (PARTS - PARTS // 3))
         scale = 1 / (size + _SMALLEST / gain)
-        out, n = features[w], 0
+
+        # The shape. `n` is the next feature to fill.
+        out = features[w]
+        n = 0
         for p in range(POINTS):
             for axis in range(3):
                 out[n] = shapes[w, p, axis] = level[LEAD_POINTS + p, axis] * scale
                 n += 1
+
+        # The lead-in, two points to a feature, and squashed where it is large.
         for p in range(0, LEAD_POINTS, 2):
             for axis in range(3):
                 lead = (level[p, axis] + level[p + 1, axis]) / 2 * scale
                 out[n] = lead / (1 + 0.2 * abs(lead))
                 n += 1
+
+        # The roughness.
         for part in range(PARTS):
             for axis in range(3):
                 out[n] = np.log1p(2 * np.sqrt(rough[part, axis]) * scale)
                 n += 1
+
+        # Each axis' mean, deviation, minimum and maximum.
         for axis in range(3):
             low, high, spread = 0.0, 0.0, 0.0
             for p in range(POINTS):
@@ -75,12 +99,16 @@ def describe(
             out[n] = mean[axis] / 6 if gravity else 0.0
             out[n + 1], out[n + 2], out[n + 3] = np.sqrt(spread / POINTS), low, high
             n += 4
+
+        # The length of the acceleration, two points to a feature, and the posture at the start.
         if gravity:
             for p in range(POINTS):
                 x, y, z = curve[LEAD_POINTS + p]
                 out[n + p // 2] += (np.sqrt(x * x + y * y + z * z) - 9.81) * scale / 2
             for axis in range(3):
                 out[n + POINTS // 2 + axis] = curve[LEAD_POINTS, axis] / 6
+
+        # The size and the duration.
         out[FEATURES - 2] = 2 * np.log(size * gain + _SMALLEST) - 2
         out[FEATURES - 1] = 2 * np.log((ends[w] - starts[w]) / HZ)
         sizes[w] = size * gain
@@ -96,9 +124,9 @@ def _draw(acc: Floats, start: int, end: int, curve: Floats, rough: Floats) -> No
     for p in range(len(curve)):
         centre = (p - LEAD_POINTS + 0.5) * step - 0.5
         x = y = z = xx = yy = zz = total = 0.0
-        for i in range(
-            int(np.ceil(centre - reach)), min(int(np.floor(centre + reach)) + 1, end - start)
-        ):
+        first = int(np.ceil(centre - reach))
+        stop = min(int(np.floor(centre + reach)) + 1, end - start)
+        for i in range(first, stop):
             weight = 1 - abs(i - centre) / reach
             at = max(start + i, 0)
             a, b, c = acc[at, 0], acc[at, 1], acc[at, 2]
@@ -107,7 +135,8 @@ def _draw(acc: Floats, start: int, end: int, curve: Floats, rough: Floats) -> No
             total += weight
         x, y, z = x / total, y / total, z / total
         curve[p, 0], curve[p, 1], curve[p, 2] = x, y, z
-        part, share = p * PARTS // len(curve), PARTS / len(curve)
+        part = p * PARTS // len(curve)
+        share = PARTS / len(curve)
         rough[part, 0] += max(xx / total - x * x, 0.0) * share
         rough[part, 1] += max(yy / total - y * y, 0.0) * share
         rough[part, 2] += max(zz / total - z * z, 0.0) * share

@@ -12,6 +12,12 @@ from ensemble.motion.recording import GAP_S, Floats, Recording
 _SAME_S = 1e-5
 """Times closer than this are one time: Unix seconds in a float are no finer than a microsecond."""
 
+# Compiled code keeps its state in two arrays. These name their places.
+_LAST_T, _ORIGIN, _MADE = range(3)
+"""In the clock: the last sample's time, the time at which the run began, and its frames so far."""
+_LAST_VALUE, _AREA = range(2)
+"""In what is carried: the last sample, and the area under the line in the frame that is open."""
+
 
 @dataclass(frozen=True, eq=False)
 class Frames:
@@ -37,21 +43,22 @@ class Resampler:
     def __init__(self, hz: float) -> None:
         self._hz = hz
         self._clock = np.array([-np.inf, 0, 0])
-        self._values = np.zeros((0, 0))
+        self._carried = np.zeros((0, 0))
 
     def feed(self, samples: Recording) -> list[Frames]:
         """The frames that these samples complete: one run, and another after each gap."""
         t, values = (np.ascontiguousarray(part, np.float64) for part in (samples.t, samples.acc))
-        if not self._values.size:
-            self._values = np.zeros((2, values.shape[1]))
+        if not self._carried.size:
+            self._carried = np.zeros((2, values.shape[1]))
         middles, frames, seen, fresh = _advance(
-            t, values, float(self._hz), self._clock, self._values
+            t, values, float(self._hz), self._clock, self._carried
         )
-        edges = [0, *(edge for edge in fresh.nonzero()[0].tolist() if edge), len(frames)]
+        if not len(frames):
+            return []
+        after_gaps = [index for index in fresh.nonzero()[0].tolist() if index > 0]
         return [
             Frames(middles[a:b], frames[a:b], seen[a:b], bool(fresh[a]))
-            for a, b in pairwise(edges)
-            if b
+            for a, b in pairwise([0, *after_gaps, len(frames)])
         ]
 
 
@@ -59,46 +66,58 @@ class Resampler:
 def _advance(
     t: Floats, values: Floats, hz: float, clock: Floats, carried: Floats
 ) -> tuple[Floats, Floats, Floats, NDArray[np.bool_]]:
-    """Each frame's middle, mean, last sample time, and whether it starts a run.
-
-    `clock` carries the last sample's time, the run's origin and its frames so far. `carried` has
-    the last sample, and the area under the line within the frame that is still open.
-    """
-    most, latest = 1, clock[0]
-    for time in t:
-        most += int(min(time - latest, GAP_S) * hz) + 1 if time > latest else 0
-        latest = max(latest, time)
-    middles, frames = np.empty(most), np.empty((most, values.shape[1]))
-    seen, fresh, count = np.empty(most), np.zeros(most, np.bool_), 0
+    """Each frame's middle, mean, last sample time, and whether it starts a run."""
+    most = _most_frames(t, hz, clock[_LAST_T])
+    middles = np.empty(most)
+    frames = np.empty((most, values.shape[1]))
+    seen = np.empty(most)
+    fresh = np.zeros(most, np.bool_)
+    count = 0
     for i in range(len(t)):
-        if not t[i] > clock[0] + _SAME_S:
+        if not t[i] > clock[_LAST_T] + _SAME_S:
             continue
-        if t[i] - clock[0] > GAP_S:
-            clock[1], clock[2], carried[1] = t[i], 0, 0
+        if t[i] - clock[_LAST_T] > GAP_S:
+            clock[_ORIGIN] = t[i]
+            clock[_MADE] = 0
+            carried[_AREA] = 0
         else:
-            begin, end = clock[0] - clock[1], t[i] - clock[1]
+            # Follow the line from the last sample to this one, and close each frame on the way.
+            begin, end = clock[_LAST_T] - clock[_ORIGIN], t[i] - clock[_ORIGIN]
             at = begin
             while True:
-                edge = (clock[2] + 1) / hz
+                edge = (clock[_MADE] + 1) / hz
                 until = min(edge, end)
                 share = ((at + until) / 2 - begin) / (end - begin)
                 for axis in range(values.shape[1]):
-                    mean = carried[0, axis] + share * (values[i, axis] - carried[0, axis])
-                    carried[1, axis] += mean * (until - at)
+                    last = carried[_LAST_VALUE, axis]
+                    mean = last + share * (values[i, axis] - last)
+                    carried[_AREA, axis] += mean * (until - at)
                 if edge > end + _SAME_S:
                     break
-                middles[count], seen[count], fresh[count] = (
-                    clock[1] + edge - 0.5 / hz,
-                    t[i],
-                    clock[2] == 0,
-                )
+                middles[count] = clock[_ORIGIN] + edge - 0.5 / hz
+                seen[count] = t[i]
+                fresh[count] = clock[_MADE] == 0
                 for axis in range(values.shape[1]):
-                    frames[count, axis], carried[1, axis] = carried[1, axis] * hz, 0
-                at, count, clock[2] = until, count + 1, clock[2] + 1
-        clock[0] = t[i]
+                    frames[count, axis] = carried[_AREA, axis] * hz
+                    carried[_AREA, axis] = 0
+                at = until
+                count += 1
+                clock[_MADE] += 1
+        clock[_LAST_T] = t[i]
         for axis in range(values.shape[1]):
-            carried[0, axis] = values[i, axis]
+            carried[_LAST_VALUE, axis] = values[i, axis]
     return middles[:count], frames[:count], seen[:count], fresh[:count]
+
+
+@njit(cache=True, nogil=True)
+def _most_frames(t: Floats, hz: float, latest: float) -> int:
+    """The most frames that samples at these times can complete."""
+    most = 1
+    for time in t:
+        if time > latest:
+            most += int(min(time - latest, GAP_S) * hz) + 1
+            latest = time
+    return most
 
 
 def resample(recording: Recording, hz: float) -> Floats:

@@ -31,6 +31,7 @@ def everyday(seconds: float, hz: float, rng: np.random.Generator) -> Floats:
 
 
 def _spread(rng: np.random.Generator, low: float, high: float) -> float:
+    """A random value, spread evenly on a scale of ratios."""
     return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
@@ -40,19 +41,23 @@ def _rest(t: Floats, hz: float, rng: np.random.Generator) -> Floats:
 
 def _reach(t: Floats, hz: float, rng: np.random.Generator) -> Floats:
     """From place to place, with and without pauses."""
-    path, place, now = _rest(t, hz, rng), np.zeros(6), 0.0
+    path = _rest(t, hz, rng)
+    place = np.zeros(6)
+    now = 0.0
     size = _spread(rng, 0.3, 1.3)
     while now < t[-1] - 1.5:
         seconds = _spread(rng, 0.35, 1.5)
         target = rng.normal(size=6) * _REACH * size * min(seconds, 1.0)
         path += ease((t - now) / seconds)[:, None] * (target - place)
-        place, now = target, now + seconds * rng.choice([0.6, 0.9, 1.5, 2.5])
+        place = target
+        now += seconds * rng.choice([0.6, 0.9, 1.5, 2.5])
     return path
 
 
 def _shift(t: Floats, hz: float, rng: np.random.Generator) -> Floats:
     """Brisk single strokes, out and after a wait back. Each is half of a gesture, and so none."""
-    path, now = _rest(t, hz, rng), 1.5
+    path = _rest(t, hz, rng)
+    now = 1.5
     while now < t[-1] - 2.5:
         seconds, wait = _spread(rng, 0.15, 0.8), rng.uniform(0.6, 1.2)
         way = rng.normal(0, 0.12, 6) + np.eye(6)[rng.integers(5)] * rng.choice([-1, 1])
@@ -64,12 +69,15 @@ def _shift(t: Floats, hz: float, rng: np.random.Generator) -> Floats:
 
 def _turn(t: Floats, hz: float, rng: np.random.Generator) -> Floats:
     """The forearm turned over and back, as to look at the watch. Gravity then mimics a sideways flick."""
-    path, now = _rest(t, hz, rng), 1.5
-    while now + (seconds := _spread(rng, 0.5, 2.2)) < t[-1]:
+    path = _rest(t, hz, rng)
+    now = 1.5
+    while True:
+        seconds = _spread(rng, 0.5, 2.2)
+        if now + seconds >= t[-1]:
+            return path
         there = np.sin(np.pi * np.clip((t - now) / seconds, 0, 1)) ** 2
         path[:, ROLL] += there * rng.choice([-1, 1]) * _spread(rng, 0.3, 1.6)
         now += seconds + rng.uniform(0.4, 1.2)
-    return path
 
 
 def _drink(t: Floats, hz: float, rng: np.random.Generator) -> Floats:
@@ -112,10 +120,11 @@ def _shake(t: Floats, hz: float, rng: np.random.Generator) -> Floats:
 def _buzz(t: Floats, hz: float, rng: np.random.Generator) -> Floats:
     """The watch's own motor on a beat, or knocks against a table."""
     on = t % rng.uniform(0.4, 1.5) < rng.uniform(0.03, 0.2)
-    return np.asarray(on[:, None] * rng.normal(0, _spread(rng, 0.5, 4), (len(t), 3)))
+    return np.where(on[:, None], rng.normal(0, _spread(rng, 0.5, 4), (len(t), 3)), 0.0)
 
 
 _Part = Callable[[Floats, float, np.random.Generator], Floats]
+# Each bout draws one doing and one disturbance. Those listed more often are likelier.
 _DOINGS: tuple[_Part, ...] = (
     _rest,
     _rest,

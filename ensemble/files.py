@@ -25,6 +25,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_GZIP_MARK = b"\x1f\x8b"
+_NOT_WESTERN = re.compile(
+    rb"[\x80-\xff]{3}"  # a run of letters, as in Cyrillic or Chinese
+    rb"|[\xc2\xc3][\x80-\xbf]"  # an accent in UTF-8
+    rb"|([\x80-\x9f].){2}"  # two characters of two bytes each, as in Shift JIS
+)
 
 
 def home() -> Path:
@@ -70,7 +76,7 @@ def read_head(path: Path, count: int) -> bytes:
 
 def unpacked(file: io.BufferedReader) -> io.BufferedIOBase:
     """An open file's content, whether or not it is gzipped."""
-    return gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+    return gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == _GZIP_MARK else file
 
 
 def read_limited(file: IO[bytes], limit: int, name: str) -> bytes:
@@ -89,6 +95,7 @@ def decode(data: bytes, name: str, encoding: str | None = None, *, lenient: bool
         cure = "Check --encoding." if encoding else "Save it as UTF-8 text."
         raise EnsembleError(f"{name}: it cannot be read as text. {cure}") from error
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    # Some programs end a file with zeros, or with Ctrl-Z.
     text = text.rstrip("\x00\x1a")
     return text if text.isascii() else unicodedata.normalize("NFC", text.replace("\ufeff", ""))
 
@@ -99,6 +106,7 @@ def find_encoding(data: bytes) -> str:
         if data.startswith(mark):
             return encoding
     head = data[:2000]
+    # In UTF-16, every other byte of plain text is zero.
     for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
         if zeros.count(0) > 0.6 * len(zeros):
             return encoding
@@ -109,7 +117,7 @@ def find_encoding(data: bytes) -> str:
         # in which accents stand alone. Any other is not guessed at: it fails as UTF-8.
         if "加速度".encode("gbk") in head:
             return "gb18030"
-        if not re.search(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]|([\x80-\x9f].){2}", data):
+        if not _NOT_WESTERN.search(data):
             return "cp1252"
     return "utf-8"
 
@@ -149,12 +157,15 @@ def sync(file: IO[bytes]) -> None:
 def named(folder: str, name: str, suffix: str = "") -> Path:
     """The place in the home folder for what a user calls `name`, whatever characters that has."""
     name = " ".join(name.split())
-    safe = re.sub(
-        r"[^\w ()+,-]", lambda c: quote(c[0], "", errors="replace").replace(".", "%2E"), name
-    )
+    safe = re.sub(r"[^\w ()+,-]", _escaped, name)
     if not 0 < len(name) <= 60 or len(safe.encode()) > 200:
         raise EnsembleError("A name needs 1 to 60 letters.")
     return home() / folder / (safe + suffix)
+
+
+def _escaped(character: re.Match[str]) -> str:
+    """A character as in a URL. A dot is escaped too, so that no name is hidden or means a parent."""
+    return quote(character[0], safe="", errors="replace").replace(".", "%2E")
 
 
 def names_in(folder: str, suffix: str = "") -> list[str]:

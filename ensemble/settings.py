@@ -14,20 +14,21 @@ from ensemble.errors import EnsembleError
 from ensemble.files import MB, decode, read_bytes
 
 _TYPED = str.maketrans("\u00a0\u202f“”„‘’−", '  """\'\'-', "\u200b")
+"""Turns a word processor's spaces, quotes and minus signs into plain ones."""
 
 
 def word(text: object) -> object:
     """A name from a fixed list, however it was capitalised and spaced."""
-    return (
-        re.sub(r"[\s-]+", "_", unicodedata.normalize("NFKC", text).strip(" .\t").lower())
-        if isinstance(text, str)
-        else text
-    )
+    if not isinstance(text, str):
+        return text
+    plain = unicodedata.normalize("NFKC", text).strip(" .\t").lower()
+    return re.sub(r"[\s-]+", "_", plain)
 
 
 def one_of(value: object, known: Mapping[str, object] | tuple[str, ...]) -> str:
     """The known name that was meant."""
-    if not isinstance(name := word(value), str) or name not in known:
+    name = word(value)
+    if not isinstance(name, str) or name not in known:
         raise ValueError(f"{str(value)[:40]!r} is unknown. Use one of: {', '.join(known)}")
     return name
 
@@ -45,8 +46,8 @@ class Settings(BaseModel):
         fields = {str(word(name)): value for name, value in given.items()}
         for name in fields.keys() - cls.model_fields.keys():
             close = difflib.get_close_matches(name, cls.model_fields, 1)
-            cure = f"Did you mean {close[0]!r}" if close else f"Use: {', '.join(cls.model_fields)}"
-            raise ValueError(f"{name[:40]!r} is no setting. {cure}{'?' * bool(close)}")
+            cure = f"Did you mean {close[0]!r}?" if close else f"Use: {', '.join(cls.model_fields)}"
+            raise ValueError(f"{name[:40]!r} is no setting. {cure}")
         return fields
 
     @classmethod

@@ -50,6 +50,7 @@ def reads_recordings(command: Callable[..., None]) -> Callable[..., None]:
 
         command(options=ReadOptions(**{name: given.pop(name) for name in _READ_OPTIONS}), **given)
 
+    # Typer finds a command's options in its signature, so the wrapper is given a new one.
     own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
     added = [
         inspect.Parameter(
@@ -85,6 +86,7 @@ def progress(doing: str) -> Iterator[Callable[[float], None]]:
     """A bar on a terminal, which is told the share that is done."""
     if os.environ.get("ENSEMBLE_PROGRESS"):
         # The console runs commands, and reads their progress from these lines.
+        # The cache makes each hundredth be said only once.
         told = functools.cache(lambda share: say(f"progress {share}"))
         yield lambda share: told(round(share, 2))
         return

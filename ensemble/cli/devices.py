@@ -42,7 +42,9 @@ def replay(
     from ensemble.motion.reader import read_recording
 
     recordings = [read_recording(file, options) for file in files]
-    address, topics, clock = Address.parse(broker).as_owner(), Topics(room), Clock()
+    address = Address.parse(broker).as_owner()
+    topics = Topics(room)
+    clock = Clock()
     stems = [as_name(file.name.split(".")[0]) for file in files]
     names = [stem if stems.count(stem) == 1 else f"{stem}-{n}" for n, stem in enumerate(stems, 1)]
     seats: dict[str, Seat] = {}
@@ -92,7 +94,8 @@ def bridge(
         lines = [f"{f['id']}  {f['kind']}  {f['address']}" for f in found]
         report({"devices": found}, as_json, *lines or ["No known device is in reach."])
         return
-    address, topics = Address.parse(broker).as_owner(), Topics(room)
+    address = Address.parse(broker).as_owner()
+    topics = Topics(room)
 
     async def main() -> None:
         async with asyncio.TaskGroup() as tasks:

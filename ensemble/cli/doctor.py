@@ -16,6 +16,8 @@ from ensemble.links.bridge import Radio
 from ensemble.sound.commands import Start
 from ensemble.store.database import opened
 
+_LEAST_FREE = 500 * MB
+
 
 def examine(model: Path | None, mqtt_port: int, http_port: int | None) -> list[dict[str, Any]]:
     """Every check's result."""
@@ -61,6 +63,7 @@ def _store() -> str:
     with opened() as db:
         if db.execute("PRAGMA quick_check").fetchone()[0] != "ok":
             raise EnsembleError(f"The store in {home()} is damaged. Put back a copy of the folder.")
-    if (free := shutil.disk_usage(home()).free) < 500 * MB:
+    free = shutil.disk_usage(home()).free
+    if free < _LEAST_FREE:
         raise EnsembleError(f"Only {free // MB} MB are free for {home()}. Free some space.")
     return f"It is in {home()}, with {free / MB / 1000:.0f} GB free."

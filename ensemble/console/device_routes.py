@@ -16,6 +16,8 @@ from ensemble.room.server import Server
 router = APIRouter(prefix="/device")
 _Said = list[tuple[str, msgspec.Raw]]
 _MOST_AT_ONCE = 100
+_MOST_WAITING = 20
+_LOGIN_S = 5
 _REST_S = 0.004
 """A pause after each of a socket's messages, which limits its rate."""
 
@@ -46,8 +48,10 @@ class Mailboxes:
     def take(self, device: str) -> bytes:
         """What waits for the device."""
         if device not in self._boxes:
-            self._boxes[device] = deque(maxlen=20), asyncio.Event()
-        box, arrived = self._boxes[device] = self._boxes.pop(device)
+            self._boxes[device] = deque(maxlen=_MOST_WAITING), asyncio.Event()
+        # The box moves to the end, so that the first is always the one longest unused.
+        box, arrived = self._boxes.pop(device)
+        self._boxes[device] = box, arrived
         if len(self._boxes) > MOST_DEVICES:
             del self._boxes[next(iter(self._boxes))]
         arrived.clear()
@@ -55,13 +59,15 @@ class Mailboxes:
 
     async def wait(self, device: str) -> None:
         """Until something waits for the device."""
-        await self._boxes[device][1].wait()
+        _, arrived = self._boxes[device]
+        await arrived.wait()
 
     def _deliver(self, topic: str, payload: bytes) -> None:
         device, leaf = self._topics.split(topic) or ("", "")
         if leaf in wire.ORDERS and device in self._boxes:
-            self._boxes[device][0].append((leaf, msgspec.Raw(payload)))
-            self._boxes[device][1].set()
+            box, arrived = self._boxes[device]
+            box.append((leaf, msgspec.Raw(payload)))
+            arrived.set()
 
 
 @router.post("/join")
@@ -113,16 +119,14 @@ async def socket(socket: WebSocket, console: Here) -> None:
     with contextlib.suppress(
         ExceptionGroup, WebSocketDisconnect, HTTPException, ValueError, KeyError, OSError
     ):
-        login = wire.decode((await asyncio.wait_for(socket.receive_text(), 5)).encode(), Exchange)
+        first = await asyncio.wait_for(socket.receive_text(), _LOGIN_S)
+        login = wire.decode(first.encode(), Exchange)
         _check(console, login.device, login.password)
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(write(login.device))
             while True:
-                _pass_on(
-                    console,
-                    login.device,
-                    wire.decode((await socket.receive_text()).encode(), _Said),
-                )
+                text = await socket.receive_text()
+                _pass_on(console, login.device, wire.decode(text.encode(), _Said))
                 await asyncio.sleep(_REST_S)
 
 

@@ -30,13 +30,17 @@ class Guard:
     def __init__(self, app: ASGIApp, secret: str | None, uploads: dict[str, int]) -> None:
         self._uploads = uploads
         """The limits of the routes that take files. Every other takes one megabyte."""
-        self._app, self._secret = app, secret
+        self._app = app
+        self._secret = secret
         machine = socket.gethostname().lower().removesuffix(".local")
-        self._names = {"localhost", *([machine, f"{machine}.local"] if secret else [])}
+        self._names = {"localhost"}
+        if secret:
+            self._names |= {machine, f"{machine}.local"}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         """Pass the request on, or answer it with a refusal."""
-        limit, received = self._uploads.get(scope["path"], MB), 0
+        limit = self._uploads.get(scope["path"], MB)
+        received = 0
 
         async def metered() -> Message:
             nonlocal received
@@ -58,45 +62,52 @@ class Guard:
             await (answer or self._app)(scope, metered, with_headers)
 
     def _answer(self, request: HTTPConnection, limit: int) -> Response | None:
-        headers, path = request.headers, request.scope["path"]
-        host, origin = headers.get("host", ""), headers.get("origin")
-        if not self._is_ours(host):
+        """The guard's own answer, or none if the request may go on to its route."""
+        if not self._is_ours(request.headers.get("host", "")):
             return _refusal(400, "Open the console by this computer's address.")
-        foreign = path.startswith("/api/") and headers.get("sec-fetch-site") in (
-            "cross-site",
-            "same-site",
-        )
-        if foreign or origin not in (None, f"http://{host}", f"https://{host}"):
+        if _from_another_site(request):
             return _refusal(403, "Other sites may not use this room.")
-        if (length := headers.get("content-length", "")).isdecimal() and int(length) > limit:
+        length = request.headers.get("content-length", "")
+        if length.isdecimal() and int(length) > limit:
             return _refusal(413, _too_large(limit))
-        if not self._secret or path.startswith(_FOR_DEVICES):
-            return None
-        cookie = f"{_COOKIE}_{request.url.port}"
-        if path == "/" and same(request.query_params.get("secret", ""), self._secret):
-            welcome = RedirectResponse("/", 303)
-            welcome.set_cookie(
-                cookie, self._secret, httponly=True, secure=request.url.scheme == "https"
-            )
-            return welcome
-        given = headers.get("authorization", "").removeprefix("Bearer ") or request.cookies.get(
-            cookie, ""
-        )
-        if same(given, self._secret):
-            return None
-        return _refusal(
-            401, "Open the console by the link or QR code that the room shows as it starts."
-        )
+        if self._secret and not request.scope["path"].startswith(_FOR_DEVICES):
+            return _ask_for_secret(request, self._secret)
+        return None
 
     def _is_ours(self, host: str) -> bool:
         """A name that we do not know may be an attacker's, pointed at this machine."""
         try:
             name = urlsplit(f"//{host}").hostname or ""
-            return (
-                name in self._names or ipaddress.ip_address(name).is_loopback or bool(self._secret)
-            )
+            if name in self._names:
+                return True
+            address = ipaddress.ip_address(name)
         except ValueError:
             return False
+        on_lan = bool(self._secret)
+        return address.is_loopback or on_lan
+
+
+def _from_another_site(request: HTTPConnection) -> bool:
+    host = request.headers.get("host", "")
+    if request.headers.get("origin") not in (None, f"http://{host}", f"https://{host}"):
+        return True
+    for_api = request.scope["path"].startswith("/api/")
+    return for_api and request.headers.get("sec-fetch-site") in ("cross-site", "same-site")
+
+
+def _ask_for_secret(request: HTTPConnection, secret: str) -> Response | None:
+    """Trade the secret in the room's link for a cookie, and refuse a request that has neither."""
+    cookie = f"{_COOKIE}_{request.url.port}"
+    if request.scope["path"] == "/" and same(request.query_params.get("secret", ""), secret):
+        welcome = RedirectResponse("/", 303)
+        welcome.set_cookie(cookie, secret, httponly=True, secure=request.url.scheme == "https")
+        return welcome
+    bearer = request.headers.get("authorization", "").removeprefix("Bearer ")
+    if same(bearer or request.cookies.get(cookie, ""), secret):
+        return None
+    return _refusal(
+        401, "Open the console by the link or QR code that the room shows as it starts."
+    )
 
 
 def _too_large(limit: int) -> str:

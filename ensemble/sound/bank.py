@@ -18,6 +18,8 @@ _ROOTS = range(-6, 37, 7)
 _LONGEST_S = 3.0
 _BLOCK = 4096
 _LOUDNESS = 0.11
+"""The root mean square of a note's first fifth of a second, at a level of 1."""
+_HIGHEST_PEAK = 0.5
 
 
 def render_bank() -> Bank:
@@ -42,6 +44,7 @@ def render_bank() -> Bank:
 
 
 def _render(server: pyo.Server, signal: instruments.Signal, level: float) -> Singles:
+    """One note, until it has died away by 60 dB, faded out and brought to its level."""
     table = pyo.DataTable(_BLOCK)
     fill = pyo.TableFill(signal, table)
     blocks: list[Singles] = []
@@ -57,4 +60,5 @@ def _render(server: pyo.Server, signal: instruments.Signal, level: float) -> Sin
     wave = np.concatenate(blocks)
     wave[-_BLOCK:] *= np.linspace(1, 0, _BLOCK)
     loudness = np.sqrt((wave[: RATE // 5] ** 2).sum() / (RATE // 5))
-    return np.asarray(wave * min(level * _LOUDNESS / loudness, 0.5 / peak), np.float32)
+    gain = min(level * _LOUDNESS / loudness, _HIGHEST_PEAK / peak)
+    return np.asarray(wave * gain, np.float32)

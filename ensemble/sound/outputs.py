@@ -35,7 +35,9 @@ def open_output(audio: str, block: int | None) -> tuple[pyo.Server, str | None]:
             server.setOutputDevice(card)
     server.deactivateMidi()
     server.boot()
-    name = "JACK" if audio == "jack" else None if card is None else sound_cards()[card]
+    name = "JACK" if audio == "jack" else None
+    if card is not None:
+        name = sound_cards()[card]
     if server.getIsBooted():
         return server, name
     if audio == "auto":
@@ -53,8 +55,7 @@ def _choose_card(audio: str) -> int | None:
     for number, name in cards.items():
         if audio == str(number) or (not audio.isdigit() and audio.lower() in name.lower()):
             return number
-    known = ", ".join(f"{number} ({name})" for number, name in cards.items())
+    choices = ["auto", "none", "jack", *(f"{number} ({name})" for number, name in cards.items())]
     raise EnsembleError(
-        f"No sound card is called {audio!r}. Give --audio one of: "
-        + ", ".join(filter(None, ["auto", "none", "jack", known]))
+        f"No sound card is called {audio!r}. Give --audio one of: {', '.join(choices)}"
     )

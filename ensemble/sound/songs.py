@@ -13,6 +13,7 @@ from ensemble.music.audio import Stream
 from ensemble.sound.commands import Song
 
 _HOP, _SEARCH = 1024, 512
+"""In frames: the length of a piece, and how far each way its best start is looked for."""
 _AHEAD_S, _FADE_S = 0.25, 0.6
 _LEVEL = 0.55
 
@@ -39,16 +40,22 @@ class Stretcher:
                 return None
             self._held = np.concatenate([self._held, more])
         if self._tail.any():
-            around = self._held[at - _SEARCH : at + _SEARCH + _HOP].sum(axis=1)
-            match = np.correlate(around, self._tail.sum(axis=1))
-            energy = np.cumsum(np.concatenate([[0], around**2]), dtype=np.float64)
-            at += int(np.argmax(match / np.sqrt(energy[_HOP:] - energy[:-_HOP] + 1e-6))) - _SEARCH
+            at += self._best_shift(at)
         out = self._tail * (1 - self._rise) + self._held[at : at + _HOP] * self._rise
         self._tail = self._held[at + _HOP : at + 2 * _HOP]
         self._at += _HOP * self.speed
         used = int(self._at) - _SEARCH
-        self._held, self._at = self._held[used:], self._at - used
+        self._held = self._held[used:]
+        self._at -= used
         return np.asarray(out, np.float32)
+
+    def _best_shift(self, at: int) -> int:
+        """How far from `at` the song is most like the tail of the last piece."""
+        around = self._held[at - _SEARCH : at + _SEARCH + _HOP].sum(axis=1)
+        match = np.correlate(around, self._tail.sum(axis=1))
+        energy = np.cumsum(np.concatenate([[0], around**2]), dtype=np.float64)
+        loudness = np.sqrt(energy[_HOP:] - energy[:-_HOP] + 1e-6)
+        return int(np.argmax(match / loudness)) - _SEARCH
 
 
 class Jukebox:
@@ -65,31 +72,40 @@ class Jukebox:
     def play(self, song: Song) -> None:
         """Start, steer or stop."""
         if song.path != self._path:
-            self._fading, self._fade, self._playing = self._playing, 1.0, None
+            self._fading = self._playing
+            self._fade = 1.0
+            self._playing = None
             self._path = song.path
-            self._playing = Stretcher(_read(song.path, self._rate)) if song.path else None
+            if song.path:
+                self._playing = Stretcher(_read(song.path, self._rate))
         if self._playing:
             self._playing.speed = float(np.clip(song.speed, 0.5, 1.4))
 
     def top_up(self) -> None:
         """Stay a little ahead of the mixer."""
-        while (self._playing or self._fading) and len(
-            self._blocks
-        ) * self._block < _AHEAD_S * self._rate:
-            frames = np.zeros((_HOP, 2), np.float32)
-            if self._playing and (new := self._playing.next()) is not None:
-                frames += new
-            else:
-                self._playing = None
-            if self._fading and self._fade > 0 and (old := self._fading.next()) is not None:
-                before, self._fade = self._fade, max(self._fade - _HOP / self._rate / _FADE_S, 0)
-                frames += old * np.linspace(before, self._fade, _HOP)[:, None]
-            else:
-                self._fading = None
-            self._left = np.concatenate([self._left, frames * _LEVEL])
+        ahead = _AHEAD_S * self._rate
+        while (self._playing or self._fading) and len(self._blocks) * self._block < ahead:
+            self._left = np.concatenate([self._left, self._next_frames() * _LEVEL])
             while len(self._left) >= self._block:
                 self._blocks.append(self._left[: self._block])
                 self._left = self._left[self._block :]
+
+    def _next_frames(self) -> Singles:
+        """The next piece of the song, over that of the one that is fading. One that ends is let go."""
+        frames = np.zeros((_HOP, 2), np.float32)
+        new = self._playing.next() if self._playing else None
+        if new is None:
+            self._playing = None
+        else:
+            frames += new
+        old = self._fading.next() if self._fading and self._fade > 0 else None
+        if old is None:
+            self._fading = None
+        else:
+            faded = max(self._fade - _HOP / self._rate / _FADE_S, 0)
+            frames += old * np.linspace(self._fade, faded, _HOP)[:, None]
+            self._fade = faded
+        return frames
 
 
 def _read(path: str, rate: int) -> Iterator[Singles]:

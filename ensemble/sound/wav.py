@@ -12,7 +12,12 @@ from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Singles
 
 LONGEST_S = 60
+_MOST_SAMPLES = 30_000_000
+_PEAK = 0.4
+_FADE_IN, _FADE_OUT, _SILENCE_AFTER = 16, 32, 64
+"""In samples."""
 _LARGEST_FRAMES = (2**32 - 2**20) // 4
+"""A WAV holds under 4 GiB, and a frame takes four bytes."""
 
 
 def read_sound(path: Path, rate: int) -> Singles:
@@ -21,7 +26,8 @@ def read_sound(path: Path, rate: int) -> Singles:
         raise EnsembleError(f"{path}: there is no such sound file. Check its name and folder.")
     try:
         with soundfile.SoundFile(path) as file:
-            if file.frames > LONGEST_S * file.samplerate or file.frames * file.channels > 3e7:
+            samples = file.frames * file.channels
+            if file.frames > LONGEST_S * file.samplerate or samples > _MOST_SAMPLES:
                 raise EnsembleError(f"{path}: it lasts over {LONGEST_S} s. Use a shorter sound.")
             mono = np.nan_to_num(file.read(dtype="float32", always_2d=True)).mean(axis=1)
             mono = soxr.resample(mono, file.samplerate, rate)
@@ -30,10 +36,12 @@ def read_sound(path: Path, rate: int) -> Singles:
     peak = np.abs(mono).max(initial=0)
     if not 1e-4 < peak < 1e6:
         raise EnsembleError(f"{path}: it is silent. Choose another sound.")
-    mono = np.pad(mono[max(np.argmax(np.abs(mono) > peak / 100) - 16, 0) :], (0, 64))
-    edge = np.arange(len(mono))
-    fades = np.minimum(np.minimum(edge / 16, (edge[::-1] - 64) / 32), 1).clip(0)
-    return np.asarray(mono * fades * 0.4 / peak, np.float32)
+    onset = int(np.argmax(np.abs(mono) > peak / 100))
+    mono = np.pad(mono[max(onset - _FADE_IN, 0) :], (0, _SILENCE_AFTER))
+    from_start = np.arange(len(mono))
+    to_end = from_start[::-1] - _SILENCE_AFTER
+    fades = np.minimum(from_start / _FADE_IN, to_end / _FADE_OUT).clip(0, 1)
+    return np.asarray(mono * fades * _PEAK / peak, np.float32)
 
 
 class Recorder:

@@ -32,6 +32,11 @@ class Exercise:
     least: float = 0.0
     """The smallest swing that counts as a repetition. Holding still has none."""
 
+    @property
+    def moves(self) -> bool:
+        """Whether it is a movement, in which more is better. In holding still, less is."""
+        return self.least > 0
+
 
 EXERCISES = (
     Exercise(
@@ -74,7 +79,7 @@ EXERCISES = (
 
 def swings(exercise: Exercise, recording: Recording) -> list[float]:
     """The size of each stroke so far: from one turning point to the next."""
-    if not exercise.least or recording.seconds < 0.5:
+    if not exercise.moves or recording.seconds < 0.5:
         return []
     acc = resample(recording, HZ)
     lift, turn = angles(acc)
@@ -87,7 +92,7 @@ def result(exercise: Exercise, recording: Recording) -> float | None:
     """The exercise's one figure, or none if too little of it was seen."""
     if recording.seconds < exercise.seconds / 2:
         return None
-    if exercise.least:
+    if exercise.moves:
         strokes = swings(exercise, recording)
         return round(float(np.median(strokes)), 2) if len(strokes) >= 2 else None
     acc = resample(recording, HZ)[HZ:]
@@ -102,71 +107,109 @@ def compare(results: Fields, earlier: Sequence[Fields]) -> dict[str, str]:
     scale of ratios. A few checks say little of anybody's variation, so the three movements each
     lean halfway on their common one.
     """
-    logs = {
-        e.key: np.log([check[e.key] for check in earlier if check.get(e.key)][-_RECENT_CHECKS:])
-        for e in EXERCISES
-    }
-    known = {
+    logs = {e.key: np.log(_values(e, earlier)[-_RECENT_CHECKS:]) for e in EXERCISES}
+    variances = {
         key: values.var(ddof=1) for key, values in logs.items() if len(values) >= FEWEST_CHECKS
     }
-    moving = [known[e.key] for e in EXERCISES if e.least and e.key in known]
+    movements = [e.key for e in EXERCISES if e.moves]
+    common = None
+    if all(key in variances for key in movements):
+        common = np.mean([variances[key] for key in movements])
     verdicts = {}
     for exercise in EXERCISES:
-        key, count = exercise.key, len(logs[exercise.key])
-        if not results.get(key) or key not in known:
-            verdicts[key] = "early" if results.get(key) else "missing"
-            continue
-        pooled = bool(exercise.least) and len(moving) == 3
-        variance = (known[key] + np.mean(moving)) / 2 if pooled else known[key]
-        spread = max(np.sqrt(variance), _LEAST_VARIATION) * np.sqrt(1 + 1 / count)
-        limit = special.stdtrit((count - 1) * (1 + pooled), 1 - _FALSE_ALARMS / len(EXERCISES) / 2)
-        gain = (np.log(results[key]) - logs[key].mean()) * (1 if exercise.least else -1)
-        verdicts[key] = (
-            "steady" if abs(gain) <= limit * spread else "better" if gain > 0 else "worse"
-        )
+        key = exercise.key
+        if not results.get(key):
+            verdicts[key] = "missing"
+        elif key not in variances:
+            verdicts[key] = "early"
+        else:
+            change = np.log(results[key]) - logs[key].mean()
+            gain = change if exercise.moves else -change
+            margin = _margin(variances[key], len(logs[key]), common if exercise.moves else None)
+            verdicts[key] = _verdict(gain, margin)
     return verdicts
+
+
+def _margin(variance: float, count: int, common: float | None) -> float:
+    """Half the prediction interval of `count` checks. A `common` variance is pooled with theirs."""
+    freedom = count - 1
+    if common is not None:
+        variance = (variance + common) / 2
+        freedom *= 2
+    spread = max(np.sqrt(variance), _LEAST_VARIATION) * np.sqrt(1 + 1 / count)
+    each_tail = _FALSE_ALARMS / len(EXERCISES) / 2
+    return float(special.stdtrit(freedom, 1 - each_tail) * spread)
+
+
+def _verdict(gain: float, margin: float) -> str:
+    if abs(gain) <= margin:
+        return "steady"
+    return "better" if gain > 0 else "worse"
 
 
 def summary(checks: Sequence[tuple[date, Fields]], goal: int) -> Fields:
     """What to tell a person after the last of these checks."""
     today, results = checks[-1]
     earlier = [check for _, check in checks[:-1]]
-    verdicts, rows, ratios = compare(results, earlier), [], {}
-    for exercise in EXERCISES:
-        value, way = results.get(exercise.key), 1 if exercise.least else -1
-        before = [check[exercise.key] for check in earlier if check.get(exercise.key)]
-        best = way * max(way * v for v in [*before, value or before[0]]) if before else value
-        if value and before:
-            ratios[exercise] = (
-                verdicts[exercise.key] != "worse",
-                (value / np.median(before)) ** way,
-            )
-        rows.append(
-            {
-                "title": exercise.title,
-                "value": value,
-                "unit": exercise.unit,
-                "verdict": verdicts[exercise.key],
-                "best": best,
-                "new_best": bool(before) and best not in before,
-            }
-        )
+    verdicts = compare(results, earlier)
     days = {day for day, _ in checks}
-    weakest = min(ratios, key=lambda exercise: ratios[exercise], default=EXERCISES[0])
     return {
-        "exercises": rows,
-        "practise": weakest.practice,
-        "streak_days": next(n for n in range(len(days) + 1) if today - timedelta(n) not in days),
+        "exercises": [
+            _row(e, results.get(e.key), _values(e, earlier), verdicts[e.key]) for e in EXERCISES
+        ],
+        "practise": _weakest(results, earlier, verdicts).practice,
+        "streak_days": _streak(today, days),
         "this_week": sum(day.isocalendar()[:2] == today.isocalendar()[:2] for day in days),
         "goal": goal,
     }
 
 
+def _values(exercise: Exercise, checks: Sequence[Fields]) -> list[float]:
+    """The exercise's figure in each check that has one."""
+    return [check[exercise.key] for check in checks if check.get(exercise.key)]
+
+
+def _row(exercise: Exercise, value: float | None, before: list[float], verdict: str) -> Fields:
+    best_of = max if exercise.moves else min
+    best = best_of([*before, value] if value else before, default=value)
+    return {
+        "title": exercise.title,
+        "value": value,
+        "unit": exercise.unit,
+        "verdict": verdict,
+        "best": best,
+        "new_best": bool(before) and best not in before,
+    }
+
+
+def _weakest(results: Fields, earlier: Sequence[Fields], verdicts: dict[str, str]) -> Exercise:
+    """The exercise that did worst against its own median. One that has got worse comes first."""
+    ratios = {}
+    for exercise in EXERCISES:
+        before = _values(exercise, earlier)
+        if before and results.get(exercise.key):
+            ratio = results[exercise.key] / np.median(before)
+            ratios[exercise] = ratio if exercise.moves else 1 / ratio
+    worse = [exercise for exercise in ratios if verdicts[exercise.key] == "worse"]
+    return min(worse or ratios, key=lambda exercise: ratios[exercise], default=EXERCISES[0])
+
+
+def _streak(today: date, days: set[date]) -> int:
+    """How many days in a row, up to today, have a check."""
+    streak = 0
+    while today - timedelta(streak) in days:
+        streak += 1
+    return streak
+
+
 def _strokes(signal: Floats, least: float) -> list[float]:
-    turns, way = [float(signal[0])], 0
+    """The distances between turning points that are more than `least` apart."""
+    turns = [float(signal[0])]
+    way = 0
     for value in signal.tolist():
         change = value - turns[-1]
-        if change * way > 0:
+        same_way = change * way > 0
+        if same_way:
             turns[-1] = value
         elif abs(change) > least:
             turns.append(value)

@@ -9,17 +9,24 @@ import numpy as np
 
 from ensemble.activities.pace.library import Song
 from ensemble.activities.pace.plan import Profile, Workout
+from ensemble.motion.recording import Floats
 
 CHOOSE_BEFORE_S = 10
 MOST_CHANGE = 0.2
 """A song is never more than this share faster or slower than the present cadence."""
 MOST_STRETCH = 0.12
+"""A song is never played more than this share from its own tempo."""
 USUAL_RESPONSE = 0.9
 """Heartbeats a minute for each step a minute, until a person's own is known."""
 SLOWEST = 50.0
 _HEART_LAG_S, _LOOK_AHEAD_S = 35.0, 25.0
 _TEMPO_PER_S = 0.8
+"""How fast the tempo may rise. It may fall twice as fast."""
 _PATIENCE_S = 75
+"""How long a heart is given to follow a rising tempo."""
+_FAIR_HEARING_S = 45
+_FEWEST_TO_LEARN, _WARM_UP = 240, 90
+"""In updates: how many a response is learnt from, and how many of the first are left out."""
 _MOST_LEAD = 22
 """How far the tempo may run ahead of what the heart has had time to answer."""
 _OWN = Song("", 0, seconds=math.inf)
@@ -60,11 +67,16 @@ class Coach:
         self.kcal = 0.0
         self.log: list[tuple[float, float | None, float | None, float]] = []
         """The time, heart rate, cadence and tempo, for each update."""
-        self._songs, self._paper = songs, paper
+        self._songs = songs
+        self._paper = paper
         self._played: set[str] = set()
         self._next: Song | None = None
-        self._beat = self._left_s = self._t = 0.0
+        self._beat = 0.0
+        """The song's own tempo, or its half or double. It is 0 for the engine's own music."""
+        self._left_s = 0.0
+        self._t = 0.0
         self._settled = self.tempo
+        """The tempo that the heart has had time to answer."""
         self._recent: deque[tuple[float, float, float]] = deque()
         self._cap = profile.cadence_ceiling
 
@@ -79,10 +91,11 @@ class Coach:
 
     def skip(self) -> None:
         """Leave the song at the next update."""
-        self._left_s, self._next = 0, None
+        self._left_s = 0
+        self._next = None
 
     def rate(self, rating: int) -> None:
-        """Make the song likelier with 1, or with -1 less likely, and leave it."""
+        """A rating of 1 makes the song likelier. One of -1 makes it less likely, and skips it."""
         if self.song and self.song.file:
             self.memory.ratings[self.song.file] = rating
             if rating < 0:
@@ -90,7 +103,8 @@ class Coach:
 
     def update(self, t: float, bpm: float | None, cadence: float | None) -> None:
         """Take the heart rate and cadence, where known, about once a second."""
-        step_s, self._t = t - self._t, t
+        step_s = t - self._t
+        self._t = t
         self._left_s -= step_s * self.speed
         self._settled += (self.tempo - self._settled) * min(step_s / _HEART_LAG_S, 1)
         self.kcal += step_s * self.profile.kcal_per_s(bpm or 0)
@@ -103,8 +117,7 @@ class Coach:
         if self._left_s <= 0 and self._next:
             self._start(self._next, wanted, highest)
         elif not self._paper or not self._beat:
-            change = np.clip(wanted - self.tempo, -2 * _TEMPO_PER_S * step_s, _TEMPO_PER_S * step_s)
-            self.tempo = min(self._reachable(self.tempo + float(change)), max(highest, self.tempo))
+            self._steer(wanted, highest, step_s)
             if self._beat and abs(wanted / self.tempo - 1) > MOST_STRETCH and self._may_leave(bpm):
                 self._left_s = min(self._left_s, CHOOSE_BEFORE_S)
         self.log.append((t, bpm, cadence, self.tempo))
@@ -112,29 +125,28 @@ class Coach:
     def learn(self) -> None:
         """Fold this workout's response of heart to cadence into the memory."""
         rows = np.array([(t, bpm, cadence) for t, bpm, cadence, _ in self.log if bpm and cadence])
-        if len(rows) < 240 or rows[:, 2].std() < 3:
+        if len(rows) < _FEWEST_TO_LEARN:
             return
-        lagged = rows[:, 2].copy()
-        for n in range(1, len(rows)):
-            lagged[n] = lagged[n - 1] + (rows[n, 2] - lagged[n - 1]) * min(
-                (rows[n, 0] - rows[n - 1, 0]) / _HEART_LAG_S, 1
-            )
-        slope = np.polyfit(lagged[90:], rows[90:, 1], 1)[0]
-        self.memory.response = round(
-            (self.memory.response + float(np.clip(slope, 0.4, 2.5))) / 2, 3
-        )
+        times, bpms, cadences = rows.T
+        if cadences.std() < 3:
+            # So even a cadence shows nothing of how the heart responds.
+            return
+        slope = np.polyfit(_lagged(times, cadences)[_WARM_UP:], bpms[_WARM_UP:], 1)[0]
+        response = float(np.clip(slope, 0.4, 2.5))
+        self.memory.response = round((self.memory.response + response) / 2, 3)
 
     def results(self) -> dict[str, Any]:
         """The workout so far, with a point for each ten seconds."""
         plan = [self.planned_bpm(t) for t, *_ in self.log]
-        errors = [abs(row[1] - aim) for row, aim in zip(self.log, plan, strict=True) if row[1]]
+        actual = [bpm for _, bpm, *_ in self.log]
+        errors = [abs(bpm - aim) for bpm, aim in zip(actual, plan, strict=True) if bpm]
         return {
             "title": self.workout.title,
             "minutes": round(self._t / 60, 1),
             "kcal": round(self.kcal),
             "error_bpm": round(float(np.mean(errors)), 1) if errors else None,
             "minute": [round(t / 60, 2) for t, *_ in self.log[::10]],
-            "actual": [bpm and round(bpm) for _, bpm, *_ in self.log[::10]],
+            "actual": [round(bpm) if bpm else bpm for bpm in actual[::10]],
             "plan": [round(aim) for aim in plan[::10]],
         }
 
@@ -148,18 +160,31 @@ class Coach:
         if bpm > self.profile.maximum:
             self.warning = "The heart rate is above this person's maximum. Slow down, and rest."
             return min(self.tempo, max(0.9 * self.tempo, SLOWEST))
+        self._cap_if_not_following(t, bpm)
+        if self._cap < self.profile.cadence_ceiling and self.tempo > self._cap - 1:
+            self.warning = "The heart is not following a faster beat, so the tempo stays here."
+        else:
+            self.warning = ""
+        return self._cap
+
+    def _cap_if_not_following(self, t: float, bpm: float) -> None:
+        """Lower the cap on the tempo if the tempo has risen and the heart rate has hardly moved."""
         self._recent.append((t, bpm, self._settled))
         while t - self._recent[0][0] > _PATIENCE_S:
             self._recent.popleft()
-        if t - self._recent[0][0] > 0.9 * _PATIENCE_S:
-            recent = np.array(self._recent)
-            heart_rise, rise = recent[-10:, 1:].mean(axis=0) - recent[:10, 1:].mean(axis=0)
-            if rise > 15 and heart_rise < 0.12 * rise:
-                # Back to about where the heart was last seen to follow.
-                self._cap = min(self._cap, float(recent[0, 2]) + 5)
-        capped = self._cap < self.profile.cadence_ceiling and self.tempo > self._cap - 1
-        self.warning = "The heart is not following a faster beat, so the tempo stays here." * capped
-        return self._cap
+        first_t, _, first_tempo = self._recent[0]
+        if t - first_t <= 0.9 * _PATIENCE_S:
+            return
+        recent = np.array(self._recent)
+        heart_rise, tempo_rise = recent[-10:, 1:].mean(axis=0) - recent[:10, 1:].mean(axis=0)
+        if tempo_rise > 15 and heart_rise < 0.12 * tempo_rise:
+            # Back to about where the heart was last seen to follow.
+            self._cap = min(self._cap, float(first_tempo) + 5)
+
+    def _steer(self, wanted: float, highest: float, step_s: float) -> None:
+        """Move the tempo a little toward the wanted one, and never up past `highest`."""
+        change = np.clip(wanted - self.tempo, -2 * _TEMPO_PER_S * step_s, _TEMPO_PER_S * step_s)
+        self.tempo = min(self._reachable(self.tempo + float(change)), max(highest, self.tempo))
 
     def _wanted(self, t: float, bpm: float | None, cadence: float | None) -> float:
         if bpm is None:
@@ -183,13 +208,14 @@ class Coach:
             tempo = float(np.clip(wanted, beat * (1 - stretch), beat * (1 + stretch)))
             if tempo > highest or abs(tempo / cadence - 1) > MOST_CHANGE + 1e-6:
                 return math.inf
-            liked = self.memory.ratings.get(song.file, 0)
-            return (
-                abs(math.log(beat / wanted))
-                - 0.03 * liked
-                + (liked < 0)
-                + 2 * (song.file in self._played)
-            )
+            rating = self.memory.ratings.get(song.file, 0)
+            total = abs(math.log(beat / wanted)) - 0.03 * rating
+            # These outweigh any misfit of tempo: a disliked song comes late, and a repeat last.
+            if rating < 0:
+                total += 1
+            if song.file in self._played:
+                total += 2
+            return total
 
         best = min(self._songs, key=cost, default=_OWN)
         if best is _OWN or math.isinf(cost(best)):
@@ -198,15 +224,21 @@ class Coach:
 
     def _start(self, song: Song, wanted: float, highest: float) -> None:
         self._beat = nearest_beat(song.bpm, wanted) if song.file else 0
-        tempo = (
-            self._beat
-            if self._paper and self._beat
-            else self._reachable(wanted if self._beat else self.tempo)
-        )
+        if not self._beat:
+            tempo = self.tempo
+        elif self._paper:
+            tempo = self._beat
+        else:
+            tempo = self._reachable(wanted)
         if tempo > highest:
             # The heart has given cause for care since the song was chosen.
-            song, self._beat, tempo = _INTERLUDE, 0, min(self.tempo, highest)
-        self.song, self._next, self._left_s, self.tempo = song, None, song.seconds, tempo
+            song = _INTERLUDE
+            self._beat = 0
+            tempo = min(self.tempo, highest)
+        self.song = song
+        self.tempo = tempo
+        self._next = None
+        self._left_s = song.seconds
         self._played.add(song.file)
 
     def _reachable(self, tempo: float) -> float:
@@ -219,7 +251,17 @@ class Coach:
     def _may_leave(self, bpm: float | None) -> bool:
         """Whether the song may be cut short: it has had its time, or the person must slow down."""
         assert self.song
-        return self.song.seconds - self._left_s > 45 or (bpm or 0) > self.profile.maximum
+        played_s = self.song.seconds - self._left_s
+        return played_s > _FAIR_HEARING_S or (bpm or 0) > self.profile.maximum
+
+
+def _lagged(times: Floats, cadences: Floats) -> Floats:
+    """The cadence as a heart follows it: smoothed by the heart's lag."""
+    lagged = cadences.copy()
+    for n in range(1, len(lagged)):
+        pull = min((times[n] - times[n - 1]) / _HEART_LAG_S, 1)
+        lagged[n] = lagged[n - 1] + (cadences[n] - lagged[n - 1]) * pull
+    return lagged
 
 
 def nearest_beat(bpm: float, wanted: float) -> float:

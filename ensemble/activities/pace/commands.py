@@ -26,12 +26,11 @@ def measure(
     from ensemble.activities.pace.measure import measure
 
     found = measure(file, options, paper=paper)
-    counts = (("beats", "bpm", "heartbeats"), ("steps", "cadence", "steps"))
-    lines = [
-        f"{len(found[key])} {name}, {found[rate]} a minute"
-        for key, rate, name in counts
-        if found[rate]
-    ]
+    lines = []
+    if found["bpm"]:
+        lines.append(f"{len(found['beats'])} heartbeats, {found['bpm']} a minute")
+    if found["cadence"]:
+        lines.append(f"{len(found['steps'])} steps, {found['cadence']} a minute")
     report(found, as_json, *lines or ["No heartbeats or steps were found."])
 
 
@@ -46,10 +45,11 @@ def library(
     """Measure the tempo and energy of the songs in a folder."""
     from ensemble.activities.pace.library import scan
 
+    tempos = {}
     try:
-        tempos = {
-            name: float(bpm) for name, _, bpm in (item.rpartition("=") for item in by_hand or ())
-        }
+        for item in by_hand or ():
+            name, _, bpm = item.rpartition("=")
+            tempos[name] = float(bpm)
     except ValueError:
         raise EnsembleError("--set needs a song and its tempo, as in --set walk.mp3=112.") from None
     with progress("Listening") as done:
@@ -88,6 +88,7 @@ def simulate(
     coach = Coach(plan, person, scan(songs)[0] if songs else [], Memory(), paper=paper)
     rehearse(coach, Exerciser(person, np.random.default_rng(0)))
     found = coach.results()
+    # The results have a point for each ten seconds.
     minutes = list(zip(found["minute"], found["plan"], found["actual"], strict=True))[::6]
     lines = [
         f"{minute:4.0f} min  plan {aim}  simulated heart {bpm}" for minute, aim, bpm in minutes

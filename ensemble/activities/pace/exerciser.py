@@ -21,7 +21,8 @@ class Exerciser:
     lag_s: float = 35.0
 
     def __post_init__(self) -> None:
-        self.cadence, self.bpm = self.easy_cadence, self.profile.bpm_at(0.1)
+        self.cadence = self.easy_cadence
+        self.bpm = self.profile.bpm_at(0.1)
         self._seconds = 0
 
     @classmethod
@@ -33,10 +34,10 @@ class Exerciser:
         return cls(
             profile,
             rng,
-            rng.uniform(90, 112),
-            rng.uniform(0.5, 0.95),
-            rng.uniform(0.7, 1.6),
-            rng.uniform(20, 55),
+            easy_cadence=rng.uniform(90, 112),
+            follows=rng.uniform(0.5, 0.95),
+            response=rng.uniform(0.7, 1.6),
+            lag_s=rng.uniform(20, 55),
         )
 
     def second(self, tempo: float) -> tuple[float, float]:
@@ -45,12 +46,9 @@ class Exerciser:
         aim = self.easy_cadence + self.follows * (tempo - self.easy_cadence)
         self.cadence += (aim - self.cadence) / 8 + self.rng.normal(0, 0.6)
         tiring = self._seconds / 400
-        steady = (
-            self.profile.bpm_at(0.3) + self.response * (self.cadence - self.easy_cadence) + tiring
-        )
-        self.bpm += (
-            max(steady, self.profile.resting_bpm) - self.bpm
-        ) / self.lag_s + self.rng.normal(0, 0.3)
+        effort = self.response * (self.cadence - self.easy_cadence)
+        steady = max(self.profile.bpm_at(0.3) + effort + tiring, self.profile.resting_bpm)
+        self.bpm += (steady - self.bpm) / self.lag_s + self.rng.normal(0, 0.3)
         return self.bpm + self.rng.normal(0, 1), self.cadence + self.rng.normal(0, 1)
 
 

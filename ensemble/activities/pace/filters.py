@@ -35,9 +35,9 @@ class Peaks:
         """The time and size of each peak that is now certain."""
         t, values = np.concatenate([self._t, t]), np.concatenate([self._values, values])
         self._t, self._values = t[-2 * self._reach :], values[-2 * self._reach :]
-        top = (values == scipy.ndimage.maximum_filter1d(values, 2 * self._reach + 1)) & (
-            values > np.roll(values, 1)
-        )
+        greatest = values == scipy.ndimage.maximum_filter1d(values, 2 * self._reach + 1)
+        # Of a flat top, only the first place counts.
+        top = greatest & (values > np.roll(values, 1))
         found = np.flatnonzero(top[self._reach : -self._reach]) + self._reach
         return list(zip(t[found].tolist(), values[found].tolist(), strict=True))
 

@@ -53,7 +53,7 @@ def scan(
     files = sorted(
         p for p in folder.rglob("[!.]*") if p.suffix.lower() in _SUFFIXES and p.is_file()
     )
-    kept, songs, skipped = _kept(), [], []
+    kept = _kept()
     for name, bpm in (by_hand or {}).items():
         named = [file for file in files if name in (file.name, file.stem, str(file))]
         if len(named) != 1 or not (bpm == 0 or 30 <= bpm <= 300):
@@ -61,25 +61,29 @@ def scan(
                 f"--set {name}: name one song of the folder, and a tempo from 30 to 300."
             )
         kept["by_hand"][str(named[0].resolve())] = bpm
+    songs, skipped = [], []
     try:
         for number, file in enumerate(files):
             if report:
                 report(number / len(files))
-            key, stamp = str(file.resolve()), [file.stat().st_size, file.stat().st_mtime_ns]
             try:
-                if kept["songs"].get(key, {}).get("stamp") != stamp:
-                    kept["songs"][key] = {"stamp": stamp, **asdict(analyse(file))}
+                songs.append(_song(file, kept))
             except EnsembleError as error:
                 skipped.append(str(error))
-                continue
-            found = kept["songs"][key]
-            bpm = kept["by_hand"].get(key) or found["bpm"]
-            songs.append(
-                Song(str(file), bpm, found["energy"], found["seconds"], tuple(found["sections"]))
-            )
     finally:
         write_whole(home() / "songs.json", json.dumps(kept).encode())
     return songs, skipped
+
+
+def _song(file: Path, kept: dict[str, Any]) -> Song:
+    """The song in a file. One that is new or has changed is measured, and added to `kept`."""
+    key = str(file.resolve())
+    stamp = [file.stat().st_size, file.stat().st_mtime_ns]
+    if kept["songs"].get(key, {}).get("stamp") != stamp:
+        kept["songs"][key] = {"stamp": stamp, **asdict(analyse(file))}
+    found = kept["songs"][key]
+    bpm = kept["by_hand"].get(key) or found["bpm"]
+    return Song(str(file), bpm, found["energy"], found["seconds"], tuple(found["sections"]))
 
 
 def _kept() -> dict[str, Any]:

@@ -49,7 +49,10 @@ class Profile(Settings):
     def kcal_per_s(self, bpm: float) -> float:
         """A rough figure: the share of heart-rate reserve taken as that of oxygen reserve."""
         reserve = max(bpm - self.resting_bpm, 0) / (self.maximum - self.resting_bpm)
-        most_met = 15.3 * self.maximum / self.resting_bpm / 3.5
+        # The greatest oxygen uptake in ml/kg/min, from the ratio of the two heart rates.
+        most_oxygen = 15.3 * self.maximum / self.resting_bpm
+        # One MET is 3.5 ml/kg/min, and burns 1 kcal for each kg in an hour.
+        most_met = most_oxygen / 3.5
         return (1 + reserve * (most_met - 1)) * self.weight_kg / 3600
 
 
@@ -68,24 +71,30 @@ class Workout:
     def reserve_at(self, t: float) -> float:
         """The target at this time."""
         for seconds, reserve in self.stages:
-            if (t := t - seconds) < 0:
+            t -= seconds
+            if t < 0:
                 return reserve
         return self.stages[-1][1]
 
 
 def read_workout(path: Path) -> Workout:
     """The workout in a file, whose lines are such as `5 min 40%`."""
-    title, stages = path.stem, []
-    for number, line in enumerate(decode(read_bytes(path, MB // 10), str(path)).split("\n"), 1):
+    title = path.stem
+    stages = []
+    lines = decode(read_bytes(path, MB // 10), str(path)).split("\n")
+    for number, line in enumerate(lines, 1):
         key, _, value = (part.strip() for part in line.partition(":"))
-        stage = _STAGE.fullmatch(text := line.partition("#")[0].strip().lower())
+        text = line.partition("#")[0].strip().lower()
+        stage = _STAGE.fullmatch(text)
         if key.lower() == "title":
             title = value[:80]
         elif stage:
             length, percent = (float(n.replace(",", ".")) for n in (stage[1], stage[3]))
             if not length or not 1 <= percent <= 90:
                 raise EnsembleError(f"{path}, line {number}: give a length, and from 1 to 90%.")
-            stages.append((length * (1 if (stage[2] or "m")[0] == "s" else 60), percent / 100))
+            unit = stage[2] or "min"
+            seconds = length if unit.startswith("s") else length * 60
+            stages.append((seconds, percent / 100))
         elif text and (key.lower(), value) != ("version", str(FORMAT)):
             raise EnsembleError(
                 f"{path}, line {number}: it is unclear. Write a stage as '5 min 40%'."

@@ -12,7 +12,9 @@ from ensemble.motion.resample import Resampler
 
 HZ = 50
 _SOFTEST = 0.5
+"""The least peak that is a step, in m/s²."""
 _DELAY_S = 0.05
+"""How late the filter makes a peak."""
 
 
 class Steps:
@@ -25,19 +27,21 @@ class Steps:
         self._resampler = Resampler(HZ)
         self._band = Filter(*scipy.signal.butter(2, (0.9, 2.6), "bandpass", fs=HZ))
         self._peaks = Peaks(round(0.16 * HZ))
-        self._sizes, self._gaps = deque([0.0], maxlen=6), deque([0.4], maxlen=7)
+        self._sizes = deque([0.0], maxlen=6)
+        self._gaps = deque([0.4], maxlen=7)
         self._last = -np.inf
 
     def feed(self, samples: Recording) -> list[float]:
         """The times of the steps that these samples decide."""
         steps = []
         for run in self._resampler.feed(samples):
-            for at, size in self._peaks(
-                run.t - _DELAY_S, self._band(np.linalg.norm(run.acc, axis=1))
-            ):
+            bounce = self._band(np.linalg.norm(run.acc, axis=1))
+            for at, size in self._peaks(run.t - _DELAY_S, bounce):
                 gap = at - self._last
                 usual = median(self._sizes) if gap < 2 else 0
-                if size > max(0.2 * usual, _SOFTEST) and gap > 0.65 * min(median(self._gaps), 0.55):
+                large_enough = size > max(0.2 * usual, _SOFTEST)
+                late_enough = gap > 0.65 * min(median(self._gaps), 0.55)
+                if large_enough and late_enough:
                     steps.append(at)
                     self._sizes.append(size)
                     self._gaps.append(min(gap, 1))
@@ -64,7 +68,9 @@ class PaperSteps:
         for run in self._resampler.feed(samples):
             if self._axis is None:
                 self._axis = int(np.abs(run.acc[0]).argmax())
-            below = self._low(run.acc[:, self._axis]) < self._slow(run.acc[:, self._axis]) - 0.3
-            steps += run.t[below & ~np.concatenate([[self._below], below[:-1]])].tolist()
+            vertical = run.acc[:, self._axis]
+            below = self._low(vertical) < self._slow(vertical) - 0.3
+            was_below = np.concatenate([[self._below], below[:-1]])
+            steps += run.t[below & ~was_below].tolist()
             self._below = bool(below[-1])
         return steps

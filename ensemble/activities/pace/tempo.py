@@ -16,6 +16,8 @@ LONGEST_S, SHORTEST_S = 1800, 4
 _RATE, _HOP, _FRAME = 11_025, 64, 512
 _HZ = _RATE / _HOP
 _TEMPOS = 60 * 2 ** np.arange(-0.15, 1.85, 1 / 500)
+"""The tempos that are tried: two octaves, from 54 to 216 beats a minute."""
+_USUAL_BPM = 115
 
 
 @dataclass(frozen=True)
@@ -43,12 +45,12 @@ def analyse(path: Path) -> Analysis:
     if len(wave) < SHORTEST_S * _RATE or np.abs(wave).max() < 1e-4:
         raise EnsembleError(f"{path}: it is silent, or shorter than {SHORTEST_S} s.")
     onsets = _onsets(wave)
-    bpm, size = _tempo(onsets), round(SECTION_S * _HZ)
+    bpm = _tempo(onsets)
+    size = round(SECTION_S * _HZ)
     starts = range(0, max(len(onsets) - size // 4, 1), size)
     sections = tuple(_tempo(onsets[start : start + size], near=bpm) for start in starts)
-    return Analysis(
-        bpm, round(float(np.sqrt((wave**2).mean())), 4), round(len(wave) / _RATE, 1), sections
-    )
+    energy = float(np.sqrt((wave**2).mean()))
+    return Analysis(bpm, round(energy, 4), round(len(wave) / _RATE, 1), sections)
 
 
 def _onsets(wave: Singles) -> Floats:
@@ -70,13 +72,15 @@ def _tempo(onsets: Floats, near: float | None = None) -> float:
     echo = scipy.signal.correlate(onsets, onsets)[len(onsets) - 1 :] / (onsets @ onsets + 1e-12)
 
     def at(beats: float) -> Floats:
+        """For each tempo, how well the onsets repeat after this many beats."""
         return np.asarray(
             np.interp(beats * 60 * _HZ / _TEMPOS, np.arange(len(echo)), echo, right=0)
         )
 
     # A beat divides in two or in three; counting both keeps two thirds of the tempo from winning.
-    fit = sum(at(beats) for beats in (1, 2, 3, 4, 8)) + np.maximum(
-        at(1 / 2), (at(1 / 3) + at(2 / 3)) / 2
-    )
-    octaves = np.log2(_TEMPOS / (near or 115)) / (0.35 if near else 1.1)
-    return round(float(_TEMPOS[np.argmax(fit * np.exp(-(octaves**2) / 2))]), 1)
+    divided = np.maximum(at(1 / 2), (at(1 / 3) + at(2 / 3)) / 2)
+    fit = sum(at(beats) for beats in (1, 2, 3, 4, 8)) + divided
+    expected, spread_octaves = (near, 0.35) if near else (_USUAL_BPM, 1.1)
+    deviations = np.log2(_TEMPOS / expected) / spread_octaves
+    likelihood = np.exp(-(deviations**2) / 2)
+    return round(float(_TEMPOS[np.argmax(fit * likelihood)]), 1)

@@ -18,6 +18,9 @@ FORMAT = 1
 LARGEST = 100_000
 _MOST_BARS = 500
 _LETTERS = "abcdefghi"
+_EVERYBODY = 0
+_TICKS = 12
+"""The ticks in a beat. Every place in a bar falls on one."""
 
 
 class Heading(Settings):
@@ -70,15 +73,16 @@ class Routine:
         of a missing part that fall a beat or more from any of their own.
         """
         seats = [seat for seat in sorted(gestures) if gestures[seat]]
-        parts = sorted({step.part for step in self.steps} - {0}) or [0]
+        if not seats:
+            return []
+        parts = sorted({step.part for step in self.steps} - {_EVERYBODY}) or [_EVERYBODY]
         names = list(dict.fromkeys(step.gesture for step in self.steps))
         cast: dict[int, list[Step]] = {seat: [] for seat in seats}
-        for turn in range(max(len(seats), len(parts)) if seats else 0):
+        for turn in range(max(len(seats), len(parts))):
             seat, part = seats[turn % len(seats)], parts[turn % len(parts)]
-            taken = [step.beat for step in cast[seat]]
-            near = {round(12 * beat) + d for beat in taken for d in range(-11, 12)}
+            busy = _ticks_near(cast[seat])
             for step in self.steps:
-                if step.part in (0, part) and round(12 * step.beat) not in near:
+                if step.part in (_EVERYBODY, part) and round(_TICKS * step.beat) not in busy:
                     gesture = _own(step.gesture, gestures[seat], names)
                     cast[seat].append(replace(step, part=seat, gesture=gesture))
         once = sorted((s for steps in cast.values() for s in steps), key=lambda s: (s.beat, s.part))
@@ -86,12 +90,20 @@ class Routine:
         return [replace(step, beat=step.beat + n * self.beats) for n in rounds for step in once]
 
 
+def _ticks_near(steps: list[Step]) -> set[int]:
+    """The ticks that are less than a beat from any of these steps."""
+    offsets = range(1 - _TICKS, _TICKS)
+    return {round(_TICKS * step.beat) + offset for step in steps for offset in offsets}
+
+
 def _own(wanted: str, gestures: Sequence[str], names: list[str]) -> str:
+    """The player's gesture of that name, or else the one in its place among the letters or `names`."""
     for gesture in gestures:
         if gesture.casefold().replace(" ", "_") == wanted:
             return gesture
-    letter = len(wanted) == 1 and wanted in _LETTERS
-    return gestures[(_LETTERS.index(wanted) if letter else names.index(wanted)) % len(gestures)]
+    is_letter = len(wanted) == 1 and wanted in _LETTERS
+    place = _LETTERS.index(wanted) if is_letter else names.index(wanted)
+    return gestures[place % len(gestures)]
 
 
 def parse_routine(text: str, name: str) -> Routine:
@@ -111,9 +123,7 @@ def parse_routine(text: str, name: str) -> Routine:
             if not colon:
                 raise ValueError("it needs a colon, as in 'player 1: a . b .'")
             if who:
-                part = int(who[1] or 0)
-                if who[1] and not 1 <= part <= 5:
-                    raise ValueError("players are numbered from 1 to 5")
+                part = _part(who[1])
                 for bar in value.partition("#")[0].strip("| \t").split("|"):
                     steps += _bar(bar, part, bars.setdefault(part, 0))
                     bars[part] += 1
@@ -130,6 +140,14 @@ def parse_routine(text: str, name: str) -> Routine:
         )
     order = tuple(sorted(steps, key=lambda step: step.beat))
     return Routine(checked, tuple(chords or [1]), order, max(bars.values()) * BEATS_IN_BAR)
+
+
+def _part(number: str | None) -> int:
+    if number is None:
+        return _EVERYBODY
+    if not 1 <= int(number) <= 5:
+        raise ValueError("players are numbered from 1 to 5")
+    return int(number)
 
 
 def _chord(numeral: str) -> int:

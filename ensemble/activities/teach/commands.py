@@ -42,13 +42,15 @@ def train(
     from ensemble.gestures.sets import REST, Take, read_takes, set_files
     from ensemble.motion.reader import read_recording
 
-    inputs = [file for path in (*sets, *filter(None, [rest])) for file in set_files(path)]
+    paths = [*sets, rest] if rest else sets
+    inputs = [file for path in paths for file in set_files(path)]
     if out.is_dir() or out.resolve() in (file.resolve() for file in inputs):
         raise EnsembleError(
             f"--out {out} is a folder or one of the takes. Name a file for the model."
         )
     takes = read_takes(*sets, options=options)
-    takes += [Take(REST, read_recording(rest, options))] if rest else []
+    if rest:
+        takes.append(Take(REST, read_recording(rest, options)))
     with progress("Training") as done:
         from ensemble.gestures import training
         from ensemble.gestures.advice import advise
@@ -140,7 +142,10 @@ def record(
     names = [tidy_label(name) for name in gestures or GESTURES]
     if not all(0 < len(name) <= LONGEST_LABEL for name in names):
         raise EnsembleError(f"A gesture's name needs 1 to {LONGEST_LABEL} letters.")
-    wanted, kept = [name for name in names for _ in range(takes)] + [REST] * rest, SetFolder(folder)
+    wanted = [name for name in names for _ in range(takes)]
+    if rest:
+        wanted.append(REST)
+    kept = SetFolder(folder)
     host(
         Setup.checked({"mode": "free", "players": [{"mute": True}] * 5}, ""),
         Options(room, broker, mqtt_port, lan, audio, spare_recording=False),

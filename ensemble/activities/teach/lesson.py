@@ -20,13 +20,13 @@ async def lead(
     console: Console, folder: SetFolder, wanted: list[str], device: str | None, out: Path
 ) -> None:
     """Record a take of each name in turn, and then train."""
-    watch, done = await first_watch(console, device, say), 0
+    watch = await first_watch(console, device, say)
     await ask(f"{watch} is here. Press Enter to begin: ")
+    done = 0
     while done < len(wanted):
         label = wanted[done]
-        say(
-            f"Take {done + 1} of {len(wanted)}: {'rest, without playing' if label == REST else spoken(label)}"
-        )
+        what = "rest, without playing" if label == REST else spoken(label)
+        say(f"Take {done + 1} of {len(wanted)}: {what}")
         counting = asyncio.create_task(_count_down())
         try:
             take = await record_take(console.room, watch, label)
@@ -37,12 +37,16 @@ async def lead(
                 break
             continue
         others = list(folder.takes().values())
-        file, problem = folder.add(take), check_take(take, others)
+        file = folder.add(take)
+        problem = check_take(take, others)
         say(f"Saved as {file}. {problem or 'It looks good.'}")
         answer = await ask(_CHOICES)
         if answer in ("r", "d"):
             folder.delete(file)
-        done = len(wanted) if answer == "q" else done + (answer != "r")
+        if answer == "q":
+            break
+        if answer != "r":
+            done += 1
     say("Training.")
     found = await console.jobs.run(
         "Training", "train", folder.path.absolute(), "--out", out.absolute()

@@ -9,6 +9,7 @@ from ensemble.cli.common import AsJson, Paper, progress, reads_recordings, repor
 from ensemble.errors import EnsembleError
 
 if TYPE_CHECKING:
+    from ensemble.activities.walk.gait import Baseline
     from ensemble.motion.options import ReadOptions
 
 app = Typer()
@@ -52,17 +53,15 @@ def walk(
     settings = WalkSettings.checked(
         chosen | {"beat": "off" if beat is None else "heard", "faster_pct": beat or 0}, ""
     )
-    recording, silent = read_recording(file, options) if file else walker(30)[0], Gait()
+    recording = read_recording(file, options) if file else walker(30)[0]
     if not recording.gravity:
         raise EnsembleError(f"{file}: gravity is not in it. Export the raw acceleration.")
-    if baseline and not (silent.feed(read_recording(baseline, options)) and silent.own_baseline()):
-        raise EnsembleError(
-            f"{baseline}: it has too few steps for a baseline. Walk for half a minute."
-        )
+    usual = _read_baseline(baseline, options) if baseline else None
     if recording.gyro is None:
         say("The recording has no gyroscope, so its angles are rough.")
-    gait = Gait(silent.own_baseline(), paper=paper)
-    timeline, found = walk_timeline(recording, gait, settings), gait.results()
+    gait = Gait(usual, paper=paper)
+    timeline = walk_timeline(recording, gait, settings)
+    found = gait.results()
     if out:
         with progress("Rendering") as done:
             render(timeline, recording.seconds + 1, out, done)
@@ -78,3 +77,15 @@ def walk(
         if value is not None
     ]
     report({"heel_strikes": strikes, **figures}, as_json, *lines)
+
+
+def _read_baseline(file: Path, options: "ReadOptions") -> "Baseline":
+    from ensemble.activities.walk.gait import Gait
+    from ensemble.motion.reader import read_recording
+
+    gait = Gait()
+    gait.feed(read_recording(file, options))
+    baseline = gait.own_baseline()
+    if not baseline:
+        raise EnsembleError(f"{file}: it has too few steps for a baseline. Walk for half a minute.")
+    return baseline

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 from ensemble.activities.walk.gait import Baseline, Gait
 from ensemble.activities.walk.strikes import LONGEST_STEP_S, HeelStrike
 from ensemble.activities.walk.trunk import HZ, Moment
-from ensemble.motion.recording import Recording
+from ensemble.motion.recording import Floats, Recording
 from ensemble.settings import Settings, one_of
 from ensemble.sound.commands import BACKING, PREVIEW, PULSE, Level, Mixing, Strike, Wind
 
@@ -24,8 +24,13 @@ STEP_SOUNDS: dict[str, tuple[tuple[str, int | None], ...]] = {
 """The sound and pitch for the left foot and for the right."""
 BEATS = ("off", "heard", "felt", "both")
 _REGION_SD, _LEAST_REGION_DEG = 3.0, 5.0
+"""The balance region's reach from the usual posture: in deviations, and at the least in degrees."""
+_BACK_INSIDE = 0.7
+"""The share of that reach to come back within before the bell can ring again."""
 _LEAN_DEG = 3.0
+"""The lean toward a side that loses its tone."""
 _ADAPT_S = 30.0
+"""With no baseline, how slowly the usual posture follows the walker's."""
 
 
 class WalkSettings(Settings):
@@ -59,36 +64,60 @@ class Feedback:
     def respond(self, moment: Moment, strike: HeelStrike | None, at: float) -> list[Mixing]:
         """What to sound at the time `at`."""
         self._count += 1
-        self._last_step = strike.t if strike else self._last_step
+        if strike:
+            self._last_step = strike.t
         walking = moment.t - self._last_step < LONGEST_STEP_S
         off = np.array([moment.lean, moment.side_lean]) - self._centre
-        if not self._baseline:
-            self._centre += off * max(1 / self._count, 1 / (_ADAPT_S * HZ))
-            self._variance += (
-                (off**2 - self._variance) * walking * (self._count > 1) / (_ADAPT_S * HZ / 3)
-            )
-        self._tilt += (off[1] - self._tilt) / HZ * (self._count > 1)
+        self._follow_posture(off, walking)
         if self.settings.condition == "silence":
             return []
         commands: list[Mixing] = []
-        if strike and self.settings.condition == "tones":
-            right = strike.side == "right"
-            if not self.settings.lean or self._tilt * (-1 if right else 1) < _LEAN_DEG:
-                sound, pitch = STEP_SOUNDS[self.settings.sound][right]
-                commands.append(Strike(at, PREVIEW if right else BACKING, sound, pitch, 0.9))
+        if self.settings.condition == "tones" and strike and not self._loses_tone(strike.side):
+            commands.append(self._tone(strike.side, at))
         if self.settings.condition == "wind" and self._count % 2 == 0:
-            swing = math.tanh(off[0] / max(2 * math.sqrt(self._variance[0]), 1))
-            commands.append(Wind(700 * 2.5**swing, (0.6 + 0.4 * swing) * walking, 4 + 2.5 * swing))
-        reach = (
-            np.abs(off) / np.maximum(_REGION_SD * np.sqrt(self._variance), _LEAST_REGION_DEG)
-        ).max()
-        was, self._outside = (
-            self._outside,
-            self._count > HZ and reach > (0.7 if self._outside else 1),
-        )
-        if self.settings.bell and self._outside and not was:
+            commands.append(self._wind(off[0], walking))
+        was_outside = self._outside
+        self._outside = self._is_outside(off)
+        if self.settings.bell and self._outside and not was_outside:
             commands.append(Strike(at, PREVIEW, "bells", 84, 0.9))
         return commands
+
+    def _follow_posture(self, off: Floats, walking: bool) -> None:
+        """Smooth the lean to the left and, with no baseline, learn the usual posture and its spread.
+
+        `off` is how far the forward and the side lean are from the usual ones.
+        """
+        if not self._baseline:
+            self._centre += off * max(1 / self._count, 1 / (_ADAPT_S * HZ))
+        if self._count == 1:
+            # The first moment may have had no usual posture to be measured from.
+            return
+        if walking and not self._baseline:
+            self._variance += (off**2 - self._variance) / (_ADAPT_S * HZ / 3)
+        self._tilt += (off[1] - self._tilt) / HZ
+
+    def _loses_tone(self, side: str) -> bool:
+        toward_side = self._tilt if side == "left" else -self._tilt
+        return self.settings.lean and toward_side >= _LEAN_DEG
+
+    def _tone(self, side: str, at: float) -> Strike:
+        left, right = STEP_SOUNDS[self.settings.sound]
+        if side == "left":
+            return Strike(at, BACKING, *left, 0.9)
+        return Strike(at, PREVIEW, *right, 0.9)
+
+    def _wind(self, forward_deg: float, walking: bool) -> Wind:
+        """Higher, louder and sharper as the trunk swings forward, and silent while standing."""
+        swing = math.tanh(forward_deg / max(2 * math.sqrt(self._variance[0]), 1))
+        level = 0.6 + 0.4 * swing if walking else 0.0
+        return Wind(hz=700 * 2.5**swing, level=level, resonance=4 + 2.5 * swing)
+
+    def _is_outside(self, off: Floats) -> bool:
+        """Whether the trunk is outside the balance region. In the first second it never is."""
+        region = np.maximum(_REGION_SD * np.sqrt(self._variance), _LEAST_REGION_DEG)
+        reach = (np.abs(off) / region).max()
+        limit = _BACK_INSIDE if self._outside else 1
+        return self._count > HZ and reach > limit
 
 
 FEET = (Level(BACKING, 0.85, -0.6), Level(PREVIEW, 0.85, 0.6))
@@ -107,8 +136,7 @@ def walk_timeline(
     baseline = gait.baseline or gait.own_baseline()
     if baseline and settings.beat in ("heard", "both"):
         beat_s = baseline.step_s / (1 + settings.faster_pct / 100)
-        beats = np.arange(
-            gait.strikes[0].t if gait.strikes else 0, recording.seconds, beat_s
-        ).tolist()
+        first = gait.strikes[0].t if gait.strikes else 0
+        beats = np.arange(first, recording.seconds, beat_s).tolist()
         timeline += [(at, Strike(at, PULSE, "woodblock", None, 0.7)) for at in beats]
     return timeline

@@ -11,7 +11,11 @@ from ensemble.activities.walk.trunk import Moment, Trunk
 from ensemble.motion.recording import Floats, Recording
 
 FEWEST_STEPS = 10
-_KEPT_EVERY, _PLOTTED = 5, 300
+_KEPT_EVERY = 5
+"""The angles of one moment in this many are kept."""
+_PLOTTED = 300
+_ODD_RATIO = 1.6
+"""A step that is this many times longer or shorter than usual is left out of the figures."""
 
 
 @dataclass(frozen=True)
@@ -45,12 +49,14 @@ class Gait:
         """What these samples decide."""
         found = []
         if self._shift is None:
-            self._shift = (self.latest.t + 2 * LONGEST_STEP_S if self.latest else 0) - samples.t[0]
+            resume_at = self.latest.t + 2 * LONGEST_STEP_S if self.latest else 0
+            self._shift = resume_at - samples.t[0]
         for moment in self._trunk.feed(samples.shifted(self._shift)):
             self.latest = moment
             # Turning points are always followed, since a baseline needs their swing.
             turning = self._turning.feed(moment)
-            if strike := turning if self._paper else self._impacts.feed(moment):
+            strike = turning if self._paper else self._impacts.feed(moment)
+            if strike:
                 self.strikes.append(strike)
             self._moments += 1
             walking = self.strikes and moment.t - self.strikes[-1].t < LONGEST_STEP_S
@@ -77,15 +83,10 @@ class Gait:
         """The figures of docs/walk.md, with points to plot. Those that need more steps are none."""
         at, steps, left = self._steps()
         t, lean, _ = np.array(self._angles or [(0, 0, 0)]).T
-        enough, start = len(steps) >= FEWEST_STEPS and 0 < left.sum() < len(steps), t[0]
-        means = [float(steps[side].mean()) for side in (left, ~left)] if enough else []
-        # Each side is compared with itself, so that a limp does not count as unsteadiness.
-        spread = np.sqrt((steps[left].var() + steps[~left].var()) / 2) if enough else 0
+        start = t[0]
         return {
             "steps": len(self.strikes),
-            "cadence": round(120 / sum(means), 1) if enough else None,
-            "variability_pct": round(float(200 * spread / sum(means)), 1) if enough else None,
-            "symmetry_pct": round(100 * min(means) / max(means), 1) if enough else None,
+            **_rhythm(steps[left], steps[~left]),
             "angle_mean_deg": round(float(lean.mean()), 1),
             "angle_sd_deg": round(float(lean.std()), 1),
             "baseline_mean_deg": round(self.baseline.lean, 1) if self.baseline else None,
@@ -101,8 +102,23 @@ class Gait:
         left = np.array([strike.side == "left" for strike in self.strikes], bool)
         steps = np.diff(t)
         usual = np.median(steps) if len(steps) else 0
-        good = (steps > usual / 1.6) & (steps < min(1.6 * usual, LONGEST_STEP_S))
+        good = (steps > usual / _ODD_RATIO) & (steps < min(_ODD_RATIO * usual, LONGEST_STEP_S))
         return t[1:][good], steps[good], left[1:][good]
+
+
+def _rhythm(left: Floats, right: Floats) -> dict[str, float | None]:
+    """Cadence, variability and symmetry, from the lengths of each foot's steps in seconds."""
+    if len(left) + len(right) < FEWEST_STEPS or not len(left) or not len(right):
+        return dict.fromkeys(("cadence", "variability_pct", "symmetry_pct"))
+    means = [float(left.mean()), float(right.mean())]
+    step_s = sum(means) / 2
+    # Each side is compared with itself, so that a limp does not count as unsteadiness.
+    spread = np.sqrt((left.var() + right.var()) / 2)
+    return {
+        "cadence": round(60 / step_s, 1),
+        "variability_pct": round(float(100 * spread / step_s), 1),
+        "symmetry_pct": round(100 * min(means) / max(means), 1),
+    }
 
 
 def _thinned(x: Floats, y: Floats) -> list[list[float]]:

@@ -12,6 +12,7 @@ HZ = 100
 _SETTLE_S = 1.5
 """How slowly the accelerometer corrects the gyroscope's idea of up."""
 _LEARN_S = 20.0
+"""How long the evidence for which way is forward is remembered."""
 _FACE_OUT = np.array([0, 0, -0.02])
 """The usual forward direction, as weak evidence that the first steps outweigh."""
 
@@ -62,12 +63,18 @@ class Trunk:
     def _step(self, t: float, seen: float, acc: Floats, gyro: Floats) -> Moment:
         self._frames += 1
         pull = max(1 / self._frames, 1 / (_SETTLE_S * HZ))
+
+        # Up turns with the gyroscope, and is pulled slowly toward the acceleration.
         self._up += _cross(self._up, gyro) * (math.pi / 180 / HZ)
         self._up += (acc - self._up) * pull
         up = _unit(self._up)
+
+        # The vertical speed leaks away, so that errors do not add up.
         vertical = float(acc @ up)
         self._weight += (vertical - self._weight) * pull
         self._rising += (vertical - self._weight - 3 * self._rising) / HZ
+
+        # Forward is the way that the level acceleration points while the body falls.
         level = acc - vertical * up
         self._evidence -= (self._rising * level + self._evidence / _LEARN_S) / HZ
         ahead = self._evidence + _FACE_OUT

@@ -21,10 +21,10 @@ def test_in_closed_loop_steering_beats_the_paper_and_shuffling():
 
 
 def test_songs_are_unplayed_within_a_fifth_of_the_cadence_and_may_be_half_or_double():
-    coach, played = (
-        Coach(HARD, Profile(cadence_ceiling=160), SONGS, Memory(ratings={"118": -1}), paper=True),
-        [],
+    coach = Coach(
+        HARD, Profile(cadence_ceiling=160), SONGS, Memory(ratings={"118": -1}), paper=True
     )
+    played = []
     for t in range(700):
         coach.update(t, 80, 100)
         if coach.song not in played[-1:]:

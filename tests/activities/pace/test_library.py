@@ -17,7 +17,8 @@ def test_a_library_is_measured_once_overridden_by_hand_and_names_what_it_skips(
     assert all(
         exercise.same_tempo(song.bpm, bpm) for song, bpm in zip(songs, tempos.values(), strict=True)
     )
-    assert ("broken.mp3" in skipped, len(songs[0].sections)) == (True, 2)
+    assert "broken.mp3" in skipped
+    assert len(songs[0].sections) == 2
     (tmp_path / "broken.mp3").unlink()
     monkeypatch.setattr(library, "analyse", None)
     library.scan(tmp_path, {"b.flac": 100})

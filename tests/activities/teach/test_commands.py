@@ -27,11 +27,9 @@ def test_the_commands_train_evaluate_and_recognize(tmp_path):
     write_takes(takes, lesson(QUICK, GESTURES[:2]))
     assert result("train", takes, "--out", out, "--paper")["gestures"] == ["flick_down", "flick_up"]
     found = result("evaluate", takes, "--model", out)
-    assert (found["takes"], found["accuracy"], found["confusion"]["flick_up"]["flick_up"]) == (
-        6,
-        1,
-        3,
-    )
+    assert found["takes"] == 6
+    assert found["accuracy"] == 1
+    assert found["confusion"]["flick_up"]["flick_up"] == 3
     first = result("recognize", takes, "--model", out)["gestures"][0]
     assert first.keys() >= {"label", "start", "end", "decided", "confidence", "strength"}
     assert "one of the takes" in refusal("train", takes, "--out", takes)

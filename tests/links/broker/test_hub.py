@@ -150,9 +150,12 @@ def room(dial):
 
 def test_a_refused_login_lends_its_name_to_nobody(dial, room):
     ann = dial().log_in("ann", "watch", keep=True)
+    stranger = dial()
     ann.send(b"".join(message(topic("bob", "heart"), qos=1, number=n) for n in range(1, 400)))
-    assert dial().log_in(OWNER, "watch", password="wrong", keep=True).answer == NOT_AUTHORISED
+    ann.expect(PUBACK)
+    stranger.send(login(OWNER, "watch", password="wrong", keep=True))
     assert room.heard() == []
+    assert stranger.expect(CONNACK) == bytes([False, NOT_AUTHORISED])
     assert not ann.subscribe("#")
     ann.send(message(topic("ann", "heart"), qos=1, number=400))
     ann.heard()

@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from benchmarks.corpus import DATA, publish
 from ensemble import ReadOptions, Recording, read_recording
-from ensemble.activities.day import models
+from ensemble.activities.day import classifiers
 from ensemble.activities.day.activities import Labeller, named_windows
 from ensemble.motion.resample import resample
 
@@ -19,7 +19,9 @@ def bouts(folder: str, first: str = "s", last: str = "t", axes: str | None = Non
     files = [
         f for f in sorted((DATA / "activity" / folder).glob("*.csv.gz")) if first <= f.name < last
     ]
-    return [bout for file in files for bout in models.labelled_bouts(file, ReadOptions(axes=axes))]
+    return [
+        bout for file in files for bout in classifiers.labelled_bouts(file, ReadOptions(axes=axes))
+    ]
 
 
 def walks(pattern: str) -> Bouts:
@@ -79,8 +81,8 @@ def main() -> None:
     teach = bouts("motionsense", last="s12") + walks("p[12]_*pocket*")
     test = bouts("motionsense", "s12")
     methods = {
-        "ours": labeller_of(models.load()),
-        "thesis": labeller_of(models.train(teach, thesis=True, report=print)),
+        "ours": labeller_of(classifiers.load()),
+        "thesis": labeller_of(classifiers.train(teach, thesis=True, report=print)),
         "random forest": forest_of(teach),
     }
     other_lab, figures = bouts("dsads", axes="y,-x,z"), {}

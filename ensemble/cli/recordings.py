@@ -17,19 +17,20 @@ app = Typer()
 @reads_recordings
 def inspect(file: Path, as_json: AsJson = False, *, options: "ReadOptions") -> None:
     """Say how a recording is read."""
-    from ensemble.motion.reader import joined, read_rows
+    from ensemble.motion.reader import read_rows
 
     rows = read_rows(file, options)
-    recording, layout, takes = joined(rows), rows.layout, rows.takes()
+    recording = rows.joined()
+    takes = rows.takes()
     result = {
         "samples": len(recording),
         "hz": round(recording.hz, 3),
         "seconds": round(recording.seconds, 4),
         "gravity": recording.gravity,
         "mean_acc": (recording.acc.mean(axis=0).round(4) + 0).tolist(),
-        "source": layout.source,
-        "unit": layout.unit,
-        "axes": layout.axes,
+        "source": rows.layout.source,
+        "unit": rows.layout.unit,
+        "axes": rows.layout.axes,
         "gyro": recording.gyro is not None,
         "rows_left_out": len(rows.samples) - len(recording),
         "takes": len(takes),

@@ -93,8 +93,8 @@ def _as_typed(cell: str) -> str:
 
 def _read(path: Path, options: ReadOptions) -> list[Take]:
     rows = read_rows(path, options)
-    if "format" in rows.table.header:
-        version = rows.table.texts(rows.table.header.index("format"))[0]
+    if "format" in rows.head.header:
+        version = rows.head.texts(rows.head.header.index("format"))[0]
         if version.isdecimal() and int(version) > FORMAT:
             raise EnsembleError(f"{path}: a newer Ensemble wrote it. Upgrade this one.")
     takes = []

@@ -2,7 +2,10 @@
 
 import re
 
+import numpy as np
+
 from ensemble.errors import EnsembleError
+from ensemble.motion.recording import Floats
 from ensemble.motion.table import Table
 
 Triple = tuple[int, int, int]
@@ -70,6 +73,11 @@ def find_triple(table: Table, patterns: tuple[str, ...]) -> Triple | None:
     return None
 
 
+def stack(table: Table, triple: Triple) -> Floats:
+    """Three columns side by side."""
+    return np.column_stack([table.numbers(column) for column in triple])
+
+
 def chosen_columns(table: Table, choice: str) -> tuple[int | None, Triple]:
     """The time column and the x, y and z columns that --columns names."""
     found = []
@@ -83,7 +91,9 @@ def chosen_columns(table: Table, choice: str) -> tuple[int | None, Triple]:
             raise EnsembleError(f"{table.name}: it has no column {word!r}. Check --columns.")
     if len(found) not in (3, 4):
         raise EnsembleError("--columns needs time, x, y and z, or x, y and z with --hz.")
-    return found[0] if len(found) == 4 else None, (found[-3], found[-2], found[-1])
+    time = found[0] if len(found) == 4 else None
+    x, y, z = found[-3:]
+    return time, (x, y, z)
 
 
 def stated_unit(name: str) -> str | None:
@@ -91,5 +101,6 @@ def stated_unit(name: str) -> str | None:
     name = name.casefold()
     if re.search(r"m ?/ ?s|m\W?s\W*[2²]|mps2", name):
         return "m/s2"
-    found = re.search(r"[(\[_ ](m?g)[)\]]?$", name)
-    return found[1] if found else "g" if name.startswith("gf") else None
+    if found := re.search(r"[(\[_ ](m?g)[)\]]?$", name):
+        return found[1]
+    return "g" if name.startswith("gf") else None

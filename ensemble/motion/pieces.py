@@ -1,151 +1,117 @@
-"""Reads a long recording a piece at a time, so that its length does not matter to memory."""
+"""The one reader: any file's samples, a piece at a time, so that length does not matter to memory."""
 
-import codecs
-import warnings
-import zlib
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from pathlib import Path
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from ensemble.errors import EnsembleError
-from ensemble.files import MB, find_encoding, read_head, unpacked
-from ensemble.motion.layout import Layout, find_layout
-from ensemble.motion.options import ReadOptions
-from ensemble.motion.reader import STRONGEST, read_rows
-from ensemble.motion.recording import Floats
-from ensemble.motion.table import Table, parse_table
-from ensemble.motion.times import Times
+from ensemble.motion.columns import GYRO, find_time, find_triple, stack
+from ensemble.motion.formats import find_layout
+from ensemble.motion.layout import Layout
+from ensemble.motion.options import ReadOptions, axes_matrix
+from ensemble.motion.order import interpolated, known_in_order
+from ensemble.motion.quick import Wanted
+from ensemble.motion.recording import Floats, Recording
+from ensemble.motion.source import Source
+from ensemble.motion.table import Table
+from ensemble.motion.times import Counted, Times, Timing, column_timing
 
-_PIECE = 6 * MB
-_FIRST_PIECE = MB
-_EVERY = 50
-"""Written times are slow to read, so where they run evenly only one in this many is."""
+STRONGEST = 2000.0
+"""In m/s²: well past what any wearable can measure."""
 
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """Rows in the file's order, with NaN where a value is missing."""
+    """Rows in our units and in the file's order, with NaN where a value is missing."""
 
+    table: Table
     times: Times
     acc: Floats
+    gyro: Floats | None
 
 
-def line_pieces(
-    path: Path, options: ReadOptions, report: Callable[[float], None]
-) -> Iterator[list[str]]:
-    """A text file's lines, some megabytes at a time."""
-    head = read_head(path, _FIRST_PIECE)
-    try:
-        decoder = codecs.getincrementaldecoder(
-            options.encoding or find_encoding(head.rpartition(b"\n")[0] or head)
-        )("replace")
-        with path.open("rb") as raw:
-            file = unpacked(raw)
-            rest, size = "", _FIRST_PIECE
-            while data := file.read(size):
-                text = rest + decoder.decode(data).replace("\ufeff", "")
-                *lines, rest = (
-                    text.replace("\r", "") if "\n" in text else text.replace("\r", "\n")
-                ).split("\n")
-                if len(rest) > MB or file.tell() > 300 * raw.tell() + 20 * MB:
-                    raise EnsembleError(
-                        f"{path}: it is no table of samples. Export it again as CSV."
-                    )
-                report(raw.tell() / max(path.stat().st_size, 1))
-                yield [*lines, rest] if len(data) < size else lines
-                rest, size = rest * (len(data) == size), _PIECE
-            if rest:
-                yield [rest]
-    except (OSError, EOFError, zlib.error, LookupError, UnicodeError) as error:
-        raise EnsembleError(f"{path}: it cannot be read ({error}). Copy it again.") from error
+class Reader:
+    """Reads the samples of an open file. Its first rows settle how all are read."""
+
+    def __init__(self, source: Source, options: ReadOptions) -> None:
+        self.layout = find_layout(source, options)
+        self._source = source
+        self._options = options
+
+    def pieces(self, *, texts: tuple[int, ...] = (), gyro: bool = True) -> Iterator[Piece]:
+        """The pieces, whose tables also hold the columns in `texts`. Leaving out `gyro` saves time."""
+        layout = self.layout
+        timing = self._timing()
+        own_gyro = layout.gyro if gyro else None
+        wanted = layout.wanted | timing.wanted | Wanted(numbers=own_gyro or (), texts=texts)
+        gravity = self._beside(self._source.gravity)
+        rotation = self._beside(self._source.gyro) if gyro else None
+        needs_gravity = None
+        row_before = np.zeros((1, 3))
+        for table in self._source.tables(wanted):
+            times = timing.read(table)
+            acc = layout.acceleration(table)
+            _check_strength(table, acc)
+            if gravity:
+                if needs_gravity is None:
+                    needs_gravity = _lacks_gravity(times.seconds, acc)
+                if needs_gravity:
+                    acc = acc + interpolated(*gravity, times.seconds) @ axes_matrix(layout.axes)
+            turning = None
+            if rotation:
+                turning = layout.turned(np.degrees(interpolated(*rotation, times.seconds)))
+            elif own_gyro:
+                turning = layout.turned(stack(table, own_gyro)) * layout.gyro_scale
+            yield Piece(table, times, _without_filler(acc, row_before, layout), turning)
+            row_before = acc[-1:]
+
+    def _timing(self) -> Timing:
+        if self.layout.time is not None:
+            return column_timing(self._source, self.layout.time, self._options)
+        assert self.layout.hz
+        return Counted(self.layout.hz, self.layout.start)
+
+    def _beside(self, source: Source | None) -> tuple[Floats, Floats] | None:
+        """The times and values of gravity or rotation that an export keeps in a file of its own."""
+        if source is None or self._options.hz:
+            return None
+        triple = find_triple(source.head, ("(gravity)?#", *GYRO))
+        time = find_time(source.head)
+        if triple is None or time is None:
+            return None
+        t, values = read_series(source, column_timing(source, time, self._options), triple)
+        t, values = known_in_order(t, values)
+        return (t, values) if len(t) else None
 
 
-def is_plain_table(path: Path) -> bool:
-    """Whether the file is text that can be read line by line, and no zip, JSON or card file."""
-    head = read_head(path, 2000)
-    return not head.lstrip(b"\xef\xbb\xbf \r\n").startswith(
-        (b"PK\x03\x04", b"[", b"Ua", b"UP", b"UQ")
-    )
+def read_series(source: Source, timing: Timing, columns: tuple[int, ...]) -> tuple[Floats, Floats]:
+    """Every row's time, and its numbers in these columns as they are written."""
+    times, values = [], []
+    for table in source.tables(timing.wanted | Wanted(numbers=columns)):
+        times.append(timing.read(table).seconds)
+        values.append(np.column_stack([table.numbers(column) for column in columns]))
+    return np.concatenate(times), np.concatenate(values)
 
 
-def read_pieces(
-    path: Path, options: ReadOptions, report: Callable[[float], None]
-) -> Iterator[Piece]:
-    """The samples of any recording. The first megabyte settles how the rest is read."""
-    if options.part or not is_plain_table(path):
-        rows = read_rows(path, options)
-        yield Piece(rows.layout.times(rows.table, options), rows.samples.acc)
-        return
-    texts = line_pieces(path, options, report)
-    lines = next(texts, [])
-    table = parse_table("\n".join(lines), str(path))
-    layout = find_layout(table, options)
-    times = layout.times(table, options)
-    options = replace(options, time_unit=times.unit, date_order=times.date_order)
-    yield _checked(table, Piece(times, layout.convert(layout.raw(table))))
-    line, count = len(lines) + 1, len(table.rows)
-    for lines in texts:
-        try:
-            piece = _quickly(table, layout, options, lines, count)
-        except (ValueError, EnsembleError):
-            part = table.continued(lines, line).without_footer(table.width)
-            if not part.rows:
-                continue
-            piece = Piece(layout.times(part, options, count), layout.convert(layout.raw(part)))
-        line, count = line + len(lines), count + len(piece.acc)
-        yield _checked(table, piece)
+def _check_strength(table: Table, acc: Floats) -> None:
+    wild = np.abs(acc) > STRONGEST
+    if wild.any():
+        row = int(wild.any(axis=1).argmax())
+        raise table.fault(row, "no wearable measures so much. Check it, or give --unit.")
 
 
-def _checked(table: Table, piece: Piece) -> Piece:
-    if (np.abs(piece.acc) > STRONGEST).any():
-        raise EnsembleError(
-            f"{table.name}: no wearable measures so much. Check it, or give --unit."
-        )
-    return piece
+def _lacks_gravity(t: Floats, acc: Floats) -> bool | None:
+    """None if these rows hold no sample to tell by."""
+    whole = np.isfinite(t) & np.isfinite(acc).all(axis=1)
+    return not Recording(t[whole], acc[whole]).gravity if whole.any() else None
 
 
-def _quickly(
-    table: Table, layout: Layout, options: ReadOptions, lines: list[str], before: int
-) -> Piece:
-    """Read clean lines with numpy. Anything odd raises, and is then read with care."""
-    numeric = options.time_unit is not None and layout.time is not None
-    columns = [*layout.acc, *(layout.gravity or ()), *([layout.time or 0] if numeric else [])]
-    plain = (
-        [line.replace(",", ".") for line in lines]
-        if table.decimal == "," != table.delimiter
-        else lines
-    )
-    with warnings.catch_warnings(action="ignore"):
-        values = np.loadtxt(
-            plain,
-            delimiter=table.delimiter.strip(" ") or None,
-            usecols=columns,
-            quotechar='"',
-            ndmin=2,
-        )
-    if len(values) != len(lines) or not lines:
-        raise ValueError
-    acc = layout.convert(values[:, :3] - layout.zero + (values[:, 3:6] if layout.gravity else 0))
-    if numeric:
-        return Piece(Times.of_numbers(values[:, -1], options.time_unit or "s"), acc)
-    if layout.time is None:
-        return Piece(layout.counted(before, len(lines)), acc)
-
-    def times_of(rows: np.typing.NDArray[np.int64]) -> Times:
-        return layout.times(table.continued((lines[row] for row in rows), 1), options)
-
-    known = np.unique([*range(0, len(lines), _EVERY), len(lines) - 1])
-    pace = np.diff(times_of(known).seconds) / np.diff(known)
-    uneven = (
-        np.flatnonzero(~(np.abs(pace / np.median(pace) - 1) < 0.05))
-        if len(pace) and np.median(pace)
-        else np.arange(len(pace))
-    )
-    known = np.unique(np.concatenate([known, *(np.arange(known[n], known[n + 1]) for n in uneven)]))
-    times, rows = times_of(known), np.arange(len(lines))
-    offsets = None if times.offsets is None else times.offsets[np.searchsorted(known, rows)]
-    return Piece(
-        replace(times, seconds=np.interp(rows, known, times.seconds), offsets=offsets), acc
-    )
+def _without_filler(acc: Floats, row_before: Floats, layout: Layout) -> Floats:
+    """The rows, with NaN in those that an app wrote although it had no new sample."""
+    if layout.writes_repeats:
+        fresh = np.diff(acc, axis=0, prepend=row_before).any(axis=1, keepdims=True)
+    elif layout.writes_zeros:
+        fresh = acc.any(axis=1, keepdims=True)
+    else:
+        return acc
+    return np.where(fresh, acc, np.nan)

@@ -1,123 +1,134 @@
-"""The one reader of recordings, which every command uses."""
+"""Whole recordings and their takes, gathered from the reader's pieces."""
 
 import re
+import sys
 import unicodedata
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from ensemble.errors import EnsembleError
-from ensemble.motion.columns import GYRO, find_column, find_time, find_triple
-from ensemble.motion.layout import APPLE_AXES, Layout, find_layout, stack
-from ensemble.motion.options import ReadOptions, axes_matrix
+from ensemble.motion.columns import find_column
+from ensemble.motion.content import Content
+from ensemble.motion.formats import open_source
+from ensemble.motion.layout import Layout
+from ensemble.motion.options import ReadOptions
+from ensemble.motion.order import (
+    JUMPS_BACK,
+    find_restart,
+    interpolated,
+    known_in_order,
+    spread_repeats,
+)
+from ensemble.motion.pieces import Reader
 from ensemble.motion.recording import Floats, Ints, Recording
-from ensemble.motion.sources import Source, open_source
-from ensemble.motion.table import Table
-from ensemble.motion.times import read_times
+from ensemble.motion.source import Source
+from ensemble.motion.table import Table, line_fault
 
-STRONGEST = 2000.0
-"""In m/s²: well past what any wearable can measure."""
-_JOIN_S = 1.0
+_SUBJECT, _SESSION, _LABEL, _TAKE = "subject|person", "session", "label|gesture", "take"
+_TAKE_NAMES = (_SUBJECT, _SESSION, _LABEL, _TAKE)
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
     """Every row of a file in our units, in the file's order, with NaN where a value is missing."""
 
-    table: Table
+    head: Table
     layout: Layout
     samples: Recording
+    lines: Ints
+    texts: dict[str, list[str]]
+    """The cells of the columns that name takes or were asked for, by the pattern of their name."""
+
+    def fault(self, row: int, problem: str) -> EnsembleError:
+        """An error that points at a row."""
+        return line_fault(self.head.name, int(self.lines[row]), problem)
 
     def recording(self, rows: Ints | None = None) -> Recording:
         """The whole samples among these rows in order of time, starting from zero."""
-        rows = np.arange(len(self.samples)) if rows is None else rows
+        if rows is None:
+            rows = np.arange(len(self.samples))
         part = self.samples[rows]
         whole = np.isfinite(part.t) & np.isfinite(part.acc).all(axis=1)
-        if self.layout.source == "Physics Toolbox":
-            # It writes zeros until a sensor starts, and repeats it when another one changes.
-            changed = np.diff(part.acc, axis=0, prepend=0).any(axis=1)
-            whole &= changed if self.table.width > 5 else part.acc.any(axis=1)
         rows, part = rows[whole], part[whole]
         if len(rows) < 2 or not np.ptp(part.t):
+            where = f" from line {self.lines[rows[0]]} on" if len(rows) else ""
             raise EnsembleError(
-                f"{self.table.name}: it has too few samples with a time and all three axes"
-                + (f" from line {self.table.lines[rows[0]]} on." if len(rows) else ".")
-                + " Check that its rows agree on their label and take, or record it again."
+                f"{self.head.name}: it has too few samples with a time and all three axes{where}. "
+                "Check that its rows agree on their label and take, or record it again."
             )
-        self._check_order(rows, part)
-        part = _spread_repeats(part[np.argsort(part.t, kind="stable")])
-        gyro = None if part.gyro is None else _filled(part.t, part.gyro)
-        return Recording(np.round(part.t - part.t[0], 6), part.acc, gyro)
+        if (restart := find_restart(part)) is not None:
+            raise self.fault(int(rows[restart]), JUMPS_BACK)
+        part = spread_repeats(part[np.argsort(part.t, kind="stable")])
+        return Recording(np.round(part.t - part.t[0], 6), part.acc, _filled_gyro(part))
 
     def takes(self) -> dict[tuple[str, ...], Ints]:
         """The rows of each take, by its subject, session, label and take. Empty if there are none."""
-        names = ("subject|person", "session", "label|gesture", "take")
-        columns = [find_column(self.table, name) for name in names]
-        if None in columns[2:]:
+        if not holds_takes(self.head):
             return {}
         blank = [""] * len(self.samples)
-        cells = [blank if column is None else self.table.texts(column) for column in columns]
+        cells = [self.texts.get(name, blank) for name in _TAKE_NAMES]
         takes: dict[tuple[str, ...], list[int]] = {}
-        spelling: dict[tuple[str, ...], tuple[str, ...]] = {}
+        first_spelling: dict[tuple[str, ...], tuple[str, ...]] = {}
         for row, typed in enumerate(zip(*cells, strict=True)):
-            if typed not in spelling:
-                if not typed[2] or not typed[3]:
-                    raise self.table.fault(row, "its label or take is empty. Fill in every row.")
-                if "\ufffd" in typed[2]:
-                    raise self.table.fault(
-                        row, "its label is not UTF-8. Save it so, or give --encoding."
-                    )
-                key = tuple(map(_plain_name, typed))
-                spelling[typed] = spelling.setdefault(key, typed)
-            takes.setdefault(spelling[typed], []).append(row)
+            if typed not in first_spelling:
+                self._check_names(row, label=typed[2], take=typed[3])
+                plain = tuple(map(_plain_name, typed))
+                first_spelling[typed] = first_spelling.setdefault(plain, typed)
+            takes.setdefault(first_spelling[typed], []).append(row)
         return {key: np.array(rows) for key, rows in takes.items()}
 
-    def _check_order(self, rows: Ints, part: Recording) -> None:
-        """Stray rows are sorted, but a clock that starts again would weave two recordings into one."""
-        back = np.flatnonzero(np.diff(part.t) < -min(_JOIN_S, np.ptp(part.t) / 2)) + 1
-        if not 0 < len(back) < len(part) / 10:
-            return
-        distinct = len(np.unique(np.column_stack([part.t, part.acc]), axis=0))
-        runs = np.searchsorted(back, np.arange(len(part)), side="right")
-        weaves = np.count_nonzero(np.diff(runs[np.argsort(part.t, kind="stable")]))
-        if weaves > 4 * len(back) + 2 * (len(part) - distinct):
-            raise self.table.fault(
-                int(rows[back[0]]),
-                "the time jumps back here. Split the file, number its takes, or give --hz.",
-            )
+    def joined(self) -> Recording:
+        """The rows as one recording, in which any takes follow each other without a gap."""
+        takes = [self.recording(take) for take in self.takes().values()]
+        if not takes:
+            return self.recording()
+        starts = np.cumsum([0, *(take.seconds + 1 / take.hz for take in takes[:-1])])
+        return Recording.join([take.shifted(at) for take, at in zip(takes, starts, strict=True)])
+
+    def _check_names(self, row: int, label: str, take: str) -> None:
+        if not label or not take:
+            raise self.fault(row, "its label or take is empty. Fill in every row.")
+        if "\ufffd" in label:
+            raise self.fault(row, "its label is not UTF-8. Save it so, or give --encoding.")
 
 
 def read_recording(path: Path | str, options: ReadOptions | None = None) -> Recording:
     """A recording in any format that we read. A file of takes is joined, end to end."""
-    return joined(read_rows(Path(path), options or ReadOptions()))
+    return read_rows(Path(path), options or ReadOptions()).joined()
 
 
-def joined(rows: Rows) -> Recording:
-    """The rows as one recording, in which any takes follow each other without a gap."""
-    takes = [rows.recording(take) for take in rows.takes().values()]
-    if not takes:
-        return rows.recording()
-    starts = np.cumsum([0, *(take.seconds + 1 / take.hz for take in takes)])
-    return Recording.join([take.shifted(start) for take, start in zip(takes, starts, strict=False)])
+def read_rows(path: Path, options: ReadOptions, *names: str) -> Rows:
+    """A file's rows and how they were read, with the text of any columns of these `names`."""
+    return gather(load(path, options), options, *names)
 
 
-def read_rows(path: Path, options: ReadOptions) -> Rows:
-    """A file's rows, and how they were read."""
-    return rows_of(open_source(path, options), options)
+def load(path: Path, options: ReadOptions) -> Source:
+    """Open a file that is to be held whole, and so must be within the limit."""
+    return open_source(Content.loaded(path), options)
 
 
-def rows_of(source: Source, options: ReadOptions) -> Rows:
-    """The same, for a file that is open already."""
-    table = _one_device(source.table, options)
-    layout = find_layout(table, options)
-    if source.apple and not options.axes:
-        layout = replace(layout, axes=APPLE_AXES)
-    t, acc = layout.times(table, options).seconds, layout.convert(layout.raw(table))
-    if len(wild := np.flatnonzero((np.abs(acc) > STRONGEST).any(axis=1))):
-        raise table.fault(int(wild[0]), "no wearable measures so much. Check it, or give --unit.")
-    samples = Recording(t, acc, layout.rotation(table))
-    return Rows(table, layout, _with_neighbours(samples, source, layout, options))
+def gather(source: Source, options: ReadOptions, *names: str) -> Rows:
+    """All the rows of a file that is open already."""
+    reader = Reader(source, options)
+    if holds_takes(source.head):
+        names += _TAKE_NAMES
+    found = {name: find_column(source.head, name) for name in names}
+    columns = {name: column for name, column in found.items() if column is not None}
+    parts, lines = [], []
+    texts: dict[str, list[str]] = {name: [] for name in columns}
+    for piece in reader.pieces(texts=tuple(columns.values())):
+        parts.append(Recording(piece.times.seconds, piece.acc, piece.gyro))
+        lines.append(np.array(piece.table.lines, dtype=np.int64))
+        for name, column in columns.items():
+            texts[name].extend(map(sys.intern, piece.table.texts(column)))
+    return Rows(source.head, reader.layout, Recording.join(parts), np.concatenate(lines), texts)
+
+
+def holds_takes(table: Table) -> bool:
+    """Whether a table has a label and a take column."""
+    return find_column(table, _LABEL) is not None and find_column(table, _TAKE) is not None
 
 
 def _plain_name(text: str) -> str:
@@ -126,60 +137,9 @@ def _plain_name(text: str) -> str:
     return re.sub(r"(?<=\d)[.,]0+$|\.$", "", plain)
 
 
-def _one_device(table: Table, options: ReadOptions) -> Table:
-    column = find_column(table, "devicename|设备名称")
-    devices = [] if column is None else table.texts(column)
-    names = sorted(set(devices))
-    if len(names) < 2:
-        return table
-    wanted = [name for name in names if options.part and options.part in name]
-    if len(wanted) != 1:
-        listed = ", ".join(names)[:200]
-        raise EnsembleError(f"{table.name}: it holds the devices {listed}. Choose one with --part.")
-    return table.only(row for row, device in enumerate(devices) if device == wanted[0])
-
-
-def _with_neighbours(
-    samples: Recording, source: Source, layout: Layout, options: ReadOptions
-) -> Recording:
-    """Add the gravity and the rotation that an export keeps in files of their own."""
-
-    def at_our_times(table: Table | None) -> Floats | None:
-        triple = table and find_triple(table, ("(gravity)?#", *GYRO))
-        if not table or not triple or (time := find_time(table)) is None or options.hz:
-            return None
-        return _filled(read_times(table, time, options).seconds, stack(table, triple), samples.t)
-
-    acc, gyro, turn = samples.acc, samples.gyro, axes_matrix(layout.axes)
-    if (gravity := at_our_times(source.gravity)) is not None:
-        whole = np.isfinite(acc).all(axis=1) & np.isfinite(samples.t)
-        if whole.any() and not samples[whole].gravity:
-            acc = acc + gravity @ turn
-    if (rotation := at_our_times(source.gyro)) is not None:
-        gyro = np.degrees(rotation) @ turn * np.linalg.det(turn)
-    return Recording(samples.t, acc, gyro)
-
-
-def _filled(t: Floats, values: Floats, at: Floats | None = None) -> Floats | None:
-    """Values interpolated across their missing rows, at their own times or at others."""
-    known = np.flatnonzero(np.isfinite(values).all(axis=1) & np.isfinite(t))
-    if not len(known):
+def _filled_gyro(samples: Recording) -> Floats | None:
+    """The rotation, interpolated across the rows that lack it."""
+    if samples.gyro is None:
         return None
-    known = known[np.argsort(t[known], kind="stable")]
-    at = t if at is None else at
-    return np.column_stack([np.interp(at, t[known], axis) for axis in values[known].T])
-
-
-def _spread_repeats(part: Recording) -> Recording:
-    """Drop rows that were written twice, and space out those that share a coarse time stamp."""
-    same_time = np.diff(part.t, prepend=-np.inf) == 0
-    if not same_time.any():
-        return part
-    twice = same_time & ~np.diff(part.acc, axis=0, prepend=0).any(axis=1)
-    if twice.sum() == same_time.sum() or same_time.mean() < 0.5:
-        part = part[~twice]
-    stamps, first, counts = np.unique(part.t, return_index=True, return_counts=True)
-    steps = np.diff(stamps)
-    room = np.minimum(np.append(steps, np.inf), np.median(steps))
-    place = np.arange(len(part)) - np.repeat(first, counts)
-    return Recording(part.t + place * np.repeat(room / counts, counts), part.acc, part.gyro)
+    t, gyro = known_in_order(samples.t, samples.gyro)
+    return interpolated(t, gyro, samples.t) if len(t) else None

@@ -4,15 +4,19 @@ import csv
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Floats
 
+Stamps = NDArray[np.bytes_]
+
 MOST_COLUMNS = 500
+_LONGEST_STAMP = 80
 _HEAD_LINES = 400
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _VALUE = re.compile(
@@ -32,11 +36,23 @@ class Table:
     header: list[str]
     """Empty if the file has none."""
     rows: list[list[str]]
-    lines: list[int]
+    lines: Sequence[int]
     """Each row's line in the file."""
     preamble: str = ""
     delimiter: str = ","
     decimal: str = "."
+    values: int = 0
+    """How many numbers and times a row usually has."""
+
+    @staticmethod
+    def join(tables: "list[Table]") -> "Table":
+        """One table from several that follow each other in a file."""
+        rows = [row for table in tables for row in table.rows]
+        lines = [line for table in tables for line in table.lines]
+        return replace(tables[0], rows=rows, lines=lines)
+
+    def __len__(self) -> int:
+        return len(self.lines)
 
     @property
     def width(self) -> int:
@@ -57,34 +73,43 @@ class Table:
         except ValueError:
             return np.array([self._number(cell, row, column) for row, cell in enumerate(cells)])
 
+    def stamps(self, column: int) -> Stamps:
+        """A column of written times, as bytes with ASCII digits."""
+        return np.array([_stamp_bytes(cell) for cell in self.texts(column)], dtype=np.bytes_)
+
     def fault(self, row: int, problem: str) -> EnsembleError:
         """An error that points at a row."""
-        return EnsembleError(f"{self.name}, line {self.lines[row]}: {problem}")
+        return line_fault(self.name, self.lines[row], problem)
 
-    def only(self, rows: Iterable[int]) -> "Table":
+    def only(self, rows: Sequence[int]) -> "Table":
         """The table with just these rows."""
-        kept = list(rows)
-        return replace(self, rows=[self.rows[r] for r in kept], lines=[self.lines[r] for r in kept])
+        return replace(self, rows=[self.rows[r] for r in rows], lines=[self.lines[r] for r in rows])
 
-    def continued(self, lines: Iterable[str], first_line: int) -> "Table":
-        """A table of the same form, whose rows are in these lines."""
+    def continued(self, lines: Iterable[str], first_line: int, *, last: bool = False) -> "Table":
+        """A table of the same form, whose rows are in these lines. The `last` may end in a footer."""
         rows, numbers = [], []
-        header = [name.lower() for name in self.header[:3]]
         for number, row in _split(lines, self.delimiter, self.name, first_line):
-            if not row or not row[0][:1].isdigit():
-                repeat = header and [cell.strip().lower() for cell in row[:3]] == header
-                if repeat or not "".join(row).strip() or row[0].lstrip().startswith(("#", "//")):
-                    continue
-            rows.append(row)
-            numbers.append(number)
-        return replace(self, rows=rows, lines=numbers)
+            starts_with_digit = row and row[0][:1].isdigit()
+            if starts_with_digit or not self._is_aside(row):
+                rows.append(row)
+                numbers.append(number)
+        if last and rows:
+            first_row = (self.rows or rows)[0]
+            while (
+                rows and rows[-1] is not first_row and _is_footer(rows[-1], first_row, self.values)
+            ):
+                rows.pop()
+                numbers.pop()
+        table = replace(self, rows=rows, lines=numbers)
+        _check_widths(table)
+        return table
 
-    def without_footer(self, values: int) -> "Table":
-        """The table less any last rows that are totals or remarks, or have fewer values."""
-        count = len(self.rows)
-        while count > 1 and _is_footer(self.rows[count - 1], self.rows[0], values):
-            count -= 1
-        return replace(self, rows=self.rows[:count], lines=self.lines[:count])
+    def _is_aside(self, row: list[str]) -> bool:
+        """Whether a row is empty, a remark, or the header again."""
+        if not "".join(row).strip() or row[0].lstrip().startswith(("#", "//")):
+            return True
+        names = [name.lower() for name in self.header[:3]]
+        return [cell.strip().lower() for cell in row[:3]] == names
 
     def _number(self, cell: str, row: int, column: int) -> float:
         if cell.lower() in _MISSING or re.fullmatch(r"#[A-Z/0]+[!?]", cell):
@@ -99,36 +124,67 @@ class Table:
             raise self.fault(row, problem) from None
 
 
-def parse_table(text: str, name: str) -> Table:
-    """The table in this text, less titles above it, remarks within it and totals below it."""
+def line_fault(name: str, line: int, problem: str) -> EnsembleError:
+    """An error that points at a line of a file."""
+    return EnsembleError(f"{name}, line {line}: {problem}")
+
+
+def parse_table(text: str, name: str, *, complete: bool = True) -> Table:
+    """The table in this text, less titles above it, remarks within it and totals below it.
+
+    Text that is not `complete` is the start of a longer file, so it has no totals.
+    """
     lines = text.split("\n")
     head = [line[:20_000] for line in lines[:_HEAD_LINES]]
     splits = {mark: [_cells(line, mark) for line in head] for mark in _DELIMITERS}
     counts = {mark: [_count_values(row) for row in rows] for mark, rows in splits.items()}
     delimiter = max(_DELIMITERS, key=lambda mark: sum(n for n in counts[mark] if n > 1))
-    rows, values = splits[delimiter], counts[delimiter]
-    usual = Counter(n for n in values if n > 1).most_common(1)
-    if not usual:
+    rows = splits[delimiter]
+    commonest = Counter(n for n in counts[delimiter] if n > 1).most_common(1)
+    if not commonest:
         raise EnsembleError(
             f"{name}: it holds no table of numbers. A recording has the columns t, ax, ay and az."
         )
-    first = next(i for i, n in enumerate(values) if n >= usual[0][0])
-    while first and values[first - 1] and _filled_width(rows[first - 1]) > usual[0][0] / 2:
-        if values[first - 1] < 2 and not _VALUE.fullmatch(rows[first - 1][0]):
-            break
-        first -= 1
+    usual = commonest[0][0]
+    first = _first_data_row(rows, counts[delimiter], usual)
     if len(rows[first]) > MOST_COLUMNS:
         raise EnsembleError(
             f"{name}: it has over {MOST_COLUMNS} columns. Keep those that you need."
         )
-    data = [cell for row in rows[first:] for cell in row if ":" not in cell]
-    marks = Counter(m[1] for cell in data if (m := re.search(r"([.,])\d+([eE][-+]?\d+)?$", cell)))
-    decimal = "," if marks[","] > marks["."] else "."
-    header = _find_header(rows[:first], usual[0][0])
-    form = Table(name, header, [], [], "\n".join(head[:first]), delimiter, decimal)
-    table = form.continued(lines[first:], first + 1).without_footer(usual[0][0])
-    _check_widths(table)
-    return table
+    form = Table(
+        name,
+        header=_find_header(rows[:first], usual),
+        rows=[],
+        lines=[],
+        preamble="\n".join(head[:first]),
+        delimiter=delimiter,
+        decimal=_decimal_mark(rows[first:]),
+        values=usual,
+    )
+    return form.continued(lines[first:], first + 1, last=complete)
+
+
+def _first_data_row(rows: list[list[str]], values: list[int], usual: int) -> int:
+    """The first row with the usual number of values, or one just above it that lacks some."""
+    first = next(row for row, count in enumerate(values) if count >= usual)
+    while first and values[first - 1] and _filled_width(rows[first - 1]) > usual / 2:
+        if values[first - 1] < 2 and not _VALUE.fullmatch(rows[first - 1][0]):
+            break
+        first -= 1
+    return first
+
+
+def _decimal_mark(rows: list[list[str]]) -> str:
+    cells = [cell for row in rows for cell in row if ":" not in cell]
+    endings = [re.search(r"([.,])\d+([eE][-+]?\d+)?$", cell) for cell in cells]
+    marks = Counter(ending[1] for ending in endings if ending)
+    return "," if marks[","] > marks["."] else "."
+
+
+def _stamp_bytes(cell: str) -> bytes:
+    if not cell.isascii():
+        cell = re.sub(r"\d", lambda digit: str(int(digit[0])), cell)
+    return cell[:_LONGEST_STAMP].encode(errors="replace")
 
 
 def _split(
@@ -142,7 +198,7 @@ def _split(
             yield first_line + reader.line_num - 1, row
     except csv.Error as error:
         line = first_line + reader.line_num - 1
-        raise EnsembleError(f"{name}, line {line}: {error}. Check its quotes.") from error
+        raise line_fault(name, line, f"{error}. Check its quotes.") from error
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -180,7 +236,7 @@ def _check_widths(table: Table) -> None:
     if not table.header:
         return
     # One revision of Bangle.js' accelrec writes a time column that its header leaves out.
-    allowed = table.width + (table.header == ["X", "Y", "Z"])
+    allowed = 4 if table.header == ["X", "Y", "Z"] else table.width
     for number, row in enumerate(table.rows):
         if len(row) > allowed and _count_values(row[allowed:]):
             raise table.fault(

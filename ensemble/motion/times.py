@@ -1,25 +1,21 @@
-"""Reads a column of times, in whatever form an app wrote them."""
+"""Gives each row of a file its time, in whatever form an app wrote it."""
 
 import re
 from dataclasses import dataclass
-from datetime import date
+from typing import Protocol
 
 import numpy as np
 
 from ensemble.errors import EnsembleError
 from ensemble.motion.options import TIME_UNITS, ReadOptions
+from ensemble.motion.quick import Wanted
 from ensemble.motion.recording import Floats
+from ensemble.motion.source import Source
+from ensemble.motion.stamps import day_number, likely_orders, order_matters, read_stamps
 from ensemble.motion.table import Table
 
 DAY_S = 86_400
 SPREADSHEET_EPOCH_S = -25_569 * DAY_S
-_STAMP = re.compile(
-    r"(?:(?P<date>\d{1,4}(?:[-/.]\d\d?[-/.]|[- ][a-z]{3,9}[- ])\d{1,4})[T, ]*)?"
-    r"(?:(?:(?P<h>\d\d?):)?(?P<m>\d\d?):(?P<s>\d\d?)(?:[.,](?P<part>\d+)|:(?P<ms>\d{1,3}))?)?"
-    r" ?(?P<half>[AP]M)? ?(?P<zone>Z|UTC|[-+]\d\d(?::?\d\d)?)?",
-    re.IGNORECASE,
-)
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _NAMED_UNITS = {
     "ms": r"\bms\b|milli|msec",
     "us": r"\b[uµμ]s\b|micro",
@@ -38,50 +34,137 @@ class Times:
     """`utc` for Unix time, `local` for a wall clock counted as if it were UTC, none for neither."""
     offsets: Floats | None = None
     """Each time's zone in seconds east of UTC, where the file gives it."""
-    unit: str | None = None
-    """The unit of a column of plain numbers."""
     date_doubtful: bool = False
     """Whether day and month could be the other way round."""
-    date_order: str | None = None
-
-    @classmethod
-    def of_numbers(cls, values: Floats, unit: str) -> "Times":
-        """Numbers in this unit. Those that fall in our decades as Unix time are taken for that."""
-        seconds = values * TIME_UNITS[unit]
-        if unit == "days":
-            return cls(seconds + SPREADSHEET_EPOCH_S, "local", unit=unit)
-        return cls(seconds, "utc" if 3e8 < np.nanmedian(seconds) < 5e9 else None, unit=unit)
 
 
-def read_times(table: Table, column: int, options: ReadOptions, *, slow: bool = False) -> Times:
-    """The times in a column, as numbers in any unit, clock times or dates. Epochs are `slow`."""
-    cells = table.texts(column)
-    if any(":" in cell or re.match(r"\d+[-/]\d+[-/]", cell) for cell in cells[:20]):
-        return _read_stamps(table, cells, options)
-    values = table.numbers(column)
-    if np.isnan(values).all():
-        raise EnsembleError(f"{table.name}: its time column is empty. Give the rate with --hz.")
-    return Times.of_numbers(values, options.time_unit or _find_unit(table, column, values, slow))
+class Timing(Protocol):
+    """Gives the times of one file's tables, which it must be shown in order."""
+
+    wanted: Wanted
+
+    def read(self, table: Table) -> Times:
+        """The times of the next rows."""
 
 
-def day_number(text: str, order: str) -> int:
-    """Days from 1970 to a date whose year comes first, or else is in this order."""
-    first, middle, last = re.split(r"[-/. ]", text)
-    a, b, c = (
-        int(first),
-        _MONTHS.index(middle[:3].lower()) + 1 if middle.isalpha() else int(middle),
-        int(last),
-    )
-    # Nobody puts the month first between dots, or before its own name.
-    order = "dmy" if "." in text or middle.isalpha() else order
-    year, month, day = (a, b, c) if a > 31 else (c, b, a) if order == "dmy" else (c, a, b)
-    return (date(year + 2000 * (year < 100), month, day) - date(1970, 1, 1)).days
+class Counted:
+    """Times for rows that have none: a rate, and perhaps the wall-clock time of the first."""
+
+    def __init__(self, hz: float, start: float | None = None) -> None:
+        self.wanted = Wanted()
+        self._hz = hz
+        self._start = start
+        self._rows_before = 0
+
+    def read(self, table: Table) -> Times:
+        """The times of the next rows."""
+        seconds = (self._rows_before + np.arange(len(table))) / self._hz
+        self._rows_before += len(table)
+        if self._start is None:
+            return Times(seconds)
+        return Times(self._start + seconds, "local")
+
+
+class _Numbered:
+    """Plain numbers. Those that fall in our decades as Unix time are taken for that."""
+
+    def __init__(self, source: Source, column: int, unit: str | None, slow: bool) -> None:
+        self.wanted = Wanted(numbers=(column,))
+        self._column = column
+        columns = (table.numbers(column) for table in source.tables(self.wanted))
+        values = next((values for values in columns if not np.isnan(values).all()), None)
+        if values is None:
+            raise EnsembleError(
+                f"{source.head.name}: its time column is empty. Give the rate with --hz."
+            )
+        self._unit = unit or _find_unit(source.head, column, values, slow)
+        self._unix = 3e8 < np.nanmedian(values) * TIME_UNITS[self._unit] < 5e9
+
+    def read(self, table: Table) -> Times:
+        seconds = table.numbers(self._column) * TIME_UNITS[self._unit]
+        if self._unit == "days":
+            return Times(seconds + SPREADSHEET_EPOCH_S, "local")
+        return Times(seconds, "utc" if self._unix else None)
+
+
+class _ClockTimes:
+    """Times of day with no date, which go on rising past midnight."""
+
+    def __init__(self, column: int) -> None:
+        self.wanted = Wanted(stamps=(column,))
+        self._column = column
+        self._latest: float | None = None
+
+    def read(self, table: Table) -> Times:
+        seconds = read_stamps(table, self._column).clock
+        known = ~np.isnan(seconds)
+        if known.any():
+            rising = np.unwrap(seconds[known], period=DAY_S)
+            if self._latest is not None:
+                rising += DAY_S * round((self._latest - rising[0]) / DAY_S)
+            seconds[known] = rising
+            self._latest = float(rising[-1])
+        return Times(seconds)
+
+
+class _DatedTimes:
+    """Dates with times, and perhaps with zones."""
+
+    def __init__(self, source: Source, column: int, dates: set[str], order: str | None) -> None:
+        self.wanted = Wanted(stamps=(column,))
+        self._column = column
+        orders = [order] if order else self._find_orders(source, dates)
+        self._order = orders[0] if orders else "dmy"
+        self._doubtful = len(orders) > 1 and any(
+            day_number(text, "dmy") != day_number(text, "mdy") for text in dates
+        )
+
+    def _find_orders(self, source: Source, dates: set[str]) -> list[str]:
+        """While both orders fit, look further into the file: the next midnight settles it."""
+        orders = likely_orders(dates)
+        if len(orders) > 1 and any(map(order_matters, dates)):
+            for table in source.rest(self.wanted):
+                orders = likely_orders(dates | set(read_stamps(table, self._column).dates))
+                if len(orders) < 2:
+                    break
+        return orders
+
+    def read(self, table: Table) -> Times:
+        written = read_stamps(table, self._column)
+        try:
+            seconds = written.days(self._order) * DAY_S + written.clock
+        except ValueError:
+            problem = "the dates from here on are not all real. Check them and --date-order."
+            raise table.fault(0, problem) from None
+        if np.isnan(written.offsets).all():
+            return Times(seconds, "local", date_doubtful=self._doubtful)
+        return Times(seconds - written.offsets, "utc", written.offsets, self._doubtful)
+
+
+def column_timing(
+    source: Source, column: int, options: ReadOptions, *, slow: bool = False
+) -> Timing:
+    """The timing of a column of numbers in any unit, clock times or dates. Epochs are `slow`."""
+    head = source.head
+    first_cells = head.only(range(min(len(head), 20))).texts(column)
+    if not any(":" in cell or re.match(r"\d+[-/]\d+[-/]", cell) for cell in first_cells):
+        return _Numbered(source, column, options.time_unit, slow)
+    if dates := set(read_stamps(head, column).dates):
+        return _DatedTimes(source, column, dates, stated_date_order(head, options))
+    return _ClockTimes(column)
 
 
 def stated_date_order(table: Table, options: ReadOptions) -> str | None:
-    """The order of day and month, if the user or an ActiGraph header says it."""
+    """The order of day and month, if the user or the lines above the table say it."""
+    if options.date_order:
+        return options.date_order
     stated = re.search(r"date format (\w)", table.preamble)
-    return options.date_order or (stated and {"M": "mdy", "d": "dmy"}.get(stated[1])) or None
+    return {"M": "mdy", "d": "dmy"}.get(stated[1]) if stated else None
+
+
+def no_time_column(table: Table) -> EnsembleError:
+    """The refusal of rows that have neither times nor a rate."""
+    return EnsembleError(f"{table.name}: it has no time column. Give its rate with --hz.")
 
 
 def _find_unit(table: Table, column: int, values: Floats, slow: bool) -> str:
@@ -106,59 +189,3 @@ def _find_unit(table: Table, column: int, values: Floats, slow: bool) -> str:
         f"{table.name}: its times rise in steps of {step:g}, in no stated unit. "
         "Give --time-unit (s, ms, us or ns), or the rate with --hz."
     )
-
-
-def _read_stamps(table: Table, cells: list[str], options: ReadOptions) -> Times:
-    clock, offsets = np.full(len(cells), np.nan), np.full(len(cells), np.nan)
-    dates = [""] * len(cells)
-    for row, cell in enumerate(cells):
-        stamp = _STAMP.fullmatch(cell)
-        if not stamp:
-            raise table.fault(
-                row, f"{cell[:40]!r} is no time. Write it as 2024-05-31 14:30:00.250."
-            )
-        if cell:
-            dates[row], clock[row], offsets[row] = (
-                stamp["date"] or "",
-                _clock_s(stamp),
-                _zone(stamp),
-            )
-    if not any(dates):
-        known = ~np.isnan(clock)
-        clock[known] = np.unwrap(clock[known], period=DAY_S)
-        return Times(clock)
-    readings, orders = [], []
-    for order in [stated] if (stated := stated_date_order(table, options)) else ["dmy", "mdy"]:
-        try:
-            days = {text: day_number(text, order) if text else np.nan for text in set(dates)}
-        except ValueError:
-            continue
-        readings.append(np.array([days[text] for text in dates]) * DAY_S + clock)
-        orders.append(order)
-    if not readings:
-        raise table.fault(
-            0, "the dates from here on are not all real. Check them and --date-order."
-        )
-    spans = [np.nanmax(seconds) - np.nanmin(seconds) for seconds in readings]
-    seconds, order = readings[int(np.argmin(spans))], orders[int(np.argmin(spans))]
-    doubtful = spans[0] == spans[-1] and not np.array_equal(seconds, readings[-1], equal_nan=True)
-    if np.isnan(offsets).all():
-        return Times(seconds, "local", date_doubtful=doubtful, date_order=order)
-    return Times(seconds - offsets, "utc", offsets, date_doubtful=doubtful, date_order=order)
-
-
-def _clock_s(stamp: re.Match[str]) -> float:
-    hours, minutes, seconds = (int(stamp[field] or 0) for field in "hms")
-    if stamp["h"] is None and (stamp["date"] or stamp["half"]):
-        hours, minutes, seconds = minutes, seconds, 0
-    if stamp["half"]:
-        hours = hours % 12 + 12 * (stamp["half"].upper() == "PM")
-    part = float(f"0.{stamp['part']}") if stamp["part"] else int(stamp["ms"] or 0) / 1000
-    return hours * 3600 + minutes * 60 + seconds + part
-
-
-def _zone(stamp: re.Match[str]) -> float:
-    zone = (stamp["zone"] or "").replace(":", "")
-    if zone[:1] not in ("+", "-"):
-        return 0 if zone else np.nan
-    return int(zone[0] + "1") * (int(zone[1:3]) * 3600 + int(zone[3:] or 0) * 60)

@@ -38,7 +38,8 @@ class Decoder:
     def feed(self, data: bytes, *, last: bool = False) -> list[Frame]:
         """The frames that these bytes complete. `last` says that no more will come."""
         self._data += data
-        frames, at = [], 0
+        frames = []
+        at = 0
         while len(self._data) - at >= 11:
             length = self._frame_length(at, last)
             if length is None or at + length > len(self._data):

@@ -6,7 +6,8 @@ from typing import Protocol
 import numpy as np
 from scipy.ndimage import convolve1d
 
-from ensemble.activities.day.timeline import ACTIVITIES, Codes
+from ensemble.activities.day.days import ACTIVITIES, Codes
+from ensemble.activities.day.samples import CLOCK_CHANGE_S
 from ensemble.motion.recording import Floats, G, Recording
 from ensemble.motion.resample import Resampler
 
@@ -16,6 +17,7 @@ SLOWEST_HZ = 9
 MOVING = ("walk", "run", "stairs_up", "stairs_down", "cycle")
 """What a classifier tells apart. Its first chance is for none of them."""
 _CODES = np.array([ACTIVITIES.index(name) for name in ("sit", *MOVING)], np.int8)
+_NOT_MOVING, _WALKING = 0, 1
 _CONTEXT = 3
 """The windows on either side that have a say."""
 _STILL, _ON_A_TABLE = 0.6, 0.05
@@ -48,7 +50,9 @@ class Labeller:
     def __init__(self, classifier: Classifier) -> None:
         self._classifier = classifier
         self._resampler = Resampler(HZ)
-        self._frames, self._start, self._done = np.zeros((0, 3)), 0.0, 0
+        self._frames = np.zeros((0, 3))
+        self._start = 0.0
+        self._done = 0
         self._upright = np.array([0.0, 1.0, 0.0])
         self._last_t = -np.inf
 
@@ -56,9 +60,10 @@ class Labeller:
         """The start and the activity of each window that is now certain."""
         parts = []
         # A clock that goes back, as it does in autumn, starts a new stream.
-        back = np.flatnonzero(np.diff(samples.t, prepend=self._last_t) < -60).tolist()
+        back = np.flatnonzero(np.diff(samples.t, prepend=self._last_t) < -CLOCK_CHANGE_S).tolist()
         for begin, end in pairwise(sorted({0, *back, len(samples)})):
-            self._resampler = Resampler(HZ) if begin in back else self._resampler
+            if begin in back:
+                self._resampler = Resampler(HZ)
             for run in self._resampler.feed(samples[begin:end]):
                 if run.fresh:
                     parts.append(self.finish())
@@ -66,25 +71,27 @@ class Labeller:
                 self._frames = np.concatenate([self._frames, run.acc])
         self._last_t = samples.t[-1]
         parts.append(self._label(_CONTEXT + 1))
-        return np.concatenate([starts for starts, _ in parts]), np.concatenate(
-            [codes for _, codes in parts]
-        )
+        starts, codes = zip(*parts, strict=True)
+        return np.concatenate(starts), np.concatenate(codes)
 
     def finish(self) -> tuple[Floats, Codes]:
         """The windows that were waiting for what follows them."""
         if len(self._frames) % WINDOW == WINDOW - 1:
             self._frames = np.concatenate([self._frames, self._frames[-1:]])
         last = self._label(0)
-        self._frames, self._done = np.zeros((0, 3)), 0
+        self._frames = np.zeros((0, 3))
+        self._done = 0
         return last
 
     def _label(self, held: int) -> tuple[Floats, Codes]:
-        first, last = self._done, len(self._frames) // WINDOW - held
+        first = self._done
+        last = len(self._frames) // WINDOW - held
         if last <= first:
             return np.zeros(0), np.zeros(0, np.int8)
         spans = spans_of(self._frames)
         windows = spans[:, WINDOW // 2 : -WINDOW // 2]
-        stir, up = np.sqrt(windows.var(axis=1).sum(axis=1)), windows.mean(axis=1)
+        stir = np.sqrt(windows.var(axis=1).sum(axis=1))
+        up = windows.mean(axis=1)
         up /= np.maximum(np.linalg.norm(up, axis=1, keepdims=True), G / 10)
         chances = np.eye(len(_CODES))[np.zeros(len(spans), int)]
         if (moving := stir > _STILL).any():
@@ -96,26 +103,27 @@ class Labeller:
         best = chances.argmax(axis=1)
         codes = _CODES[best]
         for n in range(first, last):
-            if best[n] == 1:
-                # The phone's long axis is upright until walking shows which direction really is.
-                self._upright += 0.3 * (up[n] * np.sign(up[n] @ self._upright or 1) - self._upright)
-                self._upright /= np.linalg.norm(self._upright) or 1
-            elif (
-                best[n] == 0
-                and stir[max(n - _CONTEXT, 0) : n + _CONTEXT + 1].max() < _ON_A_TABLE
-                and abs(up[n, 2]) > _FLAT
-            ):
-                codes[n] = ACTIVITIES.index("rest")
-            elif best[n] == 0 and abs(up[n] @ self._upright) > _UPRIGHT:
-                codes[n] = ACTIVITIES.index("stand")
+            if best[n] == _WALKING:
+                self._learn_upright(up[n])
+            elif best[n] == _NOT_MOVING:
+                stir_around = stir[max(n - _CONTEXT, 0) : n + _CONTEXT + 1].max()
+                codes[n] = ACTIVITIES.index(self._still_state(up[n], stir_around))
         starts = self._start + WINDOW_S * np.arange(first, last, dtype=np.float64)
         spent = max(last - _CONTEXT - 1, 0)
-        self._frames, self._start, self._done = (
-            self._frames[spent * WINDOW :],
-            self._start + spent * WINDOW_S,
-            last - spent,
-        )
+        self._frames = self._frames[spent * WINDOW :]
+        self._start += spent * WINDOW_S
+        self._done = last - spent
         return starts, codes[first:last]
+
+    def _learn_upright(self, up: Floats) -> None:
+        """The phone's long axis is upright until walking shows which direction really is."""
+        self._upright += 0.3 * (up * np.sign(up @ self._upright or 1) - self._upright)
+        self._upright /= np.linalg.norm(self._upright) or 1
+
+    def _still_state(self, up: Floats, stir_around: float) -> str:
+        if stir_around < _ON_A_TABLE and abs(up[2]) > _FLAT:
+            return "rest"
+        return "stand" if abs(up @ self._upright) > _UPRIGHT else "sit"
 
 
 def named_windows(parts: list[tuple[Floats, Codes]]) -> list[tuple[float, str]]:

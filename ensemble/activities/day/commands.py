@@ -12,7 +12,7 @@ from ensemble.errors import EnsembleError
 
 if TYPE_CHECKING:
     from ensemble.activities.day.activities import Classifier
-    from ensemble.activities.day.timeline import Timeline
+    from ensemble.activities.day.days import Diary
     from ensemble.motion.options import ReadOptions
 
 app = Typer()
@@ -23,14 +23,14 @@ Date = Annotated[
     datetime | None, Option(formats=["%Y-%m-%d"], help="The default is the latest full day.")
 ]
 Zone = Annotated[str | None, Option(help="The wearer's time zone, such as Europe/Paris.")]
-Model = Annotated[Path | None, Option(help="An activity model from `day train`.")]
+ClassifierFile = Annotated[Path | None, Option(help="An activity model from `day train`.")]
 Plain = Annotated[
     bool, Option("--intensity-only", help="For a sensor that was not in a trouser pocket.")
 ]
 
 
 def _classifier(model: Path | None) -> "Classifier":
-    from ensemble.activities.day.models import load
+    from ensemble.activities.day.classifiers import load
 
     return load(model)
 
@@ -42,22 +42,22 @@ def _read(
     model: Path | None,
     plain: bool,
     chest: Path | None = None,
-) -> "Timeline":
+) -> "Diary":
     from ensemble.activities.day.reading import Reading, read_days
     from ensemble.activities.day.wallclock import find_zone
 
     with progress("Reading") as done:
         classifier = None if plain or chest else lambda: _classifier(model)
-        timeline = read_days(file, Reading(options, find_zone(zone), classifier, done), chest)
-    for note in timeline.notes:
+        diary = read_days(file, Reading(options, find_zone(zone), classifier, done), chest)
+    for note in diary.notes:
         say(note)
-    return timeline
+    return diary
 
 
 @day.command()
 @reads_recordings
 def activities(
-    file: Path, model: Model = None, as_json: AsJson = False, *, options: "ReadOptions"
+    file: Path, model: ClassifierFile = None, as_json: AsJson = False, *, options: "ReadOptions"
 ) -> None:
     """Label each two seconds of a phone that was in a trouser pocket."""
     from collections import Counter
@@ -85,17 +85,17 @@ def train(
     options: "ReadOptions",
 ) -> None:
     """Train an activity model on your own labelled recordings."""
-    from ensemble.activities.day import models
+    from ensemble.activities.day import classifiers
     from ensemble.gestures.sets import set_files
 
     bouts = [
         bout
         for path in files
         for file in set_files(path)
-        for bout in models.labelled_bouts(file, options, activity)
+        for bout in classifiers.labelled_bouts(file, options, activity)
     ]
     with progress("Training") as done:
-        models.save(models.train(bouts, thesis=thesis, report=done), out)
+        classifiers.save(classifiers.train(bouts, thesis=thesis, report=done), out)
     report({"model": str(out), "bouts": len(bouts)}, as_json, f"Wrote {out}.")
 
 
@@ -111,31 +111,31 @@ def picture(
     width: Annotated[int, Option(min=300, max=8000, help="In pixels.")] = 1440,
     height: Annotated[int, Option(min=300, max=8000, help="In pixels.")] = 1440,
     zone: Zone = None,
-    model: Model = None,
+    model: ClassifierFile = None,
     intensity_only: Plain = False,
     as_json: AsJson = False,
     *,
     options: "ReadOptions",
 ) -> None:
     """Draw a day as a clock."""
-    from ensemble.activities.day.events import find_events
+    from ensemble.activities.day.highlights import find_highlights
     from ensemble.activities.day.picture import THEMES, draw_day, draw_week, save_figure
 
     if theme not in THEMES or out.suffix.lower() not in (".png", ".svg"):
         raise EnsembleError("--theme must be day or night, and --out a .png or .svg file.")
-    timeline = _read(file, options, zone, model, intensity_only)
-    chosen = timeline.choose(date.date() if date else None)
+    diary = _read(file, options, zone, model, intensity_only)
+    chosen = diary.choose(date.date() if date else None)
     draw = draw_week if week else draw_day
-    save_figure(draw(timeline, chosen, weight, THEMES[theme], (width, height)), out)
-    reference, _ = timeline.reference(chosen) or (None, None)
+    save_figure(draw(diary, chosen, weight, THEMES[theme], (width, height)), out)
+    reference, _ = diary.reference(chosen) or (None, None)
     result = {
         "picture": str(out),
         "date": str(chosen.date),
-        "dates": [str(known.date) for known in timeline.days.values() if known.coverage],
+        "dates": [str(known.date) for known in diary.days.values() if known.coverage],
         "coverage": round(chosen.coverage, 3),
         "kcal": round(chosen.kcal(weight)),
-        "events": [asdict(event) for event in find_events(chosen, reference, weight)],
-        "notes": timeline.notes,
+        "events": [asdict(highlight) for highlight in find_highlights(chosen, reference, weight)],
+        "notes": diary.notes,
     }
     report(result, as_json, f"Wrote {out}: {chosen.date}, about {result['kcal']} kcal.")
 
@@ -161,7 +161,7 @@ def music(
         Path | None, Option(help="A chest sensor, beside a first file from the thigh.")
     ] = None,
     zone: Zone = None,
-    model: Model = None,
+    model: ClassifierFile = None,
     intensity_only: Plain = False,
     as_json: AsJson = False,
     *,
@@ -170,7 +170,7 @@ def music(
     """Turn a day into a piece. Several people's days play together."""
     import numpy as np
 
-    from ensemble.activities.day import timeline as days
+    from ensemble.activities.day import days
     from ensemble.activities.day.piece import INSTRUMENTS, Arrangement, compose, tempo_of
     from ensemble.activities.day.segments import HOP_S, read_sections, segment
     from ensemble.files import write_whole
@@ -191,16 +191,17 @@ def music(
             middles = HOP_S * np.arange(1, sections.windows + 1)
             details.append({"boundaries": sections.boundaries(middles)})
             continue
-        timeline = _read(file, options, zone, model, intensity_only, None if people else chest)
-        chosen = timeline.choose(date.date() if date else None)
-        found = segment(days.typical(list(timeline.days.values())) if typical else chosen)
+        own_chest = None if people else chest
+        diary = _read(file, options, zone, model, intensity_only, own_chest)
+        chosen = diary.choose(date.date() if date else None)
+        found = segment(days.typical(list(diary.days.values())) if typical else chosen)
         if plot and not people:
             from ensemble.activities.day.picture import save_figure
             from ensemble.activities.day.segment_plot import draw_segments
 
             save_figure(draw_segments(found), plot)
         people.append(found.sections)
-        since = 0 if typical else days.midnight_s(chosen.date) - timeline.first_s
+        since = 0 if typical else days.midnight_s(chosen.date) - diary.first_s
         boundaries = {
             name: [t + since for t in times] for name, times in found.boundaries().items()
         }
@@ -209,7 +210,7 @@ def music(
                 "boundaries": boundaries,
                 "date": str(chosen.date),
                 "clock": found.times.tolist(),
-                "notes": timeline.notes,
+                "notes": diary.notes,
             }
         )
     if segments:

@@ -81,7 +81,8 @@ def fit_network(
     """Learn from bouts of frames, cut at random and varied in pace and size, with each label as often."""
     rng = np.random.default_rng(0)
     lengths = np.array([len(bout) for bout in bouts])
-    frames, starts = np.concatenate(bouts), lengths.cumsum() - lengths
+    frames = np.concatenate(bouts)
+    starts = lengths.cumsum() - lengths
     weights = lengths / np.bincount(labels, lengths)[labels]
     with repeatable():
         classifier = NetworkClassifier()

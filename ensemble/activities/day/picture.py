@@ -9,8 +9,14 @@ import numpy as np
 from matplotlib import colors
 from matplotlib.figure import Figure
 
-from ensemble.activities.day.events import POINTS, Event, find_events, in_points, smoothed
-from ensemble.activities.day.timeline import EPOCH_S, Day, Timeline
+from ensemble.activities.day.days import EPOCH_S, Day, Diary
+from ensemble.activities.day.highlights import (
+    POINTS,
+    Highlight,
+    find_highlights,
+    in_points,
+    smoothed,
+)
 from ensemble.errors import EnsembleError
 from ensemble.files import writing
 from ensemble.motion.recording import Floats
@@ -37,11 +43,11 @@ THEMES = {
 
 
 def draw_day(
-    timeline: Timeline, day: Day, weight_kg: float, theme: Theme, size: tuple[int, int]
+    diary: Diary, day: Day, weight_kg: float, theme: Theme, size: tuple[int, int]
 ) -> Figure:
     """The picture, with the dial in the middle of any size."""
     figure = _figure(theme, size)
-    reference, against = timeline.reference(day) or (None, "the day's own average")
+    reference, against = diary.reference(day) or (None, "the day's own average")
     axes = _dial(figure, (0.5, 0.5, 1.0), size, theme, day, reference, _scale([day, reference]))
     for hour in range(24):
         angle = hour * np.pi / 12
@@ -50,36 +56,31 @@ def draw_day(
         else:
             axes.text(angle, 1.06, f"{hour}", color=theme.faint, size=12, ha="center", va="center")
     known = np.flatnonzero(np.isfinite(day.mad))
+    date = f"{day.date.day} {day.date:%B %Y}" if diary.dated else ""
+    hours = f"{_clock(known[0] * EPOCH_S)} to {_clock((known[-1] + 1) * EPOCH_S)}"
     lines = (
-        (0.062, 25, theme.ink, _title(timeline, day)),
-        (0.02, 12, theme.faint, f"{day.date.day} {day.date:%B %Y}" * timeline.dated),
+        (0.062, 25, theme.ink, _title(diary, day)),
+        (0.02, 12, theme.faint, date),
         (-0.028, 21, theme.ink, f"{day.kcal(weight_kg):,.0f} kcal"),
-        (
-            -0.068,
-            11,
-            theme.faint,
-            f"{_clock(known[0] * EPOCH_S)} to {_clock((known[-1] + 1) * EPOCH_S)}",
-        ),
+        (-0.068, 11, theme.faint, hours),
     )
     _centre(axes, *lines)
-    for event in find_events(day, reference, weight_kg):
-        _mark(axes, event, theme)
-    key = f"Orange is more than {against}, and blue is less." + " Dotted hours are missing." * (
-        day.coverage < 0.98
-    )
+    for highlight in find_highlights(day, reference, weight_kg):
+        _mark(axes, highlight, theme)
+    key = f"Orange is more than {against}, and blue is less."
+    if day.coverage < 0.98:
+        key += " Dotted hours are missing."
     axes.text(0.5, 0.018, key, color=theme.faint, size=10, ha="center", transform=axes.transAxes)
     return figure
 
 
 def draw_week(
-    timeline: Timeline, last: Day, weight_kg: float, theme: Theme, size: tuple[int, int]
+    diary: Diary, last: Day, weight_kg: float, theme: Theme, size: tuple[int, int]
 ) -> Figure:
     """Up to seven days that end with this one, on one scale."""
     figure = _figure(theme, size)
     days = [
-        day
-        for day in timeline.days.values()
-        if 0 <= (last.date - day.date).days < 7 and day.coverage
+        day for day in diary.days.values() if 0 <= (last.date - day.date).days < 7 and day.coverage
     ]
     turns = np.pi / 3 * (np.arange(len(days) - 1) - 0.5)
     places = [
@@ -88,9 +89,9 @@ def draw_week(
     ]
     scale = _scale(days)
     for day, (x, y) in zip(days, places, strict=True):
-        reference, _ = timeline.reference(day) or (None, "")
+        reference, _ = diary.reference(day) or (None, "")
         axes = _dial(figure, (x, y, 0.42), size, theme, day, reference, scale)
-        title = f"{day.date:%a} {day.date.day}" if timeline.dated else _title(timeline, day)
+        title = f"{day.date:%a} {day.date.day}" if diary.dated else _title(diary, day)
         kcal = f"{day.kcal(weight_kg):,.0f} kcal"
         _centre(axes, (0.025, 14, theme.ink, title), (-0.04, 10, theme.faint, kcal))
     return figure
@@ -132,21 +133,19 @@ def _dial(
     axes: Any = figure.add_axes(box, projection="polar", theta_offset=np.pi / 2, theta_direction=-1)
     axes.set(ylim=(0, 1.36))
     axes.set_axis_off()
-    angles, own = np.linspace(0, 2 * np.pi, POINTS + 1), _curve(day)
+    angles = np.linspace(0, 2 * np.pi, POINTS + 1)
+    own = _curve(day)
     other = _curve(reference) if reference else np.full(POINTS, np.nanmean(own))
-    contrast = smoothed(np.where(np.isnan(own), np.nan, np.nan_to_num(own - other)), 5) / (
-        0.3 * scale
-    )
+    difference = np.where(np.isnan(own), np.nan, np.nan_to_num(own - other))
+    contrast = smoothed(difference, 5) / (0.3 * scale)
     shades = colors.LinearSegmentedColormap.from_list("", [theme.less, theme.same, theme.more])
     tint = shades(0.5 + 0.5 * np.tanh(np.nan_to_num(contrast)))
     height = 0.025 + (_RIM - _HUB - 0.025) * np.minimum(own / scale, 1)
     depth = np.linspace(0, 1, 41)
     radii = _HUB + depth[:, None] * np.nan_to_num(np.append(height, height[-1]))
-    paper, glow = (
-        np.array(colors.to_rgba(theme.paper)),
-        (0.3 + 0.7 * depth[1:] ** 1.3)[:, None, None],
-    )
-    mesh = paper + (tint - paper) * glow * np.isfinite(own)[:, None]
+    paper = np.array(colors.to_rgba(theme.paper))
+    glow = (0.3 + 0.7 * depth[1:] ** 1.3)[:, None, None]
+    mesh = np.where(np.isfinite(own)[:, None], paper + (tint - paper) * glow, paper)
     axes.fill_between(
         np.linspace(-np.pi / 2.4, np.pi / 2, 90),
         _HUB,
@@ -184,22 +183,26 @@ def _centre(axes: Any, *lines: tuple[float, int, str, str]) -> None:
         )
 
 
-def _mark(axes: Any, event: Event, theme: Theme) -> None:
-    """An arc over the stretch, and its words in the nearest corner that the other event leaves free."""
-    colour = theme.more if event.kcal > 0 else theme.less
-    arc = np.linspace(event.start_s, event.start_s + 60 * event.minutes, 60) * np.pi / 43_200
+def _mark(axes: Any, highlight: Highlight, theme: Theme) -> None:
+    """An arc over the stretch, and its words in the nearest corner that the other highlight leaves free."""
+    colour = theme.more if highlight.kcal > 0 else theme.less
+    arc = (
+        np.linspace(highlight.start_s, highlight.start_s + 60 * highlight.minutes, 60)
+        * np.pi
+        / 43_200
+    )
     axes.plot(arc, np.full(60, _RIM), color=colour, linewidth=5, solid_capstyle="round")
     right, top = np.sin(arc[30]) > 0, np.cos(arc[30]) > 0
     corner = (0.97 if right else 0.03, 0.91 if top else 0.1)
     if taken := any(getattr(text, "xyann", None) == corner for text in axes.texts):
         corner = (corner[0], 1.01 - corner[1])
-    hours, minutes = divmod(event.minutes, 60)
-    length = f"{hours} h " * bool(hours) + f"{minutes} min"
-    change = f"{'▲' if event.kcal > 0 else '▼'} {event.kcal:+} kcal"
+    hours, minutes = divmod(highlight.minutes, 60)
+    length = f"{hours} h {minutes} min" if hours else f"{minutes} min"
+    change = f"{'▲' if highlight.kcal > 0 else '▼'} {highlight.kcal:+} kcal"
     # From the far corner, a line to the arc would cut across the dial.
     line = None if taken else {"arrowstyle": "-", "color": colour, "linewidth": 1, "shrinkA": 6}
     axes.annotate(
-        f"{change}\n{event.activity}\n{length} from {_clock(event.start_s)}",
+        f"{change}\n{highlight.activity}\n{length} from {_clock(highlight.start_s)}",
         (arc[30], _RIM),
         corner,
         textcoords="axes fraction",
@@ -221,8 +224,8 @@ def _scale(days: Sequence[Day | None]) -> float:
     return max(0.2, *(float(np.nanmax(_curve(day))) * 1.04 for day in days if day))
 
 
-def _title(timeline: Timeline, day: Day) -> str:
-    return f"{day.date:%A}" if timeline.dated else f"Day {(day.date - min(timeline.days)).days + 1}"
+def _title(diary: Diary, day: Day) -> str:
+    return f"{day.date:%A}" if diary.dated else f"Day {(day.date - min(diary.days)).days + 1}"
 
 
 def _clock(seconds: int) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from ensemble.activities.day.segments import Sections
+from ensemble.motion.recording import Floats, Ints
 from ensemble.music.scales import SCALES, Scale, pitch_class
 from ensemble.music.sounds import PITCHED
 from ensemble.settings import Settings, one_of
@@ -18,7 +19,8 @@ _QUIET, _ACTIVE = 0.35, 1.5
 """The scores at which the music is wholly chromatic and dark, and wholly in its scale and bright."""
 _USUAL_SCORE = 1.0
 _DRUM_CHANNELS = 3
-Timeline = list[tuple[float, Mixing]]
+Cues = list[tuple[float, Mixing]]
+"""What the sound is told, and when."""
 
 
 class Drum(Settings):
@@ -49,7 +51,7 @@ def tempo_of(people: Sequence[Sections]) -> float:
     return round(float(120 + 36 * np.tanh(mean - _USUAL_SCORE)), 1)
 
 
-def compose(people: Sequence[Sections], seconds: float, arrangement: Arrangement) -> Timeline:
+def compose(people: Sequence[Sections], seconds: float, arrangement: Arrangement) -> Cues:
     """The piece. Its chances are seeded by the scores, so the same days always sound the same."""
     rng = np.random.default_rng(round(1000 * sum(sections.scores().sum() for sections in people)))
     step_s = 30 / tempo_of(people)
@@ -57,39 +59,46 @@ def compose(people: Sequence[Sections], seconds: float, arrangement: Arrangement
     places = [np.arange(steps) * sections.windows // steps for sections in people]
     scores = [s.scores().mean(axis=0)[place] for s, place in zip(people, places, strict=True)]
     together = np.mean(scores, axis=0)
-    timeline = _drums(together, step_s, arrangement, rng)
-    timeline += [
-        (n * step_s, Tone(900 * 15 ** _liveliness(score))) for n, score in enumerate(together)
-    ]
+    cues = _drums(together, step_s, arrangement, rng)
+    cues += [(n * step_s, Tone(900 * 15 ** _liveliness(score))) for n, score in enumerate(together)]
     scale = Scale(arrangement.key, SCALES[arrangement.scale])
+    loudness = 0.95 / len(people) ** 0.2
     for person, sections in enumerate(people):
-        instrument = INSTRUMENTS[person]
         for level in range(3):
-            channel, lowest = (
-                _DRUM_CHANNELS + 3 * person + level,
-                PITCHED[instrument] + 18 - 12 * level - 12 * (person == 0),
-            )
-            section = np.searchsorted(sections.starts(level), places[person], side="right")
-            pitch, began = lowest, 0
-            for step, score in enumerate(scores[person]):
-                lively, at = _liveliness(score), step * step_s
-                if step == 0 or section[step] != section[step - 1]:
-                    pitch, began = (
-                        _pitch(max(lowest, PITCHED[instrument] - 9), scale, lively, rng),
-                        step,
-                    )
-                    timeline.append(
-                        (
-                            at - 0.04,
-                            Level(channel, 0.95 / len(people) ** 0.2, lively * rng.uniform(-1, 1)),
-                        )
-                    )
-                # A bell dies away, so it is touched again for as long as its section lasts.
-                if (step - began) % (4 << level) == 0:
-                    timeline.append(
-                        (at, Strike(at, channel, instrument, pitch, 1.0 if step == began else 0.8))
-                    )
-    return timeline
+            section_at = np.searchsorted(sections.starts(level), places[person], side="right")
+            cues += _voice(person, level, section_at, scores[person], step_s, loudness, scale, rng)
+    return cues
+
+
+def _voice(
+    person: int,
+    level: int,
+    section_at: Ints,
+    scores: Floats,
+    step_s: float,
+    loudness: float,
+    scale: Scale,
+    rng: np.random.Generator,
+) -> Cues:
+    """One level of one person's day: a new pitch for each section. The arrays go by steps."""
+    instrument = INSTRUMENTS[person]
+    channel = _DRUM_CHANNELS + 3 * person + level
+    octaves_down = level + 1 if person == 0 else level
+    lowest = PITCHED[instrument] + max(18 - 12 * octaves_down, -9)
+    cues: Cues = []
+    pitch = began = 0
+    for step, score in enumerate(scores):
+        at = step * step_s
+        if step == 0 or section_at[step] != section_at[step - 1]:
+            lively = _liveliness(score)
+            pitch = _pitch(lowest, scale, lively, rng)
+            began = step
+            cues.append((at - 0.04, Level(channel, loudness, lively * rng.uniform(-1, 1))))
+        # A bell dies away, so it is touched again for as long as its section lasts.
+        if (step - began) % (4 * 2**level) == 0:
+            strength = 1.0 if step == began else 0.8
+            cues.append((at, Strike(at, channel, instrument, pitch, strength)))
+    return cues
 
 
 def _liveliness(score: float) -> float:
@@ -103,15 +112,13 @@ def _pitch(lowest: int, scale: Scale, lively: float, rng: np.random.Generator) -
 
 
 def _drums(
-    scores: np.typing.NDArray[np.float64],
+    scores: Floats,
     step_s: float,
     arrangement: Arrangement,
     rng: np.random.Generator,
-) -> Timeline:
+) -> Cues:
     """The ride fades in over its threshold, and comes from either side; the others are in the middle."""
-    timeline: Timeline = [
-        (0, Level(channel, 0.62, pan)) for channel, pan in enumerate((0, -0.9, 0.9))
-    ]
+    cues: Cues = [(0, Level(channel, 0.62, pan)) for channel, pan in enumerate((0, -0.9, 0.9))]
     for name in ("kick", "ride", "hat", "open_hat", "snare"):
         drum: Drum = getattr(arrangement, name)
         for step, score in enumerate(scores.tolist()):
@@ -119,7 +126,7 @@ def _drums(
                 ride = name == "ride"
                 strength = min(0.3 + score - drum.above, 0.8) if ride else 0.8
                 channel = int(rng.integers(1, 3)) if ride else 0
-                timeline.append(
+                cues.append(
                     (step * step_s, Strike(step * step_s, channel, f"fm_{name}", None, strength))
                 )
-    return timeline
+    return cues

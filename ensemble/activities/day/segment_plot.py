@@ -8,7 +8,8 @@ from ensemble.activities.day.segments import LEVELS, Segmentation
 
 def draw_segments(found: Segmentation) -> Figure:
     """The self-similarity matrix, the boundaries before and after aligning, and the scores."""
-    figure, hours = Figure(figsize=(8, 12), layout="constrained"), found.times / 3600
+    figure = Figure(figsize=(8, 12), layout="constrained")
+    hours = found.times / 3600
     matrix, raw, levels, scores = figure.subplots(4, sharex=True, height_ratios=(4, 1.2, 0.7, 1.2))
     matrix.pcolormesh(hours, hours, -found.distances, cmap="cividis", rasterized=True)
     matrix.set(title="Self-similarity: lighter is more alike", ylabel="hour")

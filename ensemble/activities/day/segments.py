@@ -11,7 +11,7 @@ import numpy as np
 from scipy import ndimage, signal
 from scipy.spatial.distance import cdist
 
-from ensemble.activities.day.timeline import EPOCH_S, POSTURES, Day
+from ensemble.activities.day.days import EPOCH_S, POSTURES, Day
 from ensemble.errors import EnsembleError
 from ensemble.files import MB, decode, read_bytes
 from ensemble.motion.recording import Floats, Ints
@@ -53,7 +53,8 @@ class Sections:
 
     def to_csv(self) -> bytes:
         """The paper's file: a line of totals, then a line for each fine section."""
-        text, scores = io.StringIO(), self.scores()
+        scores = self.scores()
+        text = io.StringIO()
         table = csv.writer(text, lineterminator="\n")
         table.writerow(
             [self.windows, round(scores.sum(), 4), round(scores.mean(), 4), len(self.levels)]
@@ -103,7 +104,8 @@ def segment(day: Day) -> Segmentation:
     raw = [_boundaries(distances, width, least) for width in _WIDTHS]
     finest = np.array(raw[0] or [min(found) for found in raw if found][:1])
     aligned = [sorted({int(finest[np.abs(finest - b).argmin()]) for b in found}) for found in raw]
-    fine, coarse = finest.tolist(), next((found for found in aligned[::-1] if found), [])
+    fine = finest.tolist()
+    coarse = next((found for found in aligned[::-1] if found), [])
     middle = math.sqrt(len(fine) * len(coarse))
     medium = min(
         (sorted({*found, *coarse}) for found in aligned), key=lambda found: abs(len(found) - middle)
@@ -125,7 +127,8 @@ def _boundaries(distances: Floats, width: int, least: Floats) -> list[int]:
     side = np.arange(-width, width + 1)
     half = np.sign(side) * np.exp(-((side / (0.6 * width)) ** 2) / 2)
     kernel = -np.outer(half, half) / (np.abs(half).sum() ** 2 / 2)
-    padded, size = np.pad(distances, width, mode="symmetric"), len(side)
+    padded = np.pad(distances, width, mode="symmetric")
+    size = len(side)
     novelty = [(padded[n : n + size, n : n + size] * kernel).sum() for n in range(len(distances))]
     smooth = ndimage.gaussian_filter1d(novelty, 0.2 * width)
     return list(signal.find_peaks(smooth, least, prominence=_LEAST_NOVELTY / 2)[0].tolist())
@@ -148,11 +151,8 @@ def read_sections(path: Path) -> Sections | None:
     if count != len(LEVELS) or not rows or len(rows[0]) != 2 * len(LEVELS):
         return None
     sound = all(length > 0 and 0 <= score < 20 for level in levels for length, score in level)
-    if (
-        not sound
-        or not windows < 100_000
-        or {sum(length for length, _ in level) for level in levels} != {windows}
-    ):
+    totals = {sum(length for length, _ in level) for level in levels}
+    if not (sound and windows < 100_000 and totals == {windows}):
         raise EnsembleError(
             f"{path}: its sections do not add up to {windows:g} windows. Write it again."
         )

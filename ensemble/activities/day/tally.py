@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from ensemble.activities.day.timeline import (
+from ensemble.activities.day.days import (
     ACTIVITIES,
     EPOCH_S,
     EPOCHS,
@@ -25,7 +25,10 @@ MAD_POINTS, MET_POINTS = (0, 0.0225, 0.091, 0.414, 1.0), (1, 1.5, 3, 6, 12)
 _POSTURE_OF = np.array([UNKNOWN, 1, 2, 3, 3, 3, 3, 3, UNKNOWN], np.int8)
 _UNWORN_EPOCHS = 90 * 60 // EPOCH_S
 _WALKING_MAD = 0.06
-_COUNT, _MAD, _MET, _UP, _VOTES = 0, 1, 2, slice(3, 6), slice(6, 6 + len(ACTIVITIES))
+# The columns of the sums.
+_COUNT, _MAD, _MET = range(3)
+_UP = slice(3, 6)
+_VOTES = slice(_UP.stop, _UP.stop + len(ACTIVITIES))
 _POSTURES = slice(_VOTES.stop, _VOTES.stop + len(POSTURES))
 
 
@@ -38,7 +41,8 @@ class Tally:
 
     def add_intensity(self, epochs: Ints, mad: Floats, met: Floats | None = None) -> None:
         """Add each epoch's intensity in g, and its MET if the file gives one."""
-        met = np.interp(mad, MAD_POINTS, MET_POINTS) if met is None else met
+        if met is None:
+            met = np.interp(mad, MAD_POINTS, MET_POINTS)
         self._add(epochs, slice(0, 3), np.column_stack([np.ones(len(mad)), mad, met]))
 
     def add_gravity(self, epochs: Ints, up: Floats) -> None:
@@ -60,7 +64,9 @@ class Tally:
         numbers = sorted(self._sums)
         sums = self._joined(numbers)
         count = np.where(sums[:, _COUNT] > 0, sums[:, _COUNT], np.nan).astype(np.float64)
-        mad, met, votes = sums[:, _MAD] / count, sums[:, _MET].astype(np.float64), sums[:, _VOTES]
+        mad = sums[:, _MAD] / count
+        met = sums[:, _MET].astype(np.float64)
+        votes = sums[:, _VOTES]
         activity = winners(votes)
         known = activity != UNKNOWN
         met[known] = count[known] * (votes[known] @ list(METS.values())) / votes[known].sum(axis=1)
@@ -68,12 +74,8 @@ class Tally:
         if chest:
             posture = _postures(mad, sums[:, _UP], chest._joined(numbers)[:, _UP])
         missing = np.isnan(mad) | _unworn(mad, sums[:, _UP] / count[:, None]) | (activity == 0)
-        mad[missing], met[missing], activity[missing], posture[missing] = (
-            np.nan,
-            np.nan,
-            UNKNOWN,
-            UNKNOWN,
-        )
+        mad[missing] = met[missing] = np.nan
+        activity[missing] = posture[missing] = UNKNOWN
         parts = (np.split(column, len(numbers)) for column in (mad, met, activity, posture))
         return [
             Day(date_of(number), *columns) for number, *columns in zip(numbers, *parts, strict=True)
@@ -101,7 +103,8 @@ def _unworn(mad: Floats, up: Floats) -> np.typing.NDArray[np.bool_]:
     """Stretches of 90 minutes or more in which nothing moved or turned. Sleepers stir sooner."""
 
     def span(values: Floats) -> Floats:
-        values, size = np.nan_to_num(values), _UNWORN_EPOCHS + 1
+        values = np.nan_to_num(values)
+        size = _UNWORN_EPOCHS + 1
         return np.asarray(
             ndimage.maximum_filter1d(values, size, 0) - ndimage.minimum_filter1d(values, size, 0)
         )
@@ -128,7 +131,8 @@ def _postures(
             np.degrees(np.arctan2(np.linalg.norm(np.cross(up, upright), axis=1), up @ upright))
         )
 
-    legs_down, trunk_down = tilt_deg(thigh) > 45, tilt_deg(chest) > 60
-    return np.select([legs_down & trunk_down, legs_down, mad > _WALKING_MAD], [0, 1, 3], 2).astype(
-        np.int8
-    )
+    legs_down = tilt_deg(thigh) > 45
+    trunk_down = tilt_deg(chest) > 60
+    lying, sitting, upright, stepping = range(len(POSTURES))
+    cases = [legs_down & trunk_down, legs_down, mad > _WALKING_MAD]
+    return np.select(cases, [lying, sitting, stepping], upright).astype(np.int8)

@@ -18,17 +18,20 @@ def features(spans: Floats) -> Floats:
     above 3 Hz, the strongest frequency, and the peak of 0.5 to 1.2 Hz against that of 1.2 to 3 Hz.
     """
     windows = spans[:, WINDOW // 2 : -WINDOW // 2]
-    mean, length = windows.mean(axis=1), np.linalg.norm(windows, axis=2)
+    mean = windows.mean(axis=1)
+    length = np.linalg.norm(windows, axis=2)
     spectrum = np.abs(np.fft.rfft(length - length.mean(axis=1, keepdims=True), 4 * WINDOW)) + 1e-9
     hz = np.fft.rfftfreq(4 * WINDOW, 1 / HZ)
-    high, slow, steps = hz > _CUT_OFF_HZ, (hz > 0.5) & (hz <= 1.2), (hz > 1.2) & (hz <= 3)
+    high = hz > _CUT_OFF_HZ
+    slow = (hz > 0.5) & (hz <= 1.2)
+    steps = (hz > 1.2) & (hz <= 3)
     return np.column_stack(
         [
             np.linalg.norm(mean, axis=1) - np.abs(mean[:, 1]),
             length.std(axis=1),
             np.quantile(spectrum[:, high], 0.95, axis=1),
             spectrum[:, high].sum(axis=1) / spectrum.sum(axis=1),
-            hz[(spectrum * (hz > 0.5)).argmax(axis=1)],
+            hz[np.where(hz > 0.5, spectrum, 0).argmax(axis=1)],
             spectrum[:, slow].max(axis=1) / spectrum[:, steps].max(axis=1),
         ]
     )

@@ -43,7 +43,7 @@ class Day:
 
 
 @dataclass(frozen=True, eq=False)
-class Timeline:
+class Diary:
     """The days of one recording, and what should be said of how they were read."""
 
     days: dict[date, Day]
@@ -70,17 +70,16 @@ class Timeline:
         """What to compare a day with, and its name: the same weekday before, else the typical day."""
         known = np.isfinite(day.mad)
         others = [other for other in self.days.values() if other is not day and other.coverage]
-        candidates = (
-            (
-                self.days.get(day.date - timedelta(7)),
-                f"last {day.date:%A}" if self.dated else "a week before",
-            ),
-            (typical(others) if others else None, "the typical day"),
-        )
-        fitting = (
-            (d, name) for d, name in candidates if d and np.isfinite(d.mad[known]).mean() >= 0.5
-        )
-        return next(fitting, None)
+        week_before = self.days.get(day.date - timedelta(7))
+
+        def covers_enough(other: Day) -> bool:
+            return bool(np.isfinite(other.mad[known]).mean() >= 0.5)
+
+        if week_before and covers_enough(week_before):
+            return week_before, f"last {day.date:%A}" if self.dated else "a week before"
+        if others and covers_enough(usual := typical(others)):
+            return usual, "the typical day"
+        return None
 
 
 def typical(days: list[Day]) -> Day:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from ensemble.activities.day.timeline import ACTIVITIES, EPOCH_S, EPOCHS, POSTURES, Day, known_mean
+from ensemble.activities.day.days import ACTIVITIES, EPOCH_S, EPOCHS, POSTURES, Day, known_mean
 from ensemble.motion.recording import Floats
 
 POINTS = 720
@@ -20,7 +20,7 @@ _DOING = {
 
 
 @dataclass(frozen=True)
-class Event:
+class Highlight:
     """The stretch that is furthest above or below the reference."""
 
     start_s: int
@@ -30,15 +30,14 @@ class Event:
     """The difference from the reference."""
 
 
-def find_events(day: Day, reference: Day | None, weight_kg: float) -> list[Event]:
+def find_highlights(day: Day, reference: Day | None, weight_kg: float) -> list[Highlight]:
     """The stretch furthest above and the one furthest below. With no reference, the day's own mean is one."""
     difference = in_points(day.met - (reference.met if reference else np.nanmean(day.met)))
     smooth = np.nan_to_num(smoothed(difference, 7))
-    events = []
+    highlights = []
     for way in (1, -1):
-        edges = np.flatnonzero(np.diff(way * smooth > 0.03, prepend=False, append=False)).reshape(
-            -1, 2
-        )
+        stands_out = way * smooth > 0.03
+        edges = np.flatnonzero(np.diff(stands_out, prepend=False, append=False)).reshape(-1, 2)
         sums = [
             way * np.nansum(difference[a:b]) * weight_kg * _PER_POINT * EPOCH_S / 3600
             for a, b in edges
@@ -46,23 +45,22 @@ def find_events(day: Day, reference: Day | None, weight_kg: float) -> list[Event
         if sums and max(sums) >= 1:
             first, last = (edges[np.argmax(sums)] * _PER_POINT).tolist()
             doing = _main_activity(day, slice(first, last))
-            events.append(
-                Event(
-                    first * EPOCH_S, (last - first) * EPOCH_S // 60, doing, round(way * max(sums))
-                )
-            )
-    return events
+            minutes = (last - first) * EPOCH_S // 60
+            highlights.append(Highlight(first * EPOCH_S, minutes, doing, round(way * max(sums))))
+    return highlights
 
 
 def _main_activity(day: Day, part: slice) -> str:
     for codes, names in ((day.activity[part], ACTIVITIES), (day.posture[part], POSTURES)):
-        if (codes >= 0).any():
-            name = names[
-                np.bincount(codes[codes >= 0], np.nan_to_num(day.met[part])[codes >= 0]).argmax()
-            ]
+        known = codes >= 0
+        if known.any():
+            energy = np.bincount(codes[known], np.nan_to_num(day.met[part])[known])
+            name = names[energy.argmax()]
             return "mostly " + _DOING.get(name, name.replace("_", " "))
     met = np.nanmean(day.met[part])
-    return "mostly still" if met < 1.5 else "light activity" if met < 3 else "brisk activity"
+    if met < 1.5:
+        return "mostly still"
+    return "light activity" if met < 3 else "brisk activity"
 
 
 def in_points(values: Floats) -> Floats:
@@ -73,7 +71,6 @@ def in_points(values: Floats) -> Floats:
 def smoothed(points: Floats, width: float) -> Floats:
     """Smoothed among the known points, with the missing ones left missing."""
     known = np.isfinite(points)
-    total, weight = (
-        gaussian_filter1d(part, width) for part in (np.nan_to_num(points), known * 1.0)
-    )
+    total = gaussian_filter1d(np.nan_to_num(points), width)
+    weight = gaussian_filter1d(known.astype(float), width)
     return np.where(known, total / np.maximum(weight, 1e-9), np.nan)

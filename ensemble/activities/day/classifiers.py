@@ -7,13 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from ensemble.activities.day.activities import HZ, MOVING, SLOWEST_HZ
+from ensemble.activities.day.days import ACTIVITIES
 from ensemble.activities.day.network import NetworkClassifier, fit_network
 from ensemble.activities.day.thesis import ThesisClassifier, fit_thesis
-from ensemble.activities.day.timeline import ACTIVITIES
 from ensemble.errors import EnsembleError
 from ensemble.files import shipped
 from ensemble.gestures.storage import model_file, write_model_file
-from ensemble.motion.columns import find_column
 from ensemble.motion.options import ReadOptions
 from ensemble.motion.reader import read_rows
 from ensemble.motion.recording import Floats, Recording
@@ -23,26 +22,27 @@ from ensemble.motion.simulated.everyday import everyday
 from ensemble.settings import word
 
 SHIPPED = shipped("models") / "activities.safetensors"
-Model = NetworkClassifier | ThesisClassifier
+Trained = NetworkClassifier | ThesisClassifier
 _SHORTEST = 5 * HZ
+_LABEL = "label|activity"
 
 
 def labelled_bouts(
     path: Path, options: ReadOptions, activity: str | None = None
 ) -> list[tuple[str, Recording]]:
     """The stretches of a recording that share a `label`. One with no labels is all `activity`."""
-    rows = read_rows(path, options)
-    if (column := find_column(rows.table, "label|activity")) is None:
+    rows = read_rows(path, options, _LABEL)
+    if _LABEL not in rows.texts:
         if word(activity) in ACTIVITIES:
             return [(str(word(activity)), rows.recording())]
         raise EnsembleError(
             f"{path}: it has no label column. Add one that names each row's activity, "
             f"or give --activity with one of: {', '.join(ACTIVITIES)}."
         )
-    labels = np.array([str(word(text)) for text in rows.table.texts(column)])
+    labels = np.array([str(word(text)) for text in rows.texts[_LABEL]])
     known = (*ACTIVITIES, "lie", "")
     if len(wrong := np.flatnonzero(~np.isin(labels, known))):
-        raise rows.table.fault(
+        raise rows.fault(
             int(wrong[0]), f"its label is unknown. Use one of: {', '.join(known[:-1])}."
         )
     edges = [0, *np.flatnonzero(labels[1:] != labels[:-1]) + 1, len(labels)]
@@ -55,7 +55,7 @@ def labelled_bouts(
 
 def train(
     bouts: Sequence[tuple[str, Recording]], *, thesis: bool, report: Callable[[float], None]
-) -> Model:
+) -> Trained:
     """A model of these bouts. The network also learns from simulated cycling and fidgeting."""
     frames = [(label, resample(recording, HZ)) for label, recording in bouts]
     frames = [
@@ -78,31 +78,26 @@ def train(
 def cycling(rng: np.random.Generator, seconds: int = 12, hz: int = 100) -> Floats:
     """Frames from the thigh of a simulated cyclist: it swings smoothly about the hip, on a rough road."""
     count = seconds * hz
-    crank = (
-        2
-        * np.pi
-        * np.cumsum(rng.uniform(0.75, 1.7) * (1 + 0.03 * wander(count, hz, rng)[:, 0]))
-        / hz
-    )
+    turns_a_second = rng.uniform(0.75, 1.7) * (1 + 0.03 * wander(count, hz, rng)[:, 0])
+    crank = 2 * np.pi * np.cumsum(turns_a_second) / hz
     poses = np.zeros((count, 6))
     swing = np.sin(crank) + rng.uniform(0, 0.15) * np.sin(2 * crank + rng.uniform(0, 7))
     poses[:, PITCH] = -rng.uniform(0.5, 0.95) + rng.uniform(0.25, 0.45) * swing
     poses[:, [3, 5]] = rng.uniform(0, 0.1, 2) * np.sin(crank[:, None] + rng.uniform(0, 7, 2))
     poses[:, UP] = rng.uniform(0, 0.003) * np.sin(2 * crank)
     acc = sense(poses, hz, rng.uniform(0.1, 0.4))[hz:-hz]
-    return resample(
-        Recording.at_rate(acc + rng.normal(0, rng.uniform(0.1, 2.5), acc.shape), hz), HZ
-    )
+    road = rng.normal(0, rng.uniform(0.1, 2.5), acc.shape)
+    return resample(Recording.at_rate(acc + road, hz), HZ)
 
 
-def save(model: Model, path: Path) -> None:
+def save(model: Trained, path: Path) -> None:
     """Write a model file."""
     write_model_file(path, {"method": model.method}, model.stored())
 
 
-def load(path: Path | None = None) -> Model:
+def load(path: Path | None = None) -> Trained:
     """The model in this file, or the shipped one."""
-    kinds: dict[str, type[Model]] = {"network": NetworkClassifier, "thesis": ThesisClassifier}
+    kinds: dict[str, type[Trained]] = {"network": NetworkClassifier, "thesis": ThesisClassifier}
     with model_file(path or SHIPPED, "activity model", "day train") as (fields, arrays):
         model = kinds[fields["method"]](arrays)
         model.chances(np.ones((1, 80, 3)))

@@ -1,0 +1,58 @@
+"""ActiGraph's CSV from ActiLife: raw samples or activity counts, under a header of facts."""
+
+import re
+from dataclasses import replace
+
+from ensemble.errors import EnsembleError
+from ensemble.motion.formats.format import Format
+from ensemble.motion.formats.plain_table import (
+    plain_layout,
+)
+from ensemble.motion.layout import Layout
+from ensemble.motion.options import ReadOptions
+from ensemble.motion.stamps import day_number
+from ensemble.motion.table import Table
+from ensemble.motion.times import DAY_S, stated_date_order
+
+
+def epoch_s(table: Table) -> int:
+    """The seconds that each row of counts stands for. It is 0 in any other table."""
+    period = re.search(r"Epoch Period \S+ (\d+):(\d+):(\d+)", table.preamble)
+    return _seconds(period) if period else 0
+
+
+def start_s(table: Table, options: ReadOptions) -> float | None:
+    """The wall-clock start that the header states."""
+    clock = re.search(r"Start Time (\d+):(\d+):(\d+)", table.preamble)
+    day = re.search(r"Start Date (\d+[-/.]\d+[-/.]\d+)", table.preamble)
+    if not clock or not day:
+        return None
+    try:
+        days = day_number(day[1], stated_date_order(table, options) or "mdy")
+    except ValueError:
+        return None
+    return float(days * DAY_S + _seconds(clock))
+
+
+def _seconds(clock: re.Match[str]) -> int:
+    hours, minutes, seconds = map(int, clock.groups())
+    return hours * 3600 + minutes * 60 + seconds
+
+
+def _layout(table: Table, options: ReadOptions) -> Layout | None:
+    if "ActiGraph" not in table.preamble:
+        return None
+    period = re.search(r"Epoch Period \S+ ([\d:]+)", table.preamble)
+    rate = re.search(r"at (\d+) Hz", table.preamble)
+    if not rate or (period and period[1].strip("0:")):
+        raise EnsembleError(
+            f"{table.name}: it holds ActiGraph activity counts, which are not acceleration. "
+            "Export the raw data from ActiLife instead."
+        )
+    start = start_s(table, options)
+    return replace(
+        plain_layout(table), source="ActiGraph", unit="g", hz=float(rate[1]), start=start
+    )
+
+
+FORMAT = Format(layout=_layout)

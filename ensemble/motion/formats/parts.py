@@ -1,0 +1,40 @@
+"""Chooses the acceleration among the parts of an export that has one for each sensor."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from ensemble.errors import EnsembleError
+from ensemble.motion.columns import plain
+from ensemble.motion.source import Source
+
+Parts = dict[str, Callable[[], Source]]
+"""What opens each part, by its plain name."""
+
+_BEST_FIRST = (
+    "wristmotion",
+    "watchaccelerometeruncalibrated",
+    "totalacceleration",
+    "accelerometer",
+    "rawdata",
+    "accelerometeruncalibrated",
+    "linearacceleration",
+    "linearaccelerometer",
+)
+"""The names that Sensor Logger and phyphox use."""
+
+
+def choose_part(parts: Parts, name: str, asked: str | None) -> Source:
+    """The part that was asked for, else the best or the only one, with its gravity and rotation."""
+    wanted = [plain(asked.removesuffix(".csv"))] if asked else _BEST_FIRST
+    only = next(iter(parts)) if len(parts) == 1 else None
+    chosen = next((part for part in wanted if part in parts), only)
+    if chosen is None:
+        known = ", ".join(parts)[:200] or "nothing"
+        raise EnsembleError(f"{name}: it holds {known}. Name the acceleration with --part.")
+    source = parts[chosen]()
+    if "gravity" in parts and chosen.startswith(("accelerometer", "linear")):
+        source = replace(source, gravity=parts["gravity"]())
+    from_phone = not chosen.startswith(("wrist", "watch"))
+    if "gyroscope" in parts and from_phone:
+        source = replace(source, gyro=parts["gyroscope"]())
+    return source

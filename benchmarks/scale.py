@@ -10,11 +10,11 @@ import numpy as np
 from benchmarks.corpus import publish
 from benchmarks.stage import scratch_home
 from ensemble import Recording
+from ensemble.activities.progress.measuring import measured_visits
 from ensemble.activities.walk.simulator import walker
 from ensemble.motion.recording import G
 from ensemble.store.database import opened
 from ensemble.store.people import find_person
-from ensemble.store.sessions import visits
 from ensemble.store.writer import Writer
 from tests.support.live import ENSEMBLE
 
@@ -63,13 +63,15 @@ def keep_sessions(name: str, count: int) -> None:
                 "strength": rng.random(),
                 "moved_at": t,
                 "off_s": rng.normal(0, 0.04),
-                "period_s": 0.3,
+                "period_s": 0.6,
+                "tempo": 100,
             }
             writer.event(key, t, "note", note)
-        writer.settle() if n % 20 == 0 else None
+        if n % 20 == 0:
+            writer.settle()
     writer.close()
     with opened() as db:
-        visits(db, person=person)
+        measured_visits(db, person=person)
 
 
 def main() -> None:

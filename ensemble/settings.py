@@ -44,7 +44,7 @@ class Settings(BaseModel):
         if not isinstance(given, dict):
             return given
         fields = {str(word(name)): value for name, value in given.items()}
-        for name in fields.keys() - cls.model_fields.keys():
+        for name in sorted(fields.keys() - cls.model_fields.keys()):
             close = difflib.get_close_matches(name, cls.model_fields, 1)
             cure = f"Did you mean {close[0]!r}?" if close else f"Use: {', '.join(cls.model_fields)}"
             raise ValueError(f"{name[:40]!r} is no setting. {cure}")

@@ -1,3 +1,4 @@
+import contextlib
 import os
 
 import pytest
@@ -30,3 +31,18 @@ def pytest_runtest_makereport(item):
 def home(tmp_path, monkeypatch):
     monkeypatch.setenv("ENSEMBLE_HOME", str(tmp_path / "home"))
     return tmp_path / "home"
+
+
+@pytest.fixture
+def clinic():
+    """Makes rooms that keep their history, and closes them afterwards."""
+    from tests.support.clinic import Clinic
+
+    with contextlib.ExitStack() as stack:
+
+        def make(**setup):
+            made = Clinic(**setup)
+            stack.callback(made.room.close)
+            return made
+
+        yield make

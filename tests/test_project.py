@@ -8,10 +8,11 @@ import sysconfig
 import venv
 from pathlib import Path
 
+from ensemble.activities import ACTIVITIES
 from tests.support.live import LiveRoom
 
 ROOT = Path(__file__).parents[1]
-LAYERS = (
+LAYERS = [
     "motion",
     "music",
     "gestures",
@@ -23,18 +24,42 @@ LAYERS = (
     "console",
     "cli",
     "activities",
-)
+]
 
 
-def test_imports_run_one_way():
-    assert {path.parent.name for path in ROOT.glob("ensemble/*/__init__.py")} == {*LAYERS}
-    for rank, layer in enumerate(LAYERS):
-        for file in (ROOT / "ensemble" / layer).glob("*.py"):
-            nodes = [
-                n for n in ast.walk(ast.parse(file.read_text())) if isinstance(n, ast.ImportFrom)
-            ]
-            used = {n.module.split(".")[1] for n in nodes if n.module.startswith("ensemble.")}
-            assert not used & {*LAYERS[rank + 1 :]}, file
+def imported_by(file):
+    """Every one of our modules that a file names in an import, as a list of its parts."""
+    names = []
+    for node in ast.walk(ast.parse(file.read_text())):
+        if isinstance(node, ast.ImportFrom):
+            assert node.level == 0, file
+            names += [f"{node.module}.{alias.name}" for alias in node.names]
+        elif isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+    return [name.split(".")[1:] for name in names if name.startswith("ensemble.")]
+
+
+def test_imports_run_one_way_and_nothing_imports_an_activity():
+    package = ROOT / "ensemble"
+    assert {path.parent.name for path in package.glob("*/__init__.py")} == {*LAYERS}
+    assert {path.parent.name for path in package.glob("activities/*/__init__.py")} == {*ACTIVITIES}
+    for file in package.glob("*/**/*.py"):
+        layer, folder = file.relative_to(package).parts[:2]
+        for used, part, *_ in imported_by(file):
+            if used == "activities" and part in ACTIVITIES:
+                assert (layer, folder) == ("activities", part), file
+            elif used == "activities":
+                assert layer in ("console", "cli", "activities"), file
+            elif used in LAYERS:
+                assert LAYERS.index(used) <= LAYERS.index(layer), file
+            assert (layer, used) != ("store", "sound"), file
+
+
+def test_the_tests_mirror_the_package():
+    folders = {
+        path.parent.relative_to(ROOT / "tests") for path in ROOT.glob("tests/*/**/test_*.py")
+    }
+    assert {f for f in folders if not (ROOT / "ensemble" / f).is_dir()} == {Path("releases")}
 
 
 def test_help_loads_nothing_heavy():

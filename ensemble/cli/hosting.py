@@ -39,8 +39,9 @@ def host(
             await work(console)
 
     until_stopped(main())
-    for path in opened[0].server.engine.recordings if opened else ():
-        tell(f"Recorded {path}")
+    for console in opened:
+        for path in console.server.engine.recordings:
+            tell(f"Recorded {path}")
 
 
 async def ask(question: str) -> str | None:
@@ -62,7 +63,7 @@ async def ask(question: str) -> str | None:
 async def first_watch(console: Console, device: str | None, tell: Callable[[str], None]) -> str:
     """Wait for this device, or for any."""
     tell(f"Waiting for {device or 'a watch'} to join.")
-    while not (found := [name for name in console.room.play.players if device in (None, name)]):
+    while not (found := [name for name in console.room.seats.players if device in (None, name)]):
         await asyncio.sleep(0.1)
     return found[0]
 
@@ -74,8 +75,9 @@ def _welcome(console: Console, tell: Callable[[str], None]) -> None:
     if server.options.lan:
         tell(f"Console on a tablet: {console.tablet_url}")
         tell(f"Join code {console.join_code}. Phones: {console.phone_url}")
-        with contextlib.suppress(UnicodeError):
-            segno.make(console.phone_url).terminal(compact=True) if sys.stdout.isatty() else None
+        if sys.stdout.isatty():
+            with contextlib.suppress(UnicodeError):
+                segno.make(console.phone_url).terminal(compact=True)
     if server.engine.moved_aside:
         tell(f"The earlier recording of that name is now {server.engine.moved_aside}")
     tell(server.engine.describe())

@@ -20,9 +20,11 @@ async def show(server: Server) -> None:
     console, told = Console(), 0
     with Live(console=console, auto_refresh=False, transient=True) as live:
         while True:
-            fresh, told = min(server.room.said - told, len(server.room.news)), server.room.said
-            for _, text in list(server.room.news)[len(server.room.news) - fresh :]:
+            news = server.room.news
+            already_told = max(len(news.latest) - (news.count - told), 0)
+            for _, text in list(news.latest)[already_told:]:
                 console.print(Text(printable(text)), soft_wrap=True)
+            told = news.count
             if console.is_terminal:
                 live.update(picture(server.state()), refresh=True)
             await asyncio.sleep(0.12)

@@ -2,11 +2,9 @@
 
 import asyncio
 import secrets
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from sqlite3 import Connection
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
 from fastapi import Body, Depends, Request
 from starlette.requests import HTTPConnection
@@ -16,13 +14,9 @@ from ensemble.errors import EnsembleError
 from ensemble.files import sync, writing
 from ensemble.links.access import Keys, code
 from ensemble.room.gateway import Gateway
-from ensemble.room.keeper import Keeper
 from ensemble.room.room import Room
+from ensemble.room.roster import Roster
 from ensemble.room.server import Server
-from ensemble.store import people
-from ensemble.store.database import opened
-
-_Result = TypeVar("_Result")
 
 
 @dataclass
@@ -41,8 +35,6 @@ class Console:
     jobs: Jobs = field(default_factory=Jobs)
     simulated: dict[str, asyncio.Task[None]] = field(default_factory=dict)
     """The simulated people who are in the room."""
-    guests: dict[str, dict[str, Any]] = field(default_factory=dict)
-    """What would be in each guest's profile, by device."""
 
     @property
     def room(self) -> Room:
@@ -50,12 +42,15 @@ class Console:
         return self.server.room
 
     @property
+    def roster(self) -> Roster:
+        """Who plays with what."""
+        return self.server.roster
+
+    @property
     def local_url(self) -> str:
         """The console, for a browser on this machine."""
-        return (
-            f"http://127.0.0.1:{self.http_port}/"
-            + f"?secret={self.secret}" * self.server.options.lan
-        )
+        url = f"http://127.0.0.1:{self.http_port}/"
+        return f"{url}?secret={self.secret}" if self.server.options.lan else url
 
     @property
     def tablet_url(self) -> str | None:
@@ -89,16 +84,6 @@ Json = dict[str, Any]
 Choices = Annotated[Json, Body(embed=True)]
 
 
-async def in_store(work: Callable[[Connection], _Result]) -> _Result:
-    """Do something with the store, away from the room's thread."""
-
-    def run() -> _Result:
-        with opened() as db:
-            return work(db)
-
-    return await asyncio.to_thread(run)
-
-
 async def receive_file(request: Request, path: Path) -> None:
     """Save a request's body, a piece at a time."""
     with writing(path) as file:
@@ -113,23 +98,3 @@ def need_present(console: Console, *devices: str) -> None:
         raise EnsembleError(
             "That sensor is not in the room. Switch it on, and wait for it to join."
         )
-
-
-def _wearer(console: Console, device: str) -> people.Person | None:
-    keeper = console.room.find(Keeper)
-    return keeper.person(device) if keeper else None
-
-
-async def recall(console: Console, device: str) -> Json:
-    """The profile of the device's wearer. A guest's lasts as long as the room."""
-    if person := _wearer(console, device):
-        return await in_store(lambda db: people.find_person(db, person.id).profile)
-    return console.guests.get(device, {})
-
-
-async def remember(console: Console, device: str, changes: Json) -> None:
-    """Add to that profile."""
-    if person := _wearer(console, device):
-        await in_store(lambda db: people.remember(db, person.id, changes))
-    else:
-        console.guests.setdefault(device, {}).update(changes)

@@ -4,7 +4,6 @@ import asyncio
 import contextlib
 import json
 import os
-import secrets
 import shutil
 import subprocess
 import sys
@@ -15,7 +14,7 @@ from typing import Any
 import psutil
 
 from ensemble.errors import EnsembleError
-from ensemble.files import home
+from ensemble.scratch import own_folder, remove_leftovers
 
 _AT_ONCE = 2
 
@@ -27,7 +26,8 @@ class Jobs:
         self.progress: dict[str, float] = {}
         self._running: set[subprocess.Popen[str]] = set()
         self._slots = asyncio.Semaphore(_AT_ONCE)
-        self._folder = home() / "work" / secrets.token_hex(4)
+        self._folder = own_folder()
+        remove_leftovers()
 
     def path(self, name: str) -> Path:
         """A place for a file."""
@@ -67,7 +67,8 @@ class Jobs:
             with contextlib.suppress(psutil.Error):
                 psutil.Process(process.pid).nice(getattr(psutil, "IDLE_PRIORITY_CLASS", 19))
             last = f"{title} was stopped."
-            for line in process.stderr or ():
+            assert process.stderr
+            for line in process.stderr:
                 if line.startswith("progress "):
                     self.progress[title] = float(line.split()[1])
                 else:

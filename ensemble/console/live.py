@@ -60,8 +60,8 @@ async def live(socket: WebSocket, console: Here) -> None:
 def _state(console: Console) -> Json:
     state = console.server.state()
     return state | {
-        "views": {name: seen.view(state["now"]) for name, seen in console.room.observers.items()},
-        "revision": console.server.revision,
+        "views": console.room.observers.views(state["now"]),
+        "revision": console.room.revision,
         "simulated": sum(not task.done() for task in console.simulated.values()),
         "jobs": console.jobs.progress,
         "asking": list(console.gateway.asking),

@@ -1,10 +1,13 @@
 """Who is known, and who wears what."""
 
+from sqlite3 import Connection
+
 from fastapi import APIRouter
 
-from ensemble.console.context import Here, Json, Text, in_store
-from ensemble.room import wearers
-from ensemble.store import people, sessions
+from ensemble.console.context import Flag, Here, Json, Text
+from ensemble.store import belongings, people, sessions
+from ensemble.store.database import in_store
+from ensemble.store.people import Person
 
 router = APIRouter(prefix="/api")
 _SHOWN_SESSIONS = 100
@@ -13,23 +16,71 @@ _SHOWN_SESSIONS = 100
 @router.get("/people")
 async def everybody() -> Json:
     """The people, and the latest sessions."""
-    return await in_store(
-        lambda db: {
+
+    def read(db: Connection) -> Json:
+        listed = [
+            _named(person)
+            | {"profile": person.profile | {"sets": belongings.sets_of(db, person.id)}}
+            for person in people.everybody(db)
+        ]
+        return {"people": listed, "sessions": sessions.list_sessions(db, _SHOWN_SESSIONS)}
+
+    return await in_store(read)
+
+
+@router.get("/people/offered")
+async def offered(console: Here) -> Json:
+    """Who might wear each guest's watch: its last wearer, one of the group, or anybody known."""
+    seats = console.room.seats
+    here = {seats.members[device].id for device in seats.players if device in seats.members}
+    guests = [device for device in seats.players if device not in seats.members]
+    group_ids = seats.score.setup.people
+
+    def read(db: Connection) -> Json:
+        known = {person.id: _named(person) for person in people.everybody(db)}
+        group = {person.id for each in group_ids if (person := people.by_id(db, each))}
+        last = sessions.last_wearers(db, guests)
+        return {
+            "last_wearers": {device: known[who] for device, who in last.items() if who not in here},
             "people": [
-                {"id": p.id, "name": p.name, "profile": p.profile} for p in people.everybody(db)
+                person | {"in_group": who in group, "here": who in here}
+                for who, person in known.items()
             ],
-            "sessions": sessions.list_sessions(db, _SHOWN_SESSIONS),
         }
-    )
+
+    changed = [device for device in guests if console.roster.guest_changes(device)]
+    return await in_store(read) | {"changed_guests": changed}
 
 
 @router.post("/people/confirm")
-async def confirm(device: Text, console: Here, name: Text = "") -> None:
+async def confirm(device: Text, console: Here, name: Text = "", keep: Flag = False) -> None:
     """Say who wears a device now. With no name, it is a guest."""
-    await wearers.confirm(console.server, device, name.strip() or None)
+    await console.roster.confirm(device, name.strip() or None, keep=keep)
+
+
+@router.post("/people/rename")
+async def rename(name: Text, new_name: Text, console: Here) -> Json:
+    """Give a person another name."""
+    person = await in_store(lambda db: people.rename(db, people.find_person(db, name), new_name))
+    await console.roster.catch_up()
+    return _named(person)
+
+
+@router.post("/people/merge")
+async def merge(name: Text, into: Text, console: Here) -> Json:
+    """Make one person of two."""
+    person = await in_store(
+        lambda db: people.merge(db, people.find_person(db, name), people.find_person(db, into))
+    )
+    await console.roster.catch_up()
+    return _named(person)
 
 
 @router.post("/sessions/new")
 async def new_session(console: Here) -> None:
     """End this session. In the next, everybody is a guest until confirmed."""
-    await wearers.start_afresh(console.server)
+    await console.roster.new_session()
+
+
+def _named(person: Person) -> Json:
+    return {"id": person.id, "name": person.name}

@@ -1,4 +1,4 @@
-"""The Room page: the set-up, the seats, sounds and joining."""
+"""The room's own routes: the set-up, the seats, sounds and joining."""
 
 import asyncio
 from pathlib import Path
@@ -15,11 +15,13 @@ from ensemble.files import MB, home, named, names_in
 from ensemble.gestures.gesture import HAND_AXES
 from ensemble.music.scales import KEYS, SCALES
 from ensemble.music.sounds import DEGREES, INSTRUMENTS, KITS, PITCHED, SOUND_FILES
-from ensemble.room import wearers
 from ensemble.room.setup import GRIDS, SEATS, read_setup, write_setup
 from ensemble.sound.commands import RATE, Record
 from ensemble.sound.engine import new_recording_path
 from ensemble.sound.wav import read_sound
+from ensemble.store.belongings import claim
+from ensemble.store.database import in_store
+from ensemble.store.people import find_person
 
 router = APIRouter(prefix="/api")
 UPLOADS = {"/api/sounds": 25 * MB}
@@ -29,11 +31,11 @@ Seat = Annotated[int, fastapi.Path(ge=0, lt=SEATS)]
 @router.get("/setup")
 async def setup(console: Here) -> Json:
     """The set-up, each seat's gestures and sounds, and everything that can be chosen."""
-    score = console.room.play.score
     return {
-        "setup": score.setup.model_dump(),
+        "setup": console.roster.as_played().model_dump(),
         "sounds": [
-            {name: str(sound) for name, sound in part.sounds.items()} for part in score.parts
+            {name: str(sound) for name, sound in part.sounds.items()}
+            for part in console.room.seats.parts
         ],
         "choices": {
             "keys": KEYS,
@@ -53,14 +55,13 @@ async def setup(console: Here) -> Json:
 @router.patch("/setup")
 async def change_setup(changes: Json, console: Here) -> None:
     """Change the room's settings."""
-    await console.server.change(lambda setup: setup.changed(changes))
+    await console.roster.change_setup(changes)
 
 
 @router.patch("/seats/{seat}")
 async def change_seat(seat: Seat, changes: Json, console: Here) -> None:
-    """Change one seat's settings."""
-    await console.server.change(lambda setup: setup.with_player(seat, changes))
-    await wearers.keep_seat(console.server, seat)
+    """Change one seat's settings, or those of the person who is confirmed in it."""
+    await console.roster.change_seat(seat, changes)
 
 
 @router.post("/silence")
@@ -90,16 +91,14 @@ async def recording(console: Here) -> FileResponse:
 @router.post("/setups/save")
 async def save_setup(name: Text, console: Here) -> None:
     """Keep the set-up under a name."""
-    await asyncio.to_thread(
-        write_setup, console.room.play.score.setup, named("setups", name, ".toml")
-    )
+    await asyncio.to_thread(write_setup, console.roster.to_save(), named("setups", name, ".toml"))
 
 
 @router.post("/setups/recall")
 async def recall_setup(name: Text, console: Here) -> None:
     """Bring a kept set-up back."""
     kept = read_setup(named("setups", name, ".toml"))
-    await console.server.change(lambda _: kept)
+    await console.roster.recall(kept)
 
 
 @router.post("/setups/delete")
@@ -109,8 +108,9 @@ async def delete_setup(name: Text) -> None:
 
 
 @router.put("/sounds")
-async def upload_sound(name: str, request: Request, console: Here) -> Json:
-    """Add a sound file. One of the same name stays, since a set-up may use it."""
+async def upload_sound(name: str, request: Request, console: Here, person: str = "") -> Json:
+    """Add a sound file, as a person's or as anybody's. One of the same name stays as it is."""
+    owner = await in_store(lambda db: find_person(db, person)) if person else None
     stem, suffix = Path(name).stem[:50], Path(name).suffix.lower()
     if suffix not in SOUND_FILES:
         raise EnsembleError("That is no sound file. Use WAV, FLAC, Ogg, AIFF or MP3.")
@@ -123,7 +123,10 @@ async def upload_sound(name: str, request: Request, console: Here) -> Json:
     places = (named("sounds", f"{stem} {n}" if n > 1 else stem, suffix) for n in range(1, 10_000))
     path = next(place for place in places if not place.exists())
     path.parent.mkdir(exist_ok=True)
-    return {"path": str(arrived.replace(path))}
+    arrived.replace(path)
+    if owner:
+        await in_store(lambda db: claim(db, path, owner.id))
+    return {"path": str(path)}
 
 
 @router.get("/join")

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import uvicorn
 
+from ensemble.activities import offered
 from ensemble.console.app import make_app
 from ensemble.console.context import Console
 from ensemble.console.live import Traces
@@ -66,11 +67,13 @@ async def open_room(setup: Setup, options: Options, doors: Doors) -> AsyncIterat
 
         def prepare() -> None:
             if doors.history:
-                server.room.add("store", Keeper(server.room, server.engine.recordings))
+                server.room.add("store", Keeper(server.room, lambda: server.engine.recording))
             server.room.add(
                 "outputs", Outputs(server.room, server.clock, doors.midi, doors.osc_out)
             )
             server.room.add("traces", Traces())
+            for activity in offered("startup"):
+                activity.start(console)
 
         app = make_app(console)
         await stack.enter_async_context(serving(server, setup, prepare))
@@ -79,9 +82,8 @@ async def open_room(setup: Setup, options: Options, doors: Doors) -> AsyncIterat
             await stack.enter_async_context(_web(app, https, lan.certificate(hosts)))
         if osc:
             loop = asyncio.get_running_loop()
-            stack.callback(
-                (await loop.create_datagram_endpoint(lambda: console.gateway, sock=osc))[0].close
-            )
+            listener, _ = await loop.create_datagram_endpoint(lambda: console.gateway, sock=osc)
+            stack.callback(listener.close)
         stack.callback(console.jobs.close)
         stack.callback(lambda: [task.cancel() for task in console.simulated.values()])
         yield console
@@ -111,7 +113,8 @@ async def _web(app: object, door: socket.socket, certificate: Path | None) -> As
 
 
 def _bind(flag: str, host: str, asked: int | None, usual: int, kind: int) -> socket.socket:
-    for port in (usual, 0) if asked is None else (asked,):
+    ports = (usual, 0) if asked is None else (asked,)
+    for port in ports:
         try:
             if kind == socket.SOCK_STREAM:
                 door = socket.create_server((host, port))

@@ -35,13 +35,13 @@ class SetFolder:
         write_takes(self.path / name, [replace(take, label=label, take=str(number))])
         return name
 
-    def delete(self, name: str) -> None:
-        """Move a take out of the set."""
+    def delete(self, name: str) -> Path:
+        """Move a take out of the set, and say where to."""
         file = self.path / Path(name).name
         if not file.is_file():
             raise EnsembleError(f"{self.path.name} has no take {name}.")
         (self.path / "deleted").mkdir(exist_ok=True)
-        file.replace(self.path / "deleted" / f"{file.stat().st_mtime_ns}-{file.name}")
+        return file.replace(self.path / "deleted" / f"{file.stat().st_mtime_ns}-{file.name}")
 
     def merge(self, takes: list[Take]) -> int:
         """Add the takes that the set does not hold yet, and say how many those were."""

@@ -5,9 +5,16 @@ from collections.abc import Iterator
 from typing import Any
 
 from ensemble.errors import EnsembleError
+from ensemble.gestures.gesture import Body
 from ensemble.motion.recording import Recording
 from ensemble.room.observer import Observer
 from ensemble.room.room import Room
+
+
+def worn_body(room: Room, device: str) -> Body:
+    """How a device is worn, with nothing else of its player's settings."""
+    part = room.seats.part_of(device)
+    return Body(hand=part.settings.hand) if part else Body()
 
 
 class Capture(Observer):
@@ -22,14 +29,21 @@ class Capture(Observer):
         self.shown: dict[str, Any] = {"device": device}
         self._room = room
         self._parts: list[Recording] = []
+        self._stopped = False
 
     def since(self, start: float) -> Recording | None:
         """The samples from this time on the room's clock."""
+        if self._stopped:
+            raise EnsembleError("It was stopped before its end, and nothing was kept.")
         device = self._room.devices.get(self.shown["device"])
         if not self._parts or not device:
             return None
         samples = Recording.join(self._parts)
         return samples[samples.t >= device.link.sync.to_device(start)] or None
+
+    def as_worn(self, samples: Recording) -> Recording:
+        """The samples on our axes, whichever way round the player wears the device."""
+        return Recording(samples.t, worn_body(self._room, self.shown["device"]).adjust(samples.acc))
 
     def on_motion(self, device: str, samples: Recording, now: float) -> None:
         """Keep the device's samples."""
@@ -45,16 +59,20 @@ class Capture(Observer):
         """What is being recorded."""
         return self.shown
 
+    def close(self) -> None:
+        """Whoever still waits for the samples gets none."""
+        self._stopped = True
+
 
 @contextlib.contextmanager
 def capturing(room: Room, device: str, name: str = "capture") -> Iterator[Capture]:
     """Capture a device for the length of the block."""
-    if name in room.observers:
+    if name in room.observers.named:
         raise EnsembleError("Another recording is under way. Wait for it to end.")
     capture = Capture(room, device)
     room.add(name, capture)
     try:
         yield capture
     finally:
-        if room.observers.get(name) is capture:
-            room.add(name, None)
+        if room.observers.named.get(name) is capture:
+            room.remove(name)

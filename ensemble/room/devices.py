@@ -14,6 +14,7 @@ _SLICE_S = 0.5
 _MOST_WAITING = 2400
 _MOST_IN_A_TURN = 25
 _CREDIT_S = 0.5
+_OLD_S = 1.0
 
 
 @dataclass
@@ -33,8 +34,11 @@ class Device:
     state: str = "live"
     next_word: float = 0.0
     """When it is next told of its seat."""
-    last_old_note: float = -np.inf
+    cued: bool = False
+    """Whether its last cue asked it to vibrate."""
     last_jump: float = -np.inf
+    _delay_s: float = 0.0
+    _last_old_note: float = -np.inf
     _paid_until: float = -np.inf
     _last_t: float = -np.inf
 
@@ -52,11 +56,27 @@ class Device:
         first, *others = (samples for samples, _ in islice(self.waiting, _MOST_IN_A_TURN))
         return 1 + sum(1 for samples in others if samples.t[-1] - first.t[0] <= _SLICE_S)
 
+    def take(self) -> Recording:
+        """The samples that have waited longest."""
+        samples, self._delay_s = self.waiting.popleft()
+        return samples
+
+    def too_old(self, now: float) -> bool:
+        """Whether a note of those samples is from a backlog. With no round trips, one may pass."""
+        if self._delay_s < _OLD_S:
+            return False
+        in_burst = now - self._last_old_note < _OLD_S
+        self._last_old_note = now
+        return in_burst or self.link.sync.two_way
+
+    @property
+    def full(self) -> bool:
+        """Whether no more samples can wait."""
+        return len(self.waiting) > _MOST_WAITING
+
     def queue(self, samples: Recording) -> None:
-        """Add samples to those that wait, or count them as dropped if too many do."""
-        if len(self.waiting) > _MOST_WAITING:
-            self.link.drop("it sends faster than the room can listen")
-        elif samples.seconds <= _SLICE_S:
+        """Add samples to those that wait."""
+        if samples.seconds <= _SLICE_S:
             self.waiting.append((samples, self.link.delay_s))
         else:
             count = int(samples.seconds // _SLICE_S) + 1

@@ -48,7 +48,7 @@ class Gateway(asyncio.DatagramProtocol):
                 device = device or "sensorspot"
                 said = self._adapter(device, SensorSpot).feed(wire.decode(payload, SensorSample))
         except ValueError as error:
-            self._server.room.drop(device or "an app", str(error))
+            self._server.room.reception.drop(device or "an app", str(error))
         else:
             self._pass_on(device, said)
 
@@ -67,7 +67,7 @@ class Gateway(asyncio.DatagramProtocol):
         try:
             said = self._adapter(device, OscPhone).feed(read_osc(data), self._server.clock())
         except BrokenMessageError as error:
-            self._server.room.drop(device, str(error))
+            self._server.room.reception.drop(device, str(error))
         else:
             self._pass_on(device, said)
 

@@ -1,115 +1,156 @@
 """Keeps the room's session in the store: who wears what, their notes and their motion."""
 
-import contextlib
 import secrets
+import time
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
 import msgspec
 
-from ensemble.errors import EnsembleError
 from ensemble.gestures.gesture import Miss
+from ensemble.links.wire import Heart
 from ensemble.motion.recording import Recording
 from ensemble.music.notes import Note
+from ensemble.room.members import Member
 from ensemble.room.observer import Observer
 from ensemble.room.room import Room
-from ensemble.store.database import opened
-from ensemble.store.people import Person
-from ensemble.store.sessions import visits
 from ensemble.store.visits import Fields
 from ensemble.store.writer import Writer
 
 _FLUSH_S = 0.3
 _FORGET_S = 600
 """A watch that is away for longer may be on another arm, so its wearer is a guest again."""
+_NEW_SESSION_S = 3600
+"""After this long with nobody heard, what comes next is another session."""
 
 
 @dataclass
 class _Wearer:
     id: str
     joined: float
-    person: Person | None
-    heard: float
     run: int = 0
     to_room: float = 0.0
     samples: list[Recording] = field(default_factory=list)
 
 
-class Keeper(Observer):
-    """A session begins with its first sample. A wearer is a guest until somebody confirms them."""
+@dataclass
+class _Session:
+    id: str
+    started: float
+    zone_s: int
+    recordings: list[Path] = field(default_factory=list)
+    """The sound files that were open while somebody was heard."""
+    wearers: dict[str, _Wearer] = field(default_factory=dict)
+    went_on: bool = False
+    """Whether anybody has been heard since the last flush."""
 
-    def __init__(self, room: Room, recordings: list[Path]) -> None:
-        self.session: str | None = None
-        self.in_seats: dict[int, Person | None] = {}
-        """Whose settings each seat holds, which outlasts their watch's leaving."""
-        self._room, self._recordings = room, recordings
+
+class Keeper(Observer):
+    """A session begins with its first sample. A wearer is a guest until somebody confirms them.
+
+    Dates and absences come from the system's clock, since the room's stands still during sleep.
+    """
+
+    stays = True
+
+    def __init__(
+        self,
+        room: Room,
+        recording: Callable[[], Path | None] = lambda: None,
+        system_time: Callable[[], float] = time.time,
+    ) -> None:
+        self.when_closed: list[Callable[[Sequence[str]], None]] = []
+        """Each is called with the ids of the room's sessions, once all of them are stored."""
+        self._room, self._recording, self._system_time = room, recording, system_time
+        self._session: _Session | None = None
         self._sessions: list[str] = []
-        self._first_recording = 0
+        self._heard: dict[str, float] = {}
+        self._last_heard = 0.0
         self._writer = Writer()
-        self._wearers: dict[str, _Wearer] = {}
         self._flush_at = 0.0
         self._problem: str | None = None
+        self._dropped = 0
 
-    def person(self, device: str) -> Person | None:
-        """Who is confirmed as wearing the device."""
-        return wearer.person if (wearer := self._wearers.get(device)) else None
-
-    def confirm(self, device: str, person: Person | None) -> None:
+    def confirm(self, device: str, member: Member | None) -> None:
         """Say who wears a device. A guest's playing so far becomes theirs; another person's stays."""
-        if (before := self.person(device)) and (not person or before.id != person.id):
-            self._flush(self._room.now)
-            del self._wearers[device]
-        wearer = self._wearer(device)
-        wearer.person = person
-        self._write_wearer(device, wearer)
+        self._notice_absences()
+        before = self._room.seats.members.get(device)
+        if before and (not member or member.id != before.id):
+            self._end_wearing(device)
+        self._room.wear(device, member)
+        if member:
+            self._write_wearer(device, self._wearer(device))
 
     def end_session(self) -> None:
         """What comes next is a new session, in which everybody is a guest."""
-        self._flush(self._room.now)
-        self.session, self._wearers, self.in_seats = None, {}, {}
-        self._first_recording = max(len(self._recordings) - 1, 0)
+        for device in {*self._heard, *self._room.seats.members}:
+            self._forget(device)
+        self._session = None
+
+    def claim(self, device: str, path: Path) -> None:
+        """Make a file of the home folder belong to whoever wears the device."""
+        self._writer.file(self._wearer(device).id, path)
+
+    def device_worn(self, session: str, wearer: str) -> str | None:
+        """The device that a wearer, named by id or by device, still has on in this session."""
+        if not self._session or self._session.id != session:
+            return None
+        worn = self._session.wearers.items()
+        return next((device for device, known in worn if wearer in (device, known.id)), None)
+
+    def flush(self) -> None:
+        """Hand over the samples that have been gathered."""
+        if not (session := self._session) or not session.went_on:
+            return
+        for wearer in session.wearers.values():
+            if wearer.samples:
+                samples, wearer.samples = Recording.join(wearer.samples), []
+                self._writer.motion(wearer.id, wearer.run, wearer.to_room, samples)
+        files = [str(path.absolute()) for path in session.recordings]
+        self._writer.went_on(session.id, max(self._last_heard, session.started), files)
+        session.went_on = False
 
     def settle(self) -> None:
-        """Block until the store holds what has happened so far."""
+        """Block until the store holds what has been handed over."""
         self._writer.settle()
 
     def on_result(self, device: str, kind: str, fields: Fields) -> None:
-        """Keep an activity's results."""
-        self._writer.event(self._wearer(device).id, self._room.now, kind, fields)
+        """Keep an activity's results, though the device may not have been heard for some time."""
+        last = self._session.wearers.get(device) if self._session else None
+        self._writer.event((last or self._wearer(device)).id, self._room.now, kind, fields)
 
     def on_motion(self, device: str, samples: Recording, now: float) -> None:
         """Gather samples until the next flush."""
-        if device in self._room.play.players or self._room.claimed(device):
+        if device in self._room.seats.players or self._room.claimed(device):
             wearer, last = self._wearer(device), float(samples.t[-1])
             wearer.samples.append(samples)
             wearer.to_room = self._room.devices[device].link.sync.to_room(last) - last
+        elif device in self._room.seats.members:
+            self._wearer(device)
+
+    def on_heart(self, device: str, heart: Heart, now: float) -> None:
+        """A strap that is heard is still on its wearer."""
+        if device in self._room.seats.members:
+            self._wearer(device)
 
     def on_restart(self, device: str) -> None:
         """Samples on a new clock are a new run."""
-        if wearer := self._wearers.get(device):
-            self._flush(self._room.now)
-            wearer.run += 1
+        if self._session and device in self._session.wearers:
+            self.flush()
+            self._session.wearers[device].run += 1
 
     def on_note(self, note: Note) -> None:
-        """Keep a note, with how it was mixed and how it lay against its cue."""
-        play = self._room.play
-        setup, player = play.score.setup, play.score.parts[note.seat].player
-        fields = msgspec.to_builtins(note)
-        fields |= {
-            "volume": player.volume * (not player.mute),
-            "pan": player.pan,
-            "tempo": setup.tempo,
-        }
+        """Keep a note, with how it was mixed and how it lay against the beat."""
+        beat, settings = self._room.beat, self._room.seats.parts[note.seat].settings
+        fields = msgspec.to_builtins(note, enc_hook=float)
         del fields["device"]
-        if note.cued_at or setup.wants(setup.pulse) or setup.wants(setup.vibrate):
-            steps = play.grid.steps_in_beat
-            moved = note.moved_at - setup.speaker_delay_ms / 1000
-            cue = note.cued_at or play.grid.time_of(round(play.grid.beat_at(moved) * steps) / steps)
-            fields["off_s"] = moved - cue
-            fields["period_s"] = play.grid.beat_s if note.cued_at else play.grid.step_s
-            fields["clock_s"] = self._room.devices[note.device].link.sync.uncertainty_s
+        fields |= {"volume": settings.heard_volume, "pan": settings.pan, "tempo": beat.grid.tempo}
+        if (off_s := beat.timing(note.moved_at, note.cued_at)) is not None:
+            clock_s = self._room.devices[note.device].link.sync.uncertainty_s
+            fields |= {"off_s": off_s, "period_s": beat.grid.beat_s, "clock_s": clock_s}
         self._writer.event(self._wearer(note.device).id, note.moved_at, "note", fields)
 
     def on_miss(self, device: str, miss: Miss) -> None:
@@ -117,58 +158,81 @@ class Keeper(Observer):
         self._writer.event(self._wearer(device).id, miss.start, "miss", {"reason": miss.reason})
 
     def on_tick(self, now: float) -> None:
-        """Flush, and tell the therapist when saving stops or starts again."""
+        """Flush, and tell the therapist of anything that is not being saved."""
+        self._notice_absences()
         if now >= self._flush_at:
-            self._flush(now)
-        if bool(problem := self._writer.problem) != bool(self._problem):
-            stopped = f"The session is not being saved ({problem}). Free some disk space; the music goes on."
-            self._room.say(stopped if problem else "The session is being saved again.")
-        self._problem = problem
+            self._flush_at = now + _FLUSH_S
+            self.flush()
+        problem, dropped = self._writer.problem, self._writer.dropped
+        if problem and not self._problem:
+            cure = "Free some disk space; the music goes on."
+            self._room.say(f"The session is not being saved ({problem}). {cure}")
+        elif self._problem and not problem:
+            self._room.say("The session is being saved again.")
+        self._room.lose("pieces of the session's record", dropped - self._dropped)
+        self._problem, self._dropped = problem, dropped
 
     def view(self, now: float) -> dict[str, Any]:
         """The session, and who is confirmed."""
-        people = {device: w.person.name for device, w in self._wearers.items() if w.person}
-        return {"session": self.session, "people": people, "problem": self._problem}
+        return {
+            "session": self._session.id if self._session else None,
+            "people": {device: member.name for device, member in self._room.seats.members.items()},
+            "problem": self._problem,
+        }
 
     def close(self) -> None:
         """Write everything out."""
-        self._flush(self._room.now)
-        self._writer.close()
-        # Measured now, a session costs a later report nothing. If that fails, the report does it.
-        with contextlib.suppress(EnsembleError):
-            for session in self._sessions:
-                with opened() as db:
-                    visits(db, session=session)
+        try:
+            self.flush()
+        finally:
+            self._writer.close()
+        for call in self.when_closed:
+            call(self._sessions)
+
+    def _notice_absences(self) -> None:
+        now = self._system_time()
+        for device, heard in list(self._heard.items()):
+            if now - heard > _FORGET_S:
+                self._forget(device)
+        if self._session and now - self._last_heard > _NEW_SESSION_S:
+            self.end_session()
+
+    def _forget(self, device: str) -> None:
+        self._heard.pop(device, None)
+        self._end_wearing(device)
+        if device in self._room.seats.members:
+            self._room.wear(device, None)
+
+    def _end_wearing(self, device: str) -> None:
+        self._room.hand_over(device)
+        self.flush()
+        if self._session:
+            self._session.wearers.pop(device, None)
 
     def _wearer(self, device: str) -> _Wearer:
-        now = self._room.now
-        if not self.session:
-            local = datetime.fromtimestamp(now).astimezone()
-            self.session = f"{local:%Y%m%d-%H%M}-{secrets.token_hex(3)}"
-            self._sessions.append(self.session)
-            self._writer.session(
-                self.session, now, round((local.utcoffset() or local - local).total_seconds())
-            )
-        wearer = self._wearers.get(device)
-        if not wearer or now - wearer.heard > _FORGET_S:
-            wearer = self._wearers[device] = _Wearer(secrets.token_hex(8), now, None, now)
-            self._write_wearer(device, wearer)
-        wearer.heard = now
-        return wearer
+        """Whoever wears a device that has just been heard."""
+        self._notice_absences()
+        self._heard[device] = self._last_heard = self._system_time()
+        session = self._session = self._session or self._begin_session()
+        session.went_on = True
+        if (recording := self._recording()) and recording not in session.recordings:
+            session.recordings.append(recording)
+        if device not in session.wearers:
+            session.wearers[device] = _Wearer(secrets.token_hex(8), self._room.now)
+            self._write_wearer(device, session.wearers[device])
+        return session.wearers[device]
+
+    def _begin_session(self) -> _Session:
+        started = self._system_time()
+        local = datetime.fromtimestamp(started).astimezone()
+        self._sessions.append(f"{local:%Y%m%d-%H%M}-{secrets.token_hex(3)}")
+        zone = local.utcoffset() or timedelta()
+        return _Session(self._sessions[-1], started, round(zone.total_seconds()))
 
     def _write_wearer(self, device: str, wearer: _Wearer) -> None:
-        assert self.session
-        person = wearer.person.id if wearer.person else None
-        self._writer.wearer(wearer.id, self.session, device, wearer.joined, person)
-
-    def _flush(self, now: float) -> None:
-        since, self._flush_at = self._flush_at - _FLUSH_S, now + _FLUSH_S
-        for wearer in self._wearers.values():
-            if wearer.samples:
-                self._writer.motion(
-                    wearer.id, wearer.run, wearer.to_room, Recording.join(wearer.samples)
-                )
-                wearer.samples = []
-        if self.session and any(wearer.heard >= since for wearer in self._wearers.values()):
-            files = [str(path.absolute()) for path in self._recordings[self._first_recording :]]
-            self._writer.went_on(self.session, now, files)
+        assert self._session
+        session, member = self._session, self._room.seats.members.get(device)
+        # Erasing a session's only player takes the session too, so each wearer brings it along.
+        self._writer.session(session.id, session.started, session.zone_s)
+        person = member.id if member else None
+        self._writer.wearer(wearer.id, session.id, device, wearer.joined, person)

@@ -1,11 +1,14 @@
 """How an activity, the store or an output takes part in a room."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from ensemble.gestures.gesture import Miss
 from ensemble.links.wire import Heart
 from ensemble.motion.recording import Recording
 from ensemble.music.notes import Note
+
+_Kind = TypeVar("_Kind", bound="Observer")
 
 
 class Observer:
@@ -13,6 +16,8 @@ class Observer:
 
     claims: frozenset[str] = frozenset()
     """Devices whose movements are this observer's, and play no notes."""
+    stays = False
+    """Whether it stays in the room after a fault. Any other is closed."""
 
     def on_motion(self, device: str, samples: Recording, now: float) -> None:
         """New samples, on the device's clock."""
@@ -34,10 +39,19 @@ class Observer:
         """A movement played no note."""
 
     def on_result(self, device: str, kind: str, fields: dict[str, Any]) -> None:
-        """A routine, a check, a walk or a workout has ended with these results."""
+        """An activity has ended with these results."""
+
+    def on_beat(self, beat: int, at: float) -> None:
+        """A beat of the room has been fixed, a moment before it falls."""
 
     def on_tick(self, now: float) -> None:
         """A few hundredths of a second have passed."""
+
+    def on_change(self) -> None:
+        """The set-up, the beat, or who sits where has changed."""
+
+    def on_handover(self, device: str) -> None:
+        """The device's wearer is about to be somebody else, so their results are due now."""
 
     def on_silence(self) -> None:
         """The therapist has silenced the room."""
@@ -48,3 +62,47 @@ class Observer:
 
     def close(self) -> None:
         """The observer leaves the room."""
+
+
+class Observers:
+    """The room's observers, by name. A fault in one never stops the music."""
+
+    def __init__(self, failed: Callable[[str, Exception], None]) -> None:
+        self.named: dict[str, Observer] = {}
+        self._failed = failed
+
+    def find(self, kind: type[_Kind]) -> _Kind | None:
+        """The observer of this kind, if there is one."""
+        return next((o for o in self.named.values() if isinstance(o, kind)), None)
+
+    def claimant(self, device: str) -> Observer | None:
+        """The observer that has taken a device for itself."""
+        return next((o for o in self.named.values() if device in o.claims), None)
+
+    def tell(self, call: Callable[[Observer], None]) -> None:
+        """Call each one."""
+        for name, observer in list(self.named.items()):
+            try:
+                call(observer)
+            except Exception as error:
+                self._failed(name, error)
+
+    def arranged(self, note: Note) -> Note:
+        """The note once each has had its say."""
+
+        def arrange(observer: Observer) -> None:
+            nonlocal note
+            note = observer.arrange(note)
+
+        self.tell(arrange)
+        return note
+
+    def views(self, now: float) -> dict[str, dict[str, Any] | None]:
+        """What each one shows."""
+        shown = {}
+        for name, observer in list(self.named.items()):
+            try:
+                shown[name] = observer.view(now)
+            except Exception as error:
+                self._failed(name, error)
+        return shown

@@ -72,12 +72,13 @@ class Outputs(Observer):
 
     def on_note(self, note: Note) -> None:
         """Pass a note on, unless its player is muted."""
-        if self._room.silenced or self._room.play.score.parts[note.seat].player.mute:
+        if self._room.silenced or self._room.seats.parts[note.seat].settings.mute:
             return
         values = (note.seat + 1, note.gesture, note.pitch or -1, note.strength, note.instrument)
         self.osc("/ensemble/note", *values, at=note.sounds_at)
-        for at, message in midi.messages(note) if self._midi else ():
-            self._later(at, partial(self._midi.send, message))  # type: ignore[union-attr]
+        if self._midi:
+            for at, message in midi.messages(note):
+                self._later(at, partial(self._midi.send, message))
 
     def close(self) -> None:
         """Leave no note hanging."""
@@ -92,6 +93,8 @@ class Outputs(Observer):
         if self._due.qsize() < 5000:
             self._due.put((at, next(self._count), send))
             self._changed.set()
+        else:
+            self._room.lose("MIDI and OSC messages")
 
     def _run(self) -> None:
         while not self._closed:
@@ -100,7 +103,7 @@ class Outputs(Observer):
             if wait_s is None or wait_s > 0:
                 self._changed.wait(wait_s)
             else:
-                with contextlib.suppress(
-                    Exception
-                ):  # a listener that has gone is no fault of the room
-                    self._due.get()[2]()
+                _, _, send = self._due.get()
+                # A listener that has gone is no fault of the room.
+                with contextlib.suppress(Exception):
+                    send()

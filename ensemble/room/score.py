@@ -1,4 +1,4 @@
-"""A set-up with its files opened: what each seat recognises, and what that sounds like."""
+"""A set-up with its files opened: what each seat's guest plays, and what that sounds like."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -10,28 +10,32 @@ from ensemble.errors import EnsembleError
 from ensemble.gestures.gesture import Model
 from ensemble.gestures.storage import load_model
 from ensemble.motion.recording import G, Recording
-from ensemble.music.scales import Scale
 from ensemble.music.sounds import Sound, default_sounds, parse_sound
 from ensemble.room.setup import PlayerSetup, Setup
 from ensemble.sound.commands import RATE
 from ensemble.sound.wav import read_sound
 
-_TRANSPORT_S = 0.05
-"""What the lag allows for a batch to fill, cross the network and reach the sound process."""
-
 
 @dataclass(frozen=True)
 class Part:
-    """One seat's model and sounds."""
+    """What somebody plays with: their settings, their model, and a sound for each gesture."""
 
-    player: PlayerSetup
+    settings: PlayerSetup
     model: Model
     sounds: dict[str, Sound]
+
+    @classmethod
+    def of(cls, settings: PlayerSetup, model: Model) -> "Part":
+        """The part for these settings. Sounds for gestures that the model lacks are passed over."""
+        sounds = default_sounds(model.labels, settings.instrument)
+        for gesture in sounds.keys() & settings.sounds.keys():
+            sounds[gesture] = parse_sound(settings.sounds[gesture], settings.instrument)
+        return cls(settings, model, sounds)
 
     @property
     def gestures(self) -> list[str]:
         """The gestures that are switched on, the easiest first."""
-        return [gesture for gesture in self.sounds if gesture not in self.player.off]
+        return [gesture for gesture in self.sounds if gesture not in self.settings.off]
 
 
 @dataclass(frozen=True)
@@ -39,19 +43,15 @@ class Score:
     """A set-up that is known to be playable."""
 
     setup: Setup
-    scale: Scale
-    parts: tuple[Part, ...]
-
-    @property
-    def delay_s(self) -> float:
-        """The time from a gesture's accent until its note can sound, with the slowest model."""
-        return max(part.model.delay_s for part in self.parts) + _TRANSPORT_S
+    model: Model
+    """For everybody who has none of their own."""
+    guests: tuple[Part, ...]
 
 
 def open_score(setup: Setup) -> Score:
     """Load what the set-up names, or say what is wrong with it. This can take seconds."""
-    parts = tuple(_part(player, player.model or setup.model) for player in setup.players)
-    return Score(setup, Scale.named(setup.key, setup.scale), parts)
+    model = warm_model(setup.model)
+    return Score(setup, model, tuple(open_part(player, model) for player in setup.players))
 
 
 def warm_model(path: str | None) -> Model:
@@ -59,18 +59,19 @@ def warm_model(path: str | None) -> Model:
     return _warm_model(path, _stamp(path))
 
 
-def _part(player: PlayerSetup, model_path: str | None) -> Part:
-    model = warm_model(model_path)
-    if unknown := sorted({*player.sounds, *player.off} - {*model.labels}):
+def open_part(settings: PlayerSetup, rooms_model: Model) -> Part:
+    """Load what these settings name, or say what is wrong with them."""
+    model = warm_model(settings.model) if settings.model else rooms_model
+    if unknown := sorted({*settings.sounds, *settings.off} - {*model.labels}):
         raise EnsembleError(
-            f"{player.name}'s model has no gesture {unknown[0]!r}. "
+            f"{settings.name}'s model has no gesture {unknown[0]!r}. "
             f"Use one of: {', '.join(model.labels)}."
         )
-    chosen = {name: parse_sound(text, player.instrument) for name, text in player.sounds.items()}
-    for sound in chosen.values():
+    part = Part.of(settings, model)
+    for sound in part.sounds.values():
         if sound.instrument == "file":
             _check_sound(sound.name, _stamp(sound.name))
-    return Part(player, model, default_sounds(model.labels, player.instrument) | chosen)
+    return part
 
 
 def _stamp(path: str | None) -> int:

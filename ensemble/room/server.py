@@ -21,13 +21,16 @@ from ensemble.links.access import Keys
 from ensemble.links.mqtt import PORT, RETRY_S, Address, converse
 from ensemble.links.wire import Topics
 from ensemble.room.room import Room
+from ensemble.room.roster import Roster
 from ensemble.room.score import open_score
 from ensemble.room.setup import Setup
 from ensemble.room.state import describe
+from ensemble.sound.commands import Record
 from ensemble.sound.engine import Engine
 
 _TICK_S = 0.02
 _STATE_S = 0.5
+_CLOSING_S = 3.0
 
 
 @dataclass(frozen=True)
@@ -59,8 +62,6 @@ class Server:
         self.topics = Topics(options.room)
         self.connected = asyncio.Event()
         self.address = Address.parse(options.broker)
-        self.revision = 0
-        """Rises with each change of the set-up."""
         self.broker: Child | None = None
         self.routes: dict[str, Callable[[str, bytes], None]] = {}
         """Further topic filters to subscribe to, and who takes their messages."""
@@ -70,29 +71,34 @@ class Server:
         self._outbox: asyncio.Queue[tuple[str, bytes, bool]] = asyncio.Queue(5000)
         self._backlog = asyncio.Event()
         self._reading = False
-        self._changing = asyncio.Lock()
         self.engine: Engine
         self.room: Room
+        self.roster: Roster
 
     def publish(self, topic: str, payload: bytes, *, retain: bool = False) -> None:
         """Send a message. While the broker is away it is dropped, so that none comes late."""
         for tap in self.taps:
             tap(topic, payload)
-        if self.connected.is_set() and not self._outbox.full():
+        if not self.connected.is_set():
+            return
+        if self._outbox.full():
+            self.room.lose("messages to devices and listeners")
+        else:
             self._outbox.put_nowait((topic, payload, retain))
 
-    async def change(self, edit: Callable[[Setup], Setup]) -> None:
-        """Change the set-up while playing. If the new one is wrong, nothing changes."""
-        async with self._changing:
-            self.room.change(await asyncio.to_thread(open_score, edit(self.room.play.score.setup)))
-            self.revision += 1
+    async def finish_recording(self) -> None:
+        """End any recording, and wait a moment for its file to be closed."""
+        self.engine.send(Record(None))
+        deadline = self.clock() + _CLOSING_S
+        while self.engine.closing and self.clock() < deadline:
+            await asyncio.sleep(_TICK_S)
 
     def state(self) -> dict[str, Any]:
         """The room's state, with its sound."""
         sound = {
             "playing": self.engine.playing,
             "output": self.engine.output,
-            "recording": self.engine.recording and self.engine.recording.name,
+            "recording": self.engine.recording.name if self.engine.recording else None,
             "finished": len(self.engine.recordings) - bool(self.engine.recording),
             "late_blocks": self.engine.late_blocks,
         }
@@ -105,9 +111,12 @@ class Server:
             self.address = Address(port=options.mqtt_port or _free_port())
             self.address = self.address.as_owner() if options.lan else self.address
             self.broker = self._start_broker()
-            stack.callback(lambda: self.broker.close() if self.broker else None)
+            stack.callback(self._close_broker)
         # Nothing may be recorded over until it is sure that the room will run.
-        await (asyncio.to_thread(self.broker.ready) if self.broker else self._check_claim())
+        if self.broker:
+            await asyncio.to_thread(self.broker.ready)
+        else:
+            await self._check_claim()
         self.engine = Engine(
             options.audio, self.clock, options.record, options.block, spare=options.spare_recording
         )
@@ -115,6 +124,7 @@ class Server:
         score = open_score(setup)
         origin = await asyncio.to_thread(self.engine.wait)
         self.room = Room(score, origin, self.publish, self.engine.send, self.topics)
+        self.roster = Roster(self.room)
 
     async def keep_connected(self) -> None:
         """Carry messages both ways, and connect again whenever the broker has gone."""
@@ -155,6 +165,7 @@ class Server:
             self.room.tick(now)
             for news in self.engine.watch():
                 self.room.say(news)
+            self.room.lose("sounds", self.engine.newly_dropped())
             if self.connected.is_set() and (now >= state_due or seated != [*self.room.devices]):
                 state_due, seated = now + _STATE_S, [*self.room.devices]
                 self.publish(self.topics.of_room("state"), wire.encode(self.state()), retain=True)
@@ -203,6 +214,10 @@ class Server:
                 f"Another server is running the room {self.topics.room!r} on {self.address}. "
                 "Stop it, or choose another --room."
             )
+
+    def _close_broker(self) -> None:
+        if self.broker:
+            self.broker.close()
 
     def _start_broker(self) -> Child:
         start = {

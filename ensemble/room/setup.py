@@ -14,16 +14,24 @@ from ensemble.music.scales import KEYS, SCALES, pitch_class
 from ensemble.music.sounds import INSTRUMENTS, SOUND_FILES, parse_sound
 from ensemble.settings import Settings, one_of, read_toml, word
 
-FORMAT = 1
+FORMAT = 2
 SEATS = 5
 GRIDS = {"quarters": 1, "eighths": 2, "triplets": 3, "sixteenths": 4}
 """The steps in a beat."""
+PERSONAL = ("instrument", "volume", "model", "sensitivity", "off", "mirror", "hand", "sounds")
+"""The settings that a person has for themselves. In a seat they are its guest's."""
 _USUAL_SEATS = (("marimba", -0.3), ("drums", 0.2), ("bass", 0.0), ("bells", 0.6), ("pluck", -0.6))
 _Path = Annotated[str, Field(min_length=1, max_length=1000, pattern=r"^[^\x00]*$")]
 
 
+def usual_seat(seat: int) -> dict[str, Any]:
+    """What a seat has of its own until it is changed."""
+    instrument, pan = _USUAL_SEATS[seat]
+    return {"name": f"Player {seat + 1}", "instrument": instrument, "pan": pan}
+
+
 class PlayerSetup(Settings):
-    """One seat in the room."""
+    """One seat in the room, and the settings of a guest who plays there."""
 
     name: str = Field(min_length=1, max_length=60)
     device: str | None = None
@@ -38,11 +46,18 @@ class PlayerSetup(Settings):
     mirror: bool = False
     hand: str = "+y"
     sounds: dict[str, _Path] = Field(default={}, max_length=100)
+    copy_of: str | None = None
+    """The person whom version 1 copied into this seat, so that erasing them finds it."""
 
     @property
     def body(self) -> Body:
         """What the recogniser needs to know of the player."""
         return Body(self.sensitivity, frozenset(self.off), self.mirror, self.hand)
+
+    @property
+    def heard_volume(self) -> float:
+        """The volume, unless the seat is muted."""
+        return 0.0 if self.mute else self.volume
 
     @field_validator("device")
     @classmethod
@@ -89,6 +104,8 @@ class Setup(Settings):
     """With none, pulse and vibration are on in sync mode alone."""
     speaker_delay_ms: float = Field(default=0, ge=0, le=500)
     model: _Path | None = None
+    people: tuple[str, ...] = Field(default=(), max_length=100)
+    """The ids of the people in the group. Their settings are their own, and not kept here."""
     players: tuple[PlayerSetup, ...] = ()
 
     @model_validator(mode="before")
@@ -102,13 +119,12 @@ class Setup(Settings):
         players = given.get("players", [])
         if not isinstance(players, list | tuple) or len(players) > SEATS:
             raise ValueError(f"players: write up to {SEATS}, each under its own [[players]]")
+        padded: list[object] = [*players] + [{}] * (SEATS - len(players))
         filled = [
-            {"name": f"Player {seat + 1}", "instrument": instrument, "pan": pan} | player
-            if isinstance(player := players[seat] if seat < len(players) else {}, dict)
-            else player
-            for seat, (instrument, pan) in enumerate(_USUAL_SEATS)
+            usual_seat(seat) | player if isinstance(player, dict) else player
+            for seat, player in enumerate(padded)
         ]
-        return given | {"players": filled}
+        return given | {"players": filled, "version": FORMAT}
 
     @model_validator(mode="after")
     def _one_seat_each(self) -> Self:

@@ -2,31 +2,31 @@
 
 from typing import Any
 
-from ensemble.room.play import Player
 from ensemble.room.room import Room
+from ensemble.room.seats import Player
 
 
 def describe(room: Room, now: float) -> dict[str, Any]:
     """The room as it is now."""
-    play, setup = room.play, room.play.score.setup
-    others = [name for name in room.devices if name not in play.players]
+    seats, grid, setup = room.seats, room.beat.grid, room.beat.music
+    others = [name for name in room.devices if name not in seats.players]
     return {
         "now": now,
         "mode": setup.mode,
         "tempo": setup.tempo,
         "grid": setup.grid,
-        "origin": play.grid.origin,
-        "lag": play.lag,
-        "lag_s": play.lag * play.grid.step_s,
+        "origin": grid.origin,
+        "lag": room.lag,
+        "lag_s": room.lag * grid.step_s,
         "key": setup.key,
         "scale": setup.scale,
         "silenced": room.silenced,
         "players": [
             _player(room, player, now)
-            for player in sorted(play.players.values(), key=lambda p: p.seat)
+            for player in sorted(seats.players.values(), key=lambda p: p.seat)
         ],
         "waiting": [
-            {"device": name, "reason": play.why_no_seat()}
+            {"device": name, "reason": seats.why_no_seat()}
             for name in others
             if room.devices[name].moves
         ],
@@ -35,17 +35,20 @@ def describe(room: Room, now: float) -> dict[str, Any]:
             for name in others
             if not room.devices[name].moves
         ],
-        "dropped": room.dropped,
-        "news": [{"at": at, "text": text} for at, text in room.news],
+        "dropped": room.reception.dropped,
+        "lost": dict(room.news.lost),
+        "news": [{"at": at, "text": text} for at, text in room.news.latest],
     }
 
 
 def _player(room: Room, player: Player, now: float) -> dict[str, Any]:
-    chosen, last, miss = room.play.score.parts[player.seat].player, player.last, player.last_miss
+    chosen, member = room.seats.parts[player.seat].settings, room.seats.members.get(player.device)
+    last, miss = player.last, player.last_miss
     return {
         "device": player.device,
         "seat": player.seat,
         "name": chosen.name,
+        "person": member.id if member else None,
         "instrument": chosen.instrument,
         "volume": chosen.volume,
         "pan": chosen.pan,

@@ -35,6 +35,8 @@ class Engine:
         self.recording: Path | None = record
         self.recordings: list[Path] = []
         """Every file that was recorded."""
+        self.closing = False
+        """Whether a recording has been ended, and its file is still open."""
         self.late_blocks = 0
         self._audio, self._clock, self._block = audio, clock, block
         self._spare = spare
@@ -72,6 +74,7 @@ class Engine:
                 return
             self._standing[key] = command
         elif isinstance(command, Record):
+            self.closing = self.recording is not None
             self._record_to(Path(command.path) if command.path else None)
         elif not self._playing:
             return
@@ -84,6 +87,8 @@ class Engine:
             if "origin" in reply:
                 self._began(reply["output"], reply["record"])
                 news.append(f"The sound is back. {self.describe()}")
+            elif "closed" in reply:
+                self.closing = False
             elif "problem" in reply:
                 self.recording = None if reply["stopped_recording"] else self.recording
                 news.append(reply["problem"])
@@ -100,6 +105,11 @@ class Engine:
             self.recording = self.recording and _unused(self.recording)
             self._child = self._start()
         return news
+
+    def newly_dropped(self) -> int:
+        """How many commands the process has been too slow for since the last call."""
+        dropped, self._child.dropped = self._child.dropped, 0
+        return dropped
 
     def describe(self) -> str:
         """Where the sound goes."""

@@ -115,6 +115,7 @@ class Speaker:
             finished, self._recorder = self._recorder, None
             if finished:
                 finished.close()
+                self._parent.reply(closed=True)
             if chore.path:
                 self._recorder = Recorder(Path(chore.path), self._rate)
         except EnsembleError as error:

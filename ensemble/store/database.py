@@ -1,12 +1,17 @@
 """The store's file, its schema and its migrations."""
 
+import asyncio
 import contextlib
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import TypeVar
 
 from ensemble.errors import EnsembleError
 from ensemble.files import home
+from ensemble.store.trash import settle_trash
+from ensemble.store.upgrade import find_owners
 
+_Result = TypeVar("_Result")
 MIGRATIONS = (
     """
     CREATE TABLE people (
@@ -50,8 +55,31 @@ MIGRATIONS = (
     CREATE INDEX events_by_wearer ON events (wearer, kind);
     CREATE INDEX motion_by_wearer ON motion (wearer);
     """,
+    """
+    CREATE TABLE merged (
+        id TEXT PRIMARY KEY,
+        person TEXT NOT NULL REFERENCES people ON DELETE CASCADE
+    );
+    CREATE TABLE files (
+        path TEXT PRIMARY KEY,
+        person TEXT REFERENCES people ON DELETE CASCADE,
+        wearer TEXT REFERENCES wearers ON DELETE CASCADE
+    );
+    CREATE TABLE teachers (
+        model TEXT NOT NULL,
+        person TEXT REFERENCES people ON DELETE SET NULL,
+        wearer TEXT REFERENCES wearers ON DELETE SET NULL
+    );
+    CREATE INDEX wearers_by_device ON wearers (device);
+    """,
 )
-"""Script n takes the schema from version n to n + 1. A released one is never changed."""
+"""Script n takes the schema from version n to n + 1. A released one is never changed.
+
+A row of `files` or `teachers` names a person, or else a wearer. What is a wearer's follows them
+when they are confirmed or put right.
+"""
+_THEN = {2: find_owners}
+"""What follows the script that leads to a version."""
 
 
 def connect() -> sqlite3.Connection:
@@ -73,6 +101,9 @@ def connect() -> sqlite3.Connection:
             db.execute(f"PRAGMA {pragma}")
         if version < len(MIGRATIONS):
             _migrate(db)
+        # An erasure that was cut short is finished or undone. If that fails, the next one tries.
+        with contextlib.suppress(OSError):
+            settle_trash(db)
     except Exception:
         db.close()
         raise
@@ -91,10 +122,23 @@ def opened() -> Iterator[sqlite3.Connection]:
         ) from error
 
 
+async def in_store(work: Callable[[sqlite3.Connection], _Result]) -> _Result:
+    """Do one piece of work with the store, away from the room's thread."""
+
+    def run() -> _Result:
+        with opened() as db:
+            return work(db)
+
+    return await asyncio.to_thread(run)
+
+
 def _migrate(db: sqlite3.Connection) -> None:
     with db:
         db.execute("BEGIN IMMEDIATE")
-        for script in MIGRATIONS[db.execute("PRAGMA user_version").fetchone()[0] :]:
+        reached = db.execute("PRAGMA user_version").fetchone()[0]
+        for version, script in enumerate(MIGRATIONS[reached:], reached + 1):
             for statement in script.split(";"):
                 db.execute(statement)
+            if version in _THEN:
+                _THEN[version](db)
         db.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")

@@ -1,85 +1,174 @@
-"""Erases a person for good, from everything in the home folder."""
+"""Erases what a person owns, all of it or none, and nothing of anybody else's."""
 
+import contextlib
 import json
-import re
-import shutil
-import tomllib
+from dataclasses import dataclass
 from pathlib import Path
 from sqlite3 import Connection
 from urllib.parse import unquote
 
-import tomli_w
-
 from ensemble.errors import EnsembleError
-from ensemble.files import home, named, write_whole
-from ensemble.store.people import Person, everybody, find_person, model_path, remember
+from ensemble.files import home
+from ensemble.scratch import remove_leftovers
+from ensemble.store import belongings, models, setups
+from ensemble.store.people import Person, everybody, find_person
+from ensemble.store.trash import put_in_trash, settle_trash
+from ensemble.store.visits import Fields
 
 
-def erase(db: Connection, person: Person) -> list[str]:
-    """Remove the person, and give the recordings of them that lie outside the home folder.
+@dataclass(frozen=True)
+class Erasure:
+    """What erasing a person would do."""
 
-    Their sessions, motion, model and gesture sets go, with every sound recording of a session that
-    they played in, and whatever else is named after them. The others keep their own notes, from
-    which such a session can be rendered again.
-    """
-    person = find_person(db, person.id)
-    mention = re.compile(
-        rf"(?<![^\W_]){re.escape(person.name)}(?![^\W_])|{person.id}", re.IGNORECASE
-    )
-    others = [other for other in everybody(db) if other.id != person.id]
-    theirs = "SELECT session FROM wearers WHERE person = ?"
-    rows = db.execute(f"SELECT recordings FROM sessions WHERE id IN ({theirs})", (person.id,))
-    recordings = [Path(name) for row in rows for name in json.loads(row[0])]
-    shared = {name for other in others for name in other.profile.get("sets", [])}
-    gone = [named("sets", name) for name in person.profile.get("sets", []) if name not in shared]
-    gone += [model_path(person.id), *(path for path in recordings if path.is_relative_to(home()))]
+    person: Person
+    ids: list[str]
+    """Theirs, and those of anybody who was merged into them."""
+    sessions: int
+    takes: list[Path]
+    models: list[Path]
+    sounds: list[Path]
+    recordings: list[Path]
+    elsewhere: list[Path]
+    """Recordings of them outside the home folder, which are not ours to delete."""
+    setups: dict[Path, Fields]
+    """The set-ups that change, as they will be."""
+    borrowers: list[str]
+    """The names of those who play with a model that this person taught."""
 
-    def names_them(text: str) -> bool:
-        """Erasing Ann must not touch what is named after Ann Marie."""
-        for other in others:
-            text = (
-                re.sub(re.escape(other.name), "", text, flags=re.IGNORECASE)
-                if mention.search(other.name)
-                else text
-            )
-        return bool(mention.search(text))
+    @property
+    def files(self) -> list[Path]:
+        """Every file that goes."""
+        return [*self.takes, *self.models, *self.sounds, *self.recordings]
 
-    for folder in ("sets", "sounds"):
-        gone += [path for path in (home() / folder).glob("*") if names_them(unquote(path.stem))]
-    gone += (home() / "work").glob("*")
-    with db:
-        db.execute(f"UPDATE sessions SET recordings = '[]' WHERE id IN ({theirs})", (person.id,))
-        db.execute("DELETE FROM people WHERE id = ?", (person.id,))
-        db.execute("DELETE FROM sessions WHERE id NOT IN (SELECT session FROM wearers)")
-        for wearer, device in db.execute("SELECT id, device FROM wearers").fetchall():
-            if names_them(device):
-                db.execute(
-                    "UPDATE wearers SET device = ? WHERE id = ?",
-                    (mention.sub("erased", device), wearer),
-                )
-        for other in others:
-            remember(
-                db,
-                other.id,
-                {"sets": [n for n in other.profile.get("sets", []) if not names_them(n)]},
-            )
-    for path in gone:
-        shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
-    for path in (home() / "setups").glob("*.toml"):
-        setup = tomllib.loads(path.read_text(encoding="utf-8"))
-        seats = setup.get("players", [])
-        setup["players"] = [
-            {} if names_them(unquote(json.dumps(s, ensure_ascii=False))) else s for s in seats
+    def goes(self) -> list[str]:
+        """What goes, in words."""
+        sets = sorted({unquote(folder.name) for folder in _sets_with(self.takes)})
+        lines = ["Their name, settings and gesture model."]
+        if self.sessions:
+            plural = "session" if self.sessions == 1 else "sessions"
+            lines.append(f"Their notes, movements and results in {self.sessions} {plural}.")
+        lines += [f"Their takes in the gesture set {name}, and its model." for name in sets]
+        lines += [f"Their sound {unquote(path.name)}." for path in self.sounds]
+        lines += [f"The recording {path.name}, in which they played." for path in self.recordings]
+        lines += [f"What the set-up {unquote(path.stem)} holds of them." for path in self.setups]
+        return lines
+
+    def stays(self) -> list[str]:
+        """What stays although it has to do with them, in words."""
+        lines = [f"{name} keeps the gestures that they taught." for name in self.borrowers]
+        if self.recordings:
+            lines.append("Other players keep their notes, and can hear their sessions again.")
+        lines += [
+            f"They can still be heard in {path}. Delete it yourself." for path in self.elsewhere
         ]
-        write_whole(path, tomli_w.dumps(setup).encode())
-    for path in (*(home() / "setups").glob("*"), *(home() / "routines").glob("*")):
-        if path.suffix == ".txt":
-            write_whole(path, mention.sub("…", path.read_text(encoding="utf-8")).encode())
-        if names_them(name := unquote(path.stem)):
-            path.rename(named(path.parent.name, mention.sub(person.id[:4], name), path.suffix))
-    db.execute("VACUUM")
-    if db.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]:
+        return lines
+
+
+def plan_erasure(db: Connection, person: Person) -> Erasure:
+    """Find what a person owns. Nothing is changed."""
+    person = find_person(db, person.id)
+    merged = db.execute("SELECT id FROM merged WHERE person = ?", (person.id,))
+    ids = [person.id, *(row["id"] for row in merged)]
+    others = [other for other in everybody(db) if other.id != person.id]
+    own = belongings.files_of(db, person.id)
+    takes = [path for path in own if belongings.set_of(path)]
+    model_files = [models.unpacked_path(each) for each in ids]
+    model_files += [folder / models.SET_MODEL for folder in _sets_with(takes)]
+    before = setups.saved_setups()
+    after = {
+        path: setups.without(setup, ids, model_files, path.parent) for path, setup in before.items()
+    }
+    still_played = _sounds_in(
+        [other.settings for other in others]
+        + [seat for setup in after.values() for seat in setups.seats_of(setup)]
+    )
+    sessions = db.execute(
+        "SELECT recordings FROM sessions WHERE id IN (SELECT session FROM wearers WHERE person = ?)",
+        (person.id,),
+    ).fetchall()
+    heard_in = {_recording(name) for row in sessions for name in json.loads(row["recordings"])}
+    recordings = sorted(path for path in heard_in if path.is_file())
+    return Erasure(
+        person=person,
+        ids=ids,
+        sessions=len(sessions),
+        takes=takes,
+        models=[path for path in model_files if path.is_file()],
+        sounds=[path for path in own if path not in takes and path not in still_played],
+        recordings=[path for path in recordings if path.is_relative_to(home())],
+        elsewhere=[path for path in recordings if not path.is_relative_to(home())],
+        setups={path: setup for path, setup in after.items() if setup != before[path]},
+        borrowers=[
+            other.name
+            for other in others
+            if person.id in models.teachers_of(db, models.model_of(db, other.id) or b"")
+        ],
+    )
+
+
+def erase(db: Connection, person: Person) -> Erasure:
+    """Erase a person for good. If any of it cannot go, all of it stays and can be tried again."""
+    db.commit()
+    try:
+        with db:
+            db.execute("BEGIN IMMEDIATE")
+            erasure = plan_erasure(db, person)
+            _remove(db, erasure)
+    except BaseException:
+        with contextlib.suppress(OSError):
+            settle_trash(db)
+        raise
+    _remove_traces(db, erasure)
+    return erasure
+
+
+def _remove(db: Connection, erasure: Erasure) -> None:
+    person = erasure.person
+    for path in (*erasure.files, *erasure.setups):
+        try:
+            put_in_trash(path, person.id)
+        except OSError as error:
+            raise EnsembleError(
+                f"Nothing was erased, since {path} cannot be removed: {error.strerror}. "
+                "Stop the recording or close the file, and try again."
+            ) from error
+    for path, setup in erasure.setups.items():
+        setups.save_table(setup, path)
+    db.execute("DELETE FROM people WHERE id = ?", (person.id,))
+    db.execute("DELETE FROM sessions WHERE id NOT IN (SELECT session FROM wearers)")
+
+
+def _remove_traces(db: Connection, erasure: Erasure) -> None:
+    """Empty the trash, and the store's free pages and log."""
+    for folder in _sets_with(erasure.takes):
+        for emptied in (folder / "deleted", folder):
+            with contextlib.suppress(OSError):
+                emptied.rmdir()
+    remove_leftovers()
+    try:
+        settle_trash(db)
+        db.execute("VACUUM")
+        busy = db.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]
+    except OSError:
+        busy = True
+    if busy:
         raise EnsembleError(
-            "The person is erased, but traces stay until Ensemble is closed everywhere."
+            "The person is erased, but traces stay until Ensemble is closed everywhere "
+            "and started again."
         )
-    return [str(path) for path in recordings if path.exists()]
+
+
+def _sets_with(takes: list[Path]) -> list[Path]:
+    return sorted({folder for take in takes if (folder := belongings.set_of(take))})
+
+
+def _sounds_in(settings: list[Fields]) -> set[Path | None]:
+    chosen = [sound for each in settings for sound in each.get("sounds", {}).values()]
+    return {belongings.sound_here(str(sound)) for sound in chosen}
+
+
+def _recording(name: str) -> Path:
+    """Where a session's recording is now, though the home folder may have been moved."""
+    path = Path(name.replace("\\", "/"))
+    was_at_home = path.parent.name == "recordings" and not path.exists()
+    return home() / "recordings" / path.name if was_at_home else path

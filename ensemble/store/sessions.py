@@ -1,14 +1,16 @@
-"""Reading sessions back: who wore what, their events and motion, and their measures."""
+"""Reading sessions back: who wore what, their events and their motion."""
 
 import itertools
 import json
+from collections.abc import Sequence
+from dataclasses import replace
 from sqlite3 import Connection, Row
 
 import numpy as np
 
 from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Recording
-from ensemble.store.visits import Fields, Visit
+from ensemble.store.visits import Fields, Result, Visit, Wearing
 
 _WEARERS = """
     SELECT wearers.*, started, ended, zone_s, coalesce(name, 'Guest (' || device || ')') AS name
@@ -17,18 +19,20 @@ _WEARERS = """
 """
 
 
+def visits(db: Connection, *, session: str | None = None, person: str | None = None) -> list[Visit]:
+    """The visits of a session, or a person's to every session."""
+    rows_by_visit: dict[tuple[str, str], list[Row]] = {}
+    for row in db.execute(_WEARERS, {"session": session, "person": person}):
+        rows_by_visit.setdefault((row["session"], row["person"] or row["id"]), []).append(row)
+    return [_visit(rows) for rows in rows_by_visit.values()]
+
+
 def list_sessions(db: Connection, limit: int = -1) -> list[Fields]:
     """The sessions, the newest first."""
-    count = "SELECT count(*) FROM events WHERE wearer = ? AND kind = 'note'"
+    rows = db.execute("SELECT * FROM sessions ORDER BY started DESC LIMIT ?", (limit,)).fetchall()
     listed = []
-    for row in db.execute(
-        "SELECT * FROM sessions ORDER BY started DESC LIMIT ?", (limit,)
-    ).fetchall():
-        players = [
-            {key: wearer[key] for key in ("id", "device", "name", "person")}
-            | {"notes": db.execute(count, (wearer["id"],)).fetchone()[0]}
-            for wearer in wearers(db, session=row["id"])
-        ]
+    for row in rows:
+        players = [_player(db, visit) for visit in visits(db, session=row["id"])]
         listed.append(
             {
                 "id": row["id"],
@@ -41,6 +45,20 @@ def list_sessions(db: Connection, limit: int = -1) -> list[Fields]:
     return listed
 
 
+def last_wearers(db: Connection, devices: Sequence[str]) -> dict[str, str]:
+    """The person who last wore each device. Somebody who wore two is named for the later."""
+    query = """
+        SELECT device, person FROM wearers JOIN sessions ON session = sessions.id
+        WHERE person IS NOT NULL AND device IN (SELECT value FROM json_each(?))
+        ORDER BY started, joined, wearers.rowid
+    """
+    latest: dict[str, str] = {}
+    for device, person in db.execute(query, (json.dumps(list(devices)),)):
+        latest = {other: wearer for other, wearer in latest.items() if wearer != person}
+        latest[device] = person
+    return latest
+
+
 def find_session(db: Connection, session: str | None) -> str:
     """The id of this session, or with none or `last` of the newest."""
     query = "SELECT id FROM sessions WHERE ?1 IN (id, 'last') ORDER BY started DESC"
@@ -51,11 +69,6 @@ def find_session(db: Connection, session: str | None) -> str:
     raise EnsembleError(f"There is no session {session!r}. `ensemble sessions` lists them.")
 
 
-def wearers(db: Connection, *, session: str | None = None, person: str | None = None) -> list[Row]:
-    """The wearers of a session, or a person's in every session."""
-    return db.execute(_WEARERS, {"session": session, "person": person}).fetchall()
-
-
 def reassign(db: Connection, session: str, wearer: str, person: str | None) -> None:
     """Say who really wore a device, which is named by its id or the wearer's. None is a guest."""
     query = "UPDATE wearers SET person = ? WHERE session = ? AND ? IN (id, device)"
@@ -63,11 +76,41 @@ def reassign(db: Connection, session: str, wearer: str, person: str | None) -> N
         raise EnsembleError(f"Session {session} has no device {wearer!r}. See `ensemble sessions`.")
 
 
-def events(db: Connection, wearer: str, *kinds: str) -> list[tuple[str, Fields]]:
-    """A wearer's events of these kinds, in order."""
-    query = "SELECT kind, fields FROM events WHERE wearer = ? AND kind IN (SELECT value FROM json_each(?))"
-    found = db.execute(f"{query} ORDER BY t, rowid", (wearer, json.dumps(kinds)))
+def events(db: Connection, wearers: Sequence[str], *kinds: str) -> list[tuple[str, Fields]]:
+    """These wearers' events of these kinds, in order."""
+    query = """
+        SELECT kind, fields FROM events
+        WHERE wearer IN (SELECT value FROM json_each(?)) AND kind IN (SELECT value FROM json_each(?))
+        ORDER BY t, rowid
+    """
+    found = db.execute(query, (json.dumps(list(wearers)), json.dumps(kinds)))
     return [(row["kind"], json.loads(row["fields"])) for row in found]
+
+
+def results(db: Connection, among: Sequence[Visit], kind: str) -> list[Result]:
+    """What one activity reported in these visits."""
+    return [
+        Result(visit.name, visit.when, fields)
+        for visit in among
+        for _, fields in events(db, visit.wearers, kind)
+    ]
+
+
+def others_accents(db: Connection, visit: Visit) -> list[float]:
+    """When the session's other players made their notes."""
+    query = """
+        SELECT t FROM events JOIN wearers ON wearer = id
+        WHERE session = ? AND kind = 'note' AND id NOT IN (SELECT value FROM json_each(?))
+    """
+    return [row["t"] for row in db.execute(query, (visit.session, json.dumps(visit.wearers)))]
+
+
+def keep_measures(db: Connection, visit: Visit, measures: Fields) -> Visit:
+    """Keep a visit's measures, so that they need not be worked out again."""
+    query = "UPDATE wearers SET measures = ?, measured_until = ? WHERE id = ?"
+    with db:
+        db.execute(query, (json.dumps(measures), visit.ended, visit.wearers[0]))
+    return replace(visit, measures=measures, measured_until=visit.ended)
 
 
 def motion(db: Connection, wearer: str) -> list[Recording]:
@@ -90,40 +133,28 @@ def motion(db: Connection, wearer: str) -> list[Recording]:
     return runs
 
 
-def visits(db: Connection, *, session: str | None = None, person: str | None = None) -> list[Visit]:
-    """What a report is made from."""
-    return [
-        Visit(
-            wearer["session"],
-            wearer["started"],
-            wearer["zone_s"],
-            wearer["name"],
-            _measures(db, wearer),
-            events(db, wearer["id"], "walk", "pace", "check"),
-        )
-        for wearer in wearers(db, session=session, person=person)
-    ]
-
-
 def _vectors(data: bytes) -> np.typing.NDArray[np.float64]:
     return np.frombuffer(data, "<f4").reshape(-1, 3).astype(np.float64)
 
 
-def _measures(db: Connection, wearer: Row) -> Fields:
-    """Worked out once, and again only if the session has gone on since."""
-    if wearer["measured_until"] == wearer["ended"]:
-        return dict(json.loads(wearer["measures"]))
-    from ensemble.activities.progress.measures import measure
-
-    others = db.execute(
-        "SELECT t FROM events JOIN wearers ON wearer = id WHERE session = ? AND id != ? AND kind = 'note'",
-        (wearer["session"], wearer["id"]),
+def _visit(rows: list[Row]) -> Visit:
+    first = rows[0]
+    return Visit(
+        session=first["session"],
+        started=first["started"],
+        ended=first["ended"],
+        zone_s=first["zone_s"],
+        person=first["person"],
+        name=first["name"],
+        wearings=tuple(Wearing(row["id"], row["device"], row["joined"]) for row in rows),
+        measures=json.loads(first["measures"] or "{}"),
+        measured_until=first["measured_until"],
     )
-    own = events(db, wearer["id"], "note", "miss", "routine", "walk", "pace")
-    found = measure(own, motion(db, wearer["id"]), [row["t"] for row in others])
-    with db:
-        db.execute(
-            "UPDATE wearers SET measures = ?, measured_until = ? WHERE id = ?",
-            (json.dumps(found), wearer["ended"], wearer["id"]),
-        )
-    return found
+
+
+def _player(db: Connection, visit: Visit) -> Fields:
+    """A visit in a list of sessions. Its `id` and `device` are those of its first stretch."""
+    count = "SELECT count(*) FROM events WHERE wearer = ? AND kind = 'note'"
+    worn = [{"id": wearing.id, "device": wearing.device} for wearing in visit.wearings]
+    notes = sum(db.execute(count, (wearer,)).fetchone()[0] for wearer in visit.wearers)
+    return worn[0] | {"name": visit.name, "person": visit.person, "notes": notes, "worn": worn}

@@ -1,10 +1,47 @@
-"""What is known of one wearer in one session."""
+"""A visit: all that one person did in one session, on however many devices."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
 Fields = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Wearing:
+    """One stretch in which one person wore one device."""
+
+    id: str
+    device: str
+    joined: float
+
+
+@dataclass(frozen=True)
+class Visit:
+    """A person's share of a session. Each guest's stretch is a visit of its own."""
+
+    session: str
+    started: float
+    ended: float
+    zone_s: int
+    """The place's seconds east of UTC at the time, so that a report reads the same anywhere."""
+    person: str | None
+    name: str
+    wearings: tuple[Wearing, ...]
+    measures: Fields
+    """As they were last worked out, and empty if they never were."""
+    measured_until: float | None
+
+    @property
+    def when(self) -> datetime:
+        """Its start on the wall clock of its place."""
+        utc = datetime.fromtimestamp(self.started, UTC).replace(tzinfo=None)
+        return utc + timedelta(seconds=self.zone_s)
+
+    @property
+    def wearers(self) -> list[str]:
+        """The ids that its events and motion are kept under."""
+        return [wearing.id for wearing in self.wearings]
 
 
 @dataclass(frozen=True)
@@ -14,28 +51,3 @@ class Result:
     name: str
     when: datetime
     fields: Fields
-
-
-@dataclass(frozen=True)
-class Visit:
-    """One wearer's share of a session, as a report needs it."""
-
-    session: str
-    started: float
-    zone_s: int
-    """The place's seconds east of UTC at the time, so that a report reads the same anywhere."""
-    name: str
-    measures: Fields
-    activities: list[tuple[str, Fields]] = field(default_factory=list)
-    """Each walk, workout and self-check, with its results."""
-
-    @property
-    def when(self) -> datetime:
-        """Its start on the wall clock of its place."""
-        utc = datetime.fromtimestamp(self.started, UTC).replace(tzinfo=None)
-        return utc + timedelta(seconds=self.zone_s)
-
-
-def results_of(visits: list[Visit], kind: str) -> list[Result]:
-    """The results of one kind."""
-    return [Result(v.name, v.when, f) for v in visits for what, f in v.activities if what == kind]

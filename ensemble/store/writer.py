@@ -2,20 +2,25 @@
 
 import contextlib
 import json
+import logging
 import sqlite3
 import threading
 import time
 from collections import deque
+from pathlib import Path
 from typing import Any
 
 from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Recording
+from ensemble.store.belongings import key_of
 from ensemble.store.database import connect
 from ensemble.store.visits import Fields
 
 _EVERY_S = 0.25
 _MOST_WAITING = 20_000
 """About 20 minutes of five players. Beyond that, motion is let go first."""
+_MOST_EVENTS = 5 * _MOST_WAITING
+_AT_ONCE = 500
 
 
 class Writer:
@@ -23,13 +28,16 @@ class Writer:
 
     def __init__(self) -> None:
         self.problem: str | None = None
+        self.dropped = 0
+        """How many events and batches of motion found no room to wait in."""
         self._waiting: deque[tuple[str, tuple[Any, ...]]] = deque()
-        self._closing = threading.Event()
+        self._closing = False
+        self._hurry = threading.Event()
         self._thread = threading.Thread(target=self._run, name="store", daemon=True)
         self._thread.start()
 
     def session(self, session: str, started: float, zone_s: int) -> None:
-        """Begin a session."""
+        """Begin a session, unless it is there."""
         self._put(
             "INSERT OR IGNORE INTO sessions VALUES (?1, ?2, ?2, ?3, '[]')", session, started, zone_s
         )
@@ -37,14 +45,16 @@ class Writer:
     def went_on(self, session: str, until: float, recordings: list[str]) -> None:
         """Keep a session's end up to date, so that it is whole however the room stops."""
         query = "UPDATE sessions SET ended = ?, recordings = ? WHERE id = ?"
-        self._put(query, until, json.dumps(recordings), session, spare=True)
+        if len(self._waiting) < _MOST_WAITING:
+            self._put(query, until, json.dumps(recordings), session)
 
     def wearer(
         self, wearer: str, session: str, device: str, joined: float, person: str | None
     ) -> None:
         """Add a wearer, or say who an earlier one is."""
         self._put(
-            "INSERT INTO wearers (id, session, device, joined, person) VALUES (?, ?, ?, ?, ?) "
+            "INSERT INTO wearers (id, session, device, joined, person) "
+            "VALUES (?1, ?2, ?3, ?4, coalesce((SELECT person FROM merged WHERE id = ?5), ?5)) "
             "ON CONFLICT (id) DO UPDATE SET person = excluded.person",
             *(wearer, session, device, joined, person),
         )
@@ -52,41 +62,59 @@ class Writer:
     def event(self, wearer: str, t: float, kind: str, fields: Fields) -> None:
         """Add a note, a miss, or an activity's results."""
         text = json.dumps(fields, ensure_ascii=False)
-        self._put("INSERT INTO events VALUES (?, ?, ?, ?)", wearer, t, kind, text)
+        if self._has_room(_MOST_EVENTS):
+            self._put("INSERT INTO events VALUES (?, ?, ?, ?)", wearer, t, kind, text)
+
+    def file(self, wearer: str, path: Path) -> None:
+        """Make a file of the home folder a wearer's."""
+        self._put("INSERT OR REPLACE INTO files VALUES (?, NULL, ?)", key_of(path), wearer)
 
     def motion(self, wearer: str, run: int, to_room: float, samples: Recording) -> None:
         """Add samples, with what brings their times to the room's clock."""
         gyro = None if samples.gyro is None else samples.gyro.astype("<f4").tobytes()
         data = (samples.t.astype("<f8").tobytes(), samples.acc.astype("<f4").tobytes(), gyro)
-        self._put(
-            "INSERT INTO motion VALUES (?, ?, ?, ?, ?, ?)", wearer, run, to_room, *data, spare=True
-        )
+        if self._has_room(_MOST_WAITING):
+            self._put("INSERT INTO motion VALUES (?, ?, ?, ?, ?, ?)", wearer, run, to_room, *data)
 
     def settle(self) -> None:
         """Wait a little for what has been handed over to be written."""
         deadline = time.monotonic() + 3
+        self._hurry.set()
         while self._waiting and time.monotonic() < deadline:
-            time.sleep(0.02)
+            time.sleep(0.003)
 
     def close(self) -> None:
         """Write what still waits."""
-        self._closing.set()
+        self._closing = True
+        self._hurry.set()
         self._thread.join(15)
+        if self._waiting:
+            logging.getLogger(__name__).warning(
+                "The last %d pieces of the session were not saved: %s",
+                len(self._waiting),
+                self.problem or "the store was too slow",
+            )
 
-    def _put(self, query: str, *values: Any, spare: bool = False) -> None:
-        if len(self._waiting) < _MOST_WAITING * (1 if spare else 5):
-            self._waiting.append((query, values))
+    def _has_room(self, limit: int) -> bool:
+        if len(self._waiting) < limit:
+            return True
+        self.dropped += 1
+        return False
+
+    def _put(self, query: str, *values: Any) -> None:
+        self._waiting.append((query, values))
 
     def _run(self) -> None:
         db, last_round = None, False
         while not last_round:
-            last_round = self._closing.wait(4 * _EVERY_S if self.problem else _EVERY_S)
+            self._hurry.wait(4 * _EVERY_S if self.problem else _EVERY_S)
+            self._hurry.clear()
+            last_round = self._closing
             try:
                 while self._waiting:
                     db = db or connect()
-                    self._commit(
-                        db, [self._waiting[n] for n in range(min(len(self._waiting), 500))]
-                    )
+                    count = min(len(self._waiting), _AT_ONCE)
+                    self._commit(db, [self._waiting[n] for n in range(count)])
                 self.problem = None
             except (sqlite3.Error, OSError, EnsembleError) as error:
                 self.problem = str(error)

@@ -38,9 +38,9 @@ def test_a_new_user_teaches_maps_plays_saves_restarts_and_finds_it_again(tmp_pat
                 until(lambda device=device: device in str(room.state["players"]))
             seat = page.get_by_role("region", name="Player 2")
             seat.get_by_role("button", name="Guest: who is it?").click()
-            page.get_by_role("dialog").get_by_label("Name").fill("<b>Ann</b>")
+            page.get_by_role("dialog").get_by_label("Somebody new").fill("<b>Ann</b>")
             page.keyboard.press("Enter")
-            expect(seat.get_by_label("Name of player 2")).to_have_value("<b>Ann</b>")
+            expect(seat.get_by_role("button", name="✓ <b>Ann</b>")).to_be_visible()
 
             page.get_by_role("link", name="Teach").click()
             page.get_by_label("Name of the set").fill("Ann / left")
@@ -59,9 +59,8 @@ def test_a_new_user_teaches_maps_plays_saves_restarts_and_finds_it_again(tmp_pat
             expect(page.get_by_text("Make a gesture.")).to_be_visible()
             watch.make("backward")
             expect(page.get_by_text("That was")).to_be_visible()
-            page.get_by_role("combobox", name="Player").select_option(label="<b>Ann</b>")
             press(page, "Give it to this player")
-            expect(page.get_by_text("now has these gestures")).to_be_visible()
+            expect(page.get_by_text("<b>Ann</b> now has these gestures")).to_be_visible()
 
             page.get_by_role("link", name="Room").click()
             seat.get_by_role("button", name="Sounds").click()
@@ -91,12 +90,17 @@ def test_a_new_user_teaches_maps_plays_saves_restarts_and_finds_it_again(tmp_pat
         with LiveRoom("--http-port", port) as room:
             expect(page.locator("#lost")).to_be_hidden()
             press(page, "Recall")
-            expect(seat.get_by_label("Name of player 2")).to_have_value("<b>Ann</b>")
+            expect(page.get_by_text("not yet on a watch: <b>Ann</b>")).to_be_visible()
+            room.callback(CuedWatch(room.connect(), "second").close)
+            press(page, "It is <b>Ann</b> again")
+            seat = page.get_by_role("region", name="Player 1")
+            expect(seat.get_by_role("button", name="✓ <b>Ann</b>")).to_be_visible()
             seat.get_by_role("button", name="Sounds").click()
             expect(page.get_by_label("Sound of Lift")).to_have_value(re.compile("bark.wav"))
             page.goto(f"{room.url}/api/report.html?person=<b>Ann</b>")
             expect(page.get_by_role("heading", level=1)).to_have_text("<b>Ann</b>")
-            expect(page.get_by_text("100% of the routines")).to_be_visible()
+            first = room.http.get("/api/people").json()["sessions"][-1]["id"]
+            assert "100% of the routines" in room.http.get(f"/api/report.html?session={first}").text
 
 
 @needs("chromium")
@@ -125,13 +129,17 @@ def test_every_page_works_and_has_no_serious_accessibility_fault(tmp_path):
             check()
 
         visit("room")
+        press(page, "Join a device")
+        check()
+        press(page, "Close")
         press(page, "Add a simulated player")
         until(room.notes)
         room.post("/api/people/confirm", device="simulated-player-1", name="Ann")
         for name in PAGES:
             visit(name)
         steps = {
-            "room": ["Sounds", "Close", "Join a device", "Close"],
+            "room": ["Sounds", "Silence all", "Sound on again", "Close", "✓ Ann", "Close"],
+            "progress": ["Rename or merge Ann", "Close", "Erase Ann", "Close"],
             "routines": ["Play All together"],
             "solo": ["Start improvising", "Record a layer", "Stop"],
             "walk": ["Add a simulated walker", "Start walking", "Stop"],
@@ -149,6 +157,10 @@ def test_every_page_works_and_has_no_serious_accessibility_fault(tmp_path):
         press(page, "Make it music")
         expect(page.locator(".hand")).to_be_visible(timeout=120_000)
         check()
+        playing = "document.querySelector('audio').paused === false"
+        assert page.evaluate(playing)
+        room.post("/api/silence", on=True)
+        page.wait_for_function(f"() => !({playing})")
         expect(page.locator("#toasts .error")).to_have_count(0)
         for path in ("/phone/", "/api/report.html?person=Ann"):
             page.goto(room.url + path)
@@ -220,3 +232,44 @@ def test_a_stalled_browser_delays_no_note_and_a_wrong_change_changes_nothing():
             assert "error" in room.http.patch(f"/api/{path}", json=change).json()
         assert "no sound file" in room.http.put("/api/sounds?name=../x.wav", content=b"text").text
         assert room.http.get("/api/setup").json() == before
+
+
+@needs("chromium")
+def test_names_follow_watches_and_can_be_corrected_merged_and_erased():
+    with LiveRoom() as room, browser_page() as page:
+
+        def names():
+            return [person["name"] for person in room.http.get("/api/people").json()["people"]]
+
+        for device, name in (("w1", "Ann"), ("w2", "Bbo")):
+            room.callback(CuedWatch(room.connect(), device).close)
+            until(lambda device=device: device in str(room.state["players"]))
+            room.post("/api/people/confirm", device=device, name=name)
+
+        page.goto(f"{room.url}/#check")
+        expect(page.get_by_label("Your name")).to_have_value("Ann")
+        page.get_by_label("Your watch").select_option("w2")
+        expect(page.get_by_label("Your name")).to_have_value("Bbo")
+        left_there = room.http.post("/api/check", json={"name": "Ann", "device": "w2"})
+        assert "Ann is wearing w1" in left_there.json()["error"]
+
+        page.goto(f"{room.url}/#room")
+        press(page, "✓ Bbo")
+        page.get_by_label("Correct the name").fill("Bob")
+        press(page, "Rename")
+        press(page, "✓ Bob")
+        page.get_by_label("Somebody new").fill("Bobby")
+        press(page, "Confirm")
+        press(page, "✓ Bobby")
+        page.get_by_label("Bobby is the same person as").select_option(label="Bob")
+        page.once("dialog", lambda question: question.accept())
+        press(page, "Merge")
+        expect(page.get_by_role("button", name="✓ Bob", exact=True)).to_be_visible()
+        assert names() == ["Ann", "Bob"]
+
+        page.goto(f"{room.url}/#progress")
+        press(page, "Erase Bob")
+        expect(page.get_by_role("dialog")).to_contain_text("results in 1 session")
+        press(page, "Erase all of this")
+        expect(page.get_by_text("Bob is erased")).to_be_visible()
+        assert names() == ["Ann"]

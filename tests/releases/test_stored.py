@@ -4,6 +4,9 @@ from pathlib import Path
 
 import pytest
 
+from ensemble.room.score import open_score
+from ensemble.room.setup import read_setup
+from ensemble.store.export_file import File, read_lines
 from tests.releases import tour
 from tests.support.live import CuedWatch, LiveRoom, result, until
 
@@ -75,3 +78,22 @@ def test_people_setups_and_routines_come_back_in_a_room():
             60,
             ["Lift", "Wave"],
         )
+
+
+@pytest.mark.usefixtures("answers")
+@pytest.mark.parametrize("dates", ["kept", "lost"])
+def test_takes_that_another_person_had_inherited_go_back_to_whoever_was_recorded(dates):
+    if dates == "lost":
+        for take in Path("home/sets/Morning").iterdir():
+            take.touch()
+    assert result("export", "Cy", "--out", "cy")["left_out"]
+    header, *lines = read_lines(Path("cy"))
+    assert (header.model, header.profile["sets"]) == (None, [])
+    assert not [line for line in lines if isinstance(line, File) and line.folder == "sets"]
+    result("erase", "Cy", "--yes")
+    assert len([*Path("home/sets/Morning").iterdir()]) == 5
+
+    result("erase", "Ann", "--yes")
+    assert not Path("home/sets/Morning").exists()
+    seats = open_score(read_setup("home/setups/Tuesday.toml")).setup.players
+    assert [seat.name for seat in seats[:3]] == ["Player 1", "Bob", "Visitor"]

@@ -13,6 +13,7 @@ from ensemble.motion.simulated.wrist import GESTURES, Wrist
 from ensemble.music.grid import Grid
 from ensemble.music.scales import KEYS, SCALES, Scale
 from ensemble.music.sounds import PITCHED
+from ensemble.room.beat import Loan
 from ensemble.room.observer import Observer
 from ensemble.room.state import describe
 from ensemble.sound.commands import PULSE, Level, Silence
@@ -86,8 +87,9 @@ def test_a_late_note_takes_the_next_step_and_is_counted():
 
 def test_the_lag_is_the_fewest_steps_that_cover_the_delay():
     for tempo in (60, 100, 180):
-        play = VirtualRoom(tempo=tempo).room.play
-        assert (play.lag - 1) * play.grid.step_s < play.score.delay_s <= play.lag * play.grid.step_s
+        room = VirtualRoom(tempo=tempo).room
+        step_s = room.beat.grid.step_s
+        assert (room.lag - 1) * step_s < room.seats.delay_s <= room.lag * step_s
 
 
 @given(st.floats(30, 240), st.integers(1, 4), st.floats(0, 1e4), st.integers(0, 4), st.floats(0, 3))
@@ -184,7 +186,7 @@ def test_a_broken_message_is_dropped_and_counted(payload):
     room.stream(Watch("a"), flicks("flick_up"))
     room.at(START + 1, lambda: room.room.receive(MOTION, payload, room.now))
     assert room.run(3).gestures() == ["flick_up"]
-    assert (room.room.dropped, [*room.room.play.players]) == (1, ["a"])
+    assert (room.room.reception.dropped, [*room.room.seats.players]) == (1, ["a"])
 
 
 NUMBERS = st.one_of(st.floats(-1e12, 1e12), st.floats(-30, 30), st.integers(-5, 500))
@@ -257,7 +259,7 @@ def test_a_flood_of_sound_messages_waits_its_turn_and_is_news_once(step_s, sampl
         room.receive(MOTION.replace("bad", "good"), json.dumps(good).encode(), START + n / 500)
     assert heard.count("good") == 500
     assert heard.count("bad") < 10
-    assert sum("jumped" in text for _, text in room.news) <= 1
+    assert sum("jumped" in text for _, text in room.news.latest) <= 1
 
 
 @pytest.mark.parametrize("samples", [2, 10, 50])
@@ -304,3 +306,27 @@ def test_vibration_and_pulse_fall_together_through_a_tempo_change():
         assert abs(pulses - watch.true_time(cue["t"])).min() < 0.002
     assert watch.on("cue")[-1]["period"] == pytest.approx(2 / 3, abs=1e-3)
     assert watch.true_time(watch.on("cue")[-1]["until"]) < room.now + 2.1
+
+
+@pytest.mark.parametrize("hook", ["on_tick", "on_motion", "arrange", "view"])
+def test_an_observer_that_fails_is_closed_and_the_music_goes_on(hook):
+    room, faulty = VirtualRoom(), Observer()
+    closed = []
+    faulty.close = lambda: closed.append(True)
+    setattr(faulty, hook, lambda *_: 1 / 0)
+    room.room.add("workout", faulty)
+    room.room.lend_beat(faulty, Loan({"tempo": 55}))
+    room.stream(Watch("a"), flicks("flick_up", "forward"))
+    room.run(4).room.observers.views(room.now)
+    assert (closed, room.gestures()) == ([True], ["flick_up", "forward"])
+    assert "The workout has stopped after a fault" in room.news()
+    assert room.room.beat.grid.tempo == 100
+
+
+def test_samples_that_find_the_queue_full_are_counted_and_said():
+    room = VirtualRoom()
+    for n in range(3000):
+        flood = {"t": n / 5, "hz": 50, "acc": [[0, 0, 9.8]]}
+        room.room.receive(MOTION, json.dumps(flood).encode(), START)
+    assert 500 < describe(room.room, room.now)["lost"]["a device's samples"] < 600
+    assert room.news().count("has dropped a device's samples") == 1

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from ensemble.activities.play.live import Play
 from ensemble.links import wire
 from ensemble.links.replay import batches
 from ensemble.room.room import Room
@@ -44,6 +45,7 @@ class VirtualRoom:
         self._last_arrival = {}
         score = open_score(Setup.checked(setup, "test"))
         self.room = Room(score, START, self._published, self.sounds.append)
+        self.room.add("play", Play(self.room))
         self.at(START, self._tick)
 
     def at(self, time, action):
@@ -71,7 +73,7 @@ class VirtualRoom:
         self._carry(watch, "up", lambda: self.room.receive(topic, wire.encode(message), self.now))
 
     def change(self, **changes):
-        self.room.change(open_score(self.room.play.score.setup.changed(changes)))
+        self.room.change(open_score(self.room.seats.score.setup.changed(changes)), changes)
 
     def strikes(self, *channels):
         return [s for s in self.sounds if isinstance(s, Strike) and s.channel in channels]
@@ -80,7 +82,7 @@ class VirtualRoom:
         return [note["gesture"] for note in self.notes if device in (None, note["device"])]
 
     def news(self):
-        return " ".join(text for _, text in self.room.news)
+        return " ".join(text for _, text in self.room.news.latest)
 
     def _carry(self, watch, way, action):
         """Delay a message at random, but as TCP does: never past one that was sent before it."""

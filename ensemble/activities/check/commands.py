@@ -39,18 +39,17 @@ def check(
     from ensemble.activities.check.live import latest_check, run_check
     from ensemble.cli.hosting import first_watch, host
     from ensemble.console.serving import Doors
-    from ensemble.room import wearers
     from ensemble.room.server import Options
     from ensemble.room.setup import Setup
 
     async def lead(console: "Console") -> None:
         watch = await first_watch(console, device, say)
-        person = await wearers.confirm(console.server, watch, name or " ")
+        person = await console.roster.confirm(watch, name or " ")
         assert person
         await run_check(
             console.room, watch, lambda e: say(f"{e.title}, after the bell: {e.instruction}")
         )
-        found = await latest_check(console.server, person)
+        found = await latest_check(console.roster, person)
         lines = [
             f"{e['title']}: {e['value']} {e['unit']}, {e['verdict']}" for e in found["exercises"]
         ]

@@ -6,17 +6,15 @@ from collections.abc import Callable
 from ensemble.activities.check.exercises import EXERCISES, Exercise, result, swings
 from ensemble.activities.check.report import latest
 from ensemble.errors import EnsembleError
-from ensemble.gestures.gesture import Body
 from ensemble.motion.recording import Recording
 from ensemble.room.capture import Capture, capturing
 from ensemble.room.room import Room
-from ensemble.room.server import Server
-from ensemble.room.wearers import keeper_of
+from ensemble.room.roster import Roster
 from ensemble.sound.commands import PREVIEW, Strike
-from ensemble.store.database import opened
+from ensemble.store import sessions
+from ensemble.store.database import in_store
 from ensemble.store.people import Person
-from ensemble.store.sessions import visits
-from ensemble.store.visits import Fields, results_of
+from ensemble.store.visits import Fields
 
 READING_S = 6.0
 """The time to read an instruction before its exercise starts."""
@@ -41,11 +39,11 @@ async def run_check(
                 "until": start + exercise.seconds,
                 "count": 0,
             }
-            room.strike(Strike(start, PREVIEW, "bells", room.play.score.scale.pitch(1, 72)))
+            room.strike(Strike(start, PREVIEW, "bells", room.beat.scale.pitch(1, 72)))
             samples = await _follow(room, capture, exercise, start)
             results[exercise.key] = result(exercise, samples) if samples else None
             for n, degree in enumerate((1, 3, 4, 6)):
-                pitch = room.play.score.scale.pitch(degree, 60)
+                pitch = room.beat.scale.pitch(degree, 60)
                 room.strike(Strike(room.now + 0.1 + 0.12 * n, PREVIEW, "pluck", pitch, 0.8))
     if not any(results.values()):
         raise EnsembleError("The watch sent nothing. Check that it is on, and try again.")
@@ -56,35 +54,30 @@ async def run_check(
 async def _follow(
     room: Room, capture: Capture, exercise: Exercise, start: float
 ) -> Recording | None:
-    samples, rewarded, device = None, 0, capture.shown["device"]
+    samples, rewarded = None, 0
     while room.now < start + exercise.seconds:
         await asyncio.sleep(0.08)
-        if room.observers.get("check") is not capture:
+        if room.observers.named.get("check") is not capture:
             raise EnsembleError("The check was stopped.")
         if not (samples := capture.since(start)):
             continue
-        player = room.play.players.get(device)
-        body = Body(hand=player.listener.body.hand) if player else Body()
-        samples = Recording(samples.t, body.adjust(samples.acc))
+        samples = capture.as_worn(samples)
         earned = len(swings(exercise, samples)) if exercise.least else int(samples.seconds / 2)
         if earned > rewarded:
             rewarded = capture.shown["count"] = earned
-            pitch = room.play.score.scale.pitch((earned - 1) % 10 + 1, 60)
+            pitch = room.beat.scale.pitch((earned - 1) % 10 + 1, 60)
             room.strike(
                 Strike(room.now, PREVIEW, "marimba" if exercise.least else "pad", pitch, 0.8)
             )
     return samples
 
 
-async def latest_check(server: Server, person: Person) -> Fields:
+async def latest_check(roster: Roster, person: Person) -> Fields:
     """What the person's latest self-check says."""
-
-    def read() -> Fields | None:
-        keeper_of(server).settle()
-        with opened() as db:
-            checks = results_of(visits(db, person=person.id), "check")
-        return latest(checks, person) if checks else None
-
-    if found := await asyncio.to_thread(read):
-        return found
-    raise EnsembleError("The check could not be saved. Free some disk space.")
+    await roster.settle()
+    checks = await in_store(
+        lambda db: sessions.results(db, sessions.visits(db, person=person.id), "check")
+    )
+    if not checks:
+        raise EnsembleError("The check could not be saved. Free some disk space.")
+    return latest(checks, person)

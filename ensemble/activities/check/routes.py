@@ -5,10 +5,10 @@ from typing import Annotated
 from fastapi import APIRouter, Body
 
 from ensemble.activities.check.live import latest_check, run_check
-from ensemble.console.context import Here, Json, Text, in_store
+from ensemble.console.context import Console, Here, Json, Text
 from ensemble.errors import EnsembleError
-from ensemble.room import wearers
 from ensemble.store import people
+from ensemble.store.database import in_store
 
 router = APIRouter(prefix="/api")
 
@@ -17,16 +17,32 @@ router = APIRouter(prefix="/api")
 async def check(console: Here, name: Text = "", device: Text = "") -> Json:
     """Lead a person through the self-check, and say how it went. With no device, stop."""
     if not device:
-        console.room.add("check", None)
+        console.room.remove("check")
         return {}
-    if not (person := await wearers.confirm(console.server, device, name.strip() or None)):
-        raise EnsembleError("Say who is checking first.")
+    person = await console.roster.confirm(device, await _who_checks(console, name.strip(), device))
+    assert person
     console.room.silence(on=False)
     await run_check(console.room, device)
-    return await latest_check(console.server, person)
+    return await latest_check(console.roster, person)
 
 
 @router.post("/people/goal")
 async def goal(name: Text, days: Annotated[int, Body(ge=1, le=7)]) -> None:
     """Set on how many days a week a person means to check."""
     await in_store(lambda db: people.remember(db, people.find_person(db, name).id, {"goal": days}))
+
+
+async def _who_checks(console: Console, name: str, device: str) -> str:
+    """The person follows the watch. A name that is on another watch was left there by mistake."""
+    seats = console.room.seats
+    if not name and device not in seats.members:
+        raise EnsembleError("Say who is checking first.")
+    if not name:
+        return seats.members[device].id
+    person = await in_store(lambda db: people.by_id(db, name) or people.by_name(db, name))
+    for other in seats.players.keys() & seats.members.keys() - {device}:
+        if person and seats.members[other].id == person.id:
+            raise EnsembleError(
+                f"{person.name} is wearing {other}. Choose that watch, or another name."
+            )
+    return name

@@ -29,14 +29,10 @@ class Wishes(BaseModel):
 
     def flags(self, *names: str) -> list[str]:
         """The options of these names, and those that both commands take."""
-        chosen = {name: getattr(self, name) for name in ("date", "date_order", *names)} | {
-            "intensity_only": not self.pocket
-        }
-        return [
-            f"--{name.replace('_', '-')}" + f"={value}" * (value is not True)
-            for name, value in chosen.items()
-            if value
-        ]
+        chosen = self.model_dump(include={"date", "date_order", *names})
+        chosen["intensity_only"] = not self.pocket
+        flags = {f"--{name.replace('_', '-')}": value for name, value in chosen.items() if value}
+        return [flag if value is True else f"{flag}={value}" for flag, value in flags.items()]
 
 
 @router.put("/file")

@@ -94,6 +94,7 @@ def _kept() -> dict[str, Any]:
         kept = dict(json.loads(read_bytes(path, 100 * MB)))
         if kept["format"] > FORMAT:
             raise EnsembleError(f"{path}: a newer Ensemble wrote it. Upgrade this one.")
+        kept |= {part: dict(kept[part]) for part in ("songs", "by_hand")}
     except (ValueError, KeyError, TypeError):
         raise EnsembleError(
             f"{path}: it is damaged. Delete it, and the songs are measured again."

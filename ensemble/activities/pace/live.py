@@ -14,9 +14,9 @@ from ensemble.activities.pace.steps import PaperSteps, Steps
 from ensemble.links.wire import Heart
 from ensemble.motion.recording import Recording
 from ensemble.music.chords import Chord
-from ensemble.music.grid import BEATS_IN_BAR, Grid
+from ensemble.music.grid import BEATS_IN_BAR
 from ensemble.music.scales import Scale
-from ensemble.room.metronome import Metronome
+from ensemble.room.beat import Loan
 from ensemble.room.observer import Observer
 from ensemble.room.room import Room
 from ensemble.sound.commands import Song
@@ -37,7 +37,7 @@ class Pacing(Observer):
         self.done = False
         self._room, self._heart, self.stepper, self._paper = room, heart, steps, paper
         self._began = self._next_update = room.now
-        self._grid, self._metronome = Grid(coach.tempo, 2, room.now), Metronome()
+        self._borrow_beat()
         self._plan = [
             round(coach.planned_bpm(t)) for t in range(0, round(coach.workout.seconds), 10)
         ]
@@ -75,38 +75,26 @@ class Pacing(Observer):
 
     def on_motion(self, device: str, samples: Recording, now: float) -> None:
         """Count steps."""
-        for step in self._steps.feed(samples) if device == self.stepper else ():
+        if device != self.stepper:
+            return
+        for step in self._steps.feed(samples):
             self._step_rate.add(self._room.devices[device].link.sync.to_room(step))
 
     def on_tick(self, now: float) -> None:
-        """Once a second, let the coach steer. Between, play the engine's own music if no song is on."""
+        """Once a second, let the coach steer."""
         if self.done:
             return
-        coach = self.coach
-        if now - self._began >= coach.workout.seconds:
+        if now - self._began >= self.coach.workout.seconds:
             self.close()
-            return
-        if now >= self._next_update:
+        elif now >= self._next_update:
             self._next_update = now + 1
-            fresh = [bpm for at, bpm in self._reported if now - at < _LOST_S]
-            self._bpm, self._cadence = (
-                float(np.median(fresh)) if fresh else None,
-                self._step_rate.at(now),
-            )
-            warning = coach.warning
-            coach.update(now - self._began, self._bpm, self._cadence)
-            self._results = coach.results()
-            if coach.warning and coach.warning != warning and now - self._began > _LOST_S:
-                self._room.say(coach.warning)
-            self._room.sound(Song(None if self._room.silenced else self._song, coach.speed))
-            self._grid = self._grid.changed(
-                coach.tempo, 2, self._grid.time_of(self._metronome.next_beat)
-            )
-        pulses = self._metronome.pulses(self._grid, now)
-        for pulse in () if self._song else pulses:
-            beat = round(self._grid.beat_at(pulse.at))
+            self._steer(now)
+
+    def on_beat(self, beat: int, at: float) -> None:
+        """Play Ensemble's own music, if no song is on."""
+        if not self.done and not self._song:
             chord = Chord.on(_CHORDS[beat // BEATS_IN_BAR % len(_CHORDS)], _SCALE)
-            for strike in groove(chord, beat, pulse.at, self._grid.beat_s):
+            for strike in groove(chord, beat, at, self._room.beat.grid.beat_s):
                 self._room.strike(strike)
 
     def on_silence(self) -> None:
@@ -133,9 +121,27 @@ class Pacing(Observer):
         if not self.done:
             self.done = True
             self._room.sound(Song(None))
+            self._room.return_beat(self)
             self.coach.learn()
             learnt = {"steps": self._step_rate.count, "response": self.coach.memory.response}
             self._room.report(self.stepper, "pace", self._results | learnt)
+
+    def _steer(self, now: float) -> None:
+        coach, warning = self.coach, self.coach.warning
+        fresh = [bpm for at, bpm in self._reported if now - at < _LOST_S]
+        self._bpm = float(np.median(fresh)) if fresh else None
+        self._cadence = self._step_rate.at(now)
+        coach.update(now - self._began, self._bpm, self._cadence)
+        self._results = coach.results()
+        if coach.warning and coach.warning != warning and now - self._began > _LOST_S:
+            self._room.say(coach.warning)
+        self._room.sound(Song(None if self._room.silenced else self._song, coach.speed))
+        self._borrow_beat()
+
+    def _borrow_beat(self) -> None:
+        """The music is the beat to follow, so the room's own pulse and vibration rest."""
+        music = {"tempo": self.coach.tempo, "pulse": False, "vibrate": False}
+        self._room.lend_beat(self, Loan(music))
 
     @property
     def _song(self) -> str | None:

@@ -19,8 +19,6 @@ from ensemble.console.context import (
     Json,
     Text,
     need_present,
-    recall,
-    remember,
 )
 from ensemble.errors import EnsembleError
 from ensemble.files import home
@@ -31,7 +29,7 @@ router = APIRouter(prefix="/api")
 @router.get("/pace")
 async def pace_choices(console: Here, device: str = "") -> Json:
     """The workouts, and what is remembered for the device's wearer."""
-    kept = await recall(console, device)
+    kept = await console.roster.profile(device)
     return {
         "workouts": await asyncio.to_thread(_workout_titles),
         "profile": kept.get("pace") or Profile().model_dump(),
@@ -61,8 +59,8 @@ async def start_pace(
     # Loaded only now, since it is large; and on a thread, since it is slow.
     await asyncio.to_thread(importlib.import_module, "scipy.signal")
     await steer_pace("stop", console)
-    memory = Memory(**(await recall(console, steps)).get("pace_memory", {}))
-    await remember(console, steps, {"pace": person.model_dump(), "songs": folder})
+    memory = Memory(**(await console.roster.profile(steps)).get("pace_memory", {}))
+    await console.roster.remember(steps, {"pace": person.model_dump(), "songs": folder})
     coach = Coach(plan, person, [Song(**song) for song in found["songs"]], memory, paper=paper)
     console.room.silence(on=False)
     console.room.add("pace", Pacing(console.room, coach, heart, steps, paper=paper))
@@ -72,15 +70,15 @@ async def start_pace(
 @router.post("/pace/{action}")
 async def steer_pace(action: Literal["skip", "like", "dislike", "stop"], console: Here) -> None:
     """Skip or rate the song, or end the workout."""
-    if not (pacing := console.room.find(Pacing)):
+    if not (pacing := console.room.observers.find(Pacing)):
         return
     if action == "stop":
-        console.room.add("pace", None)
+        console.room.remove("pace")
     elif action == "skip":
         pacing.coach.skip()
     else:
         pacing.coach.rate(1 if action == "like" else -1)
-    await remember(console, pacing.stepper, {"pace_memory": asdict(pacing.coach.memory)})
+    await console.roster.remember(pacing.stepper, {"pace_memory": asdict(pacing.coach.memory)})
 
 
 def _workouts() -> dict[str, Path]:

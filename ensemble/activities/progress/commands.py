@@ -1,24 +1,24 @@
-"""The commands for people, sessions and reports."""
+"""The commands for sessions and reports."""
 
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option, Typer, confirm
+from typer import Argument, Option, Typer
 
+from ensemble.activities.progress import people_commands
 from ensemble.cli import common
 from ensemble.cli.common import (
     AsJson,
     ModelFile,
-    Name,
     progress,
 )
-from ensemble.errors import EnsembleError
 
 if TYPE_CHECKING:
     pass
 
 app = Typer()
+app.add_typer(people_commands.app)
 Session = Annotated[str, Argument(help="A session's id, or last.")]
 
 
@@ -37,19 +37,6 @@ def sessions(as_json: AsJson = False) -> None:
         for s in listed
     ]
     common.report({"sessions": listed}, as_json, *lines or ["No session has been kept yet."])
-
-
-@app.command()
-def people(as_json: AsJson = False) -> None:
-    """List the people."""
-    from ensemble.store.database import opened
-    from ensemble.store.people import everybody
-
-    with opened() as db:
-        listed = [{"id": person.id, "name": person.name} for person in everybody(db)]
-    common.report(
-        {"people": listed}, as_json, *[p["name"] for p in listed] or ["Nobody is known yet."]
-    )
 
 
 @app.command()
@@ -82,18 +69,21 @@ def report(
     as_json: AsJson = False,
 ) -> None:
     """Write a report of one session, or of one person over time."""
+    from ensemble.activities.progress.measuring import measured_visits
     from ensemble.activities.progress.summary import row, to_csv, to_html
     from ensemble.files import write_whole
     from ensemble.store.database import opened
     from ensemble.store.people import find_person
-    from ensemble.store.sessions import find_session, visits
+    from ensemble.store.sessions import find_session
 
     with opened() as db:
         who = find_person(db, person) if person else None
-        found = visits(db, person=who.id) if who else visits(db, session=find_session(db, session))
-    write_whole(
-        out, to_csv(found) if out.suffix.lower() == ".csv" else to_html(found, who).encode()
-    )
+        if who:
+            found = measured_visits(db, person=who.id)
+        else:
+            found = measured_visits(db, session=find_session(db, session))
+        as_table = out.suffix.lower() == ".csv"
+        write_whole(out, to_csv(found) if as_table else to_html(db, found, who).encode())
     common.report(
         {"report": str(out), "rows": [row(visit) for visit in found]}, as_json, f"Wrote {out}."
     )
@@ -134,53 +124,3 @@ def rescore(session: Session, model: ModelFile = None, as_json: AsJson = False) 
         players = recognise_again(db, find_session(db, session), load_model(model))
     lines = [f"{p['name']}: played {dict(p['played'])}, now {dict(p['found'])}" for p in players]
     common.report({"players": players}, as_json, *lines)
-
-
-@app.command()
-def export(
-    name: Name, out: Annotated[Path, Option(help="The file to write.")], as_json: AsJson = False
-) -> None:
-    """Write one person's whole data as one file."""
-    from ensemble.store.database import opened
-    from ensemble.store.people import find_person
-    from ensemble.store.transfer import export_person
-
-    with opened() as db:
-        export_person(db, find_person(db, name), out)
-    common.report({"file": str(out)}, as_json, f"Wrote {out}.")
-
-
-@app.command("import")
-def import_(file: Path, as_json: AsJson = False) -> None:
-    """Add a person from an export."""
-    from ensemble.store.database import opened
-    from ensemble.store.transfer import import_person
-
-    with opened() as db:
-        person = import_person(db, file)
-    common.report({"id": person.id, "name": person.name}, as_json, f"{person.name} is here.")
-
-
-@app.command()
-def erase(
-    name: Name,
-    yes: Annotated[bool, Option("--yes", help="Do not ask.")] = False,
-    as_json: AsJson = False,
-) -> None:
-    """Erase a person for good, with their motion, models and recordings."""
-    from ensemble.store import erase as eraser
-    from ensemble.store.database import opened
-    from ensemble.store.people import find_person
-
-    with opened() as db:
-        person = find_person(db, name)
-        if not yes and not confirm(f"Erase {person.name} for good?", err=True):
-            raise EnsembleError("Nothing was erased.")
-        elsewhere = eraser.erase(db, person)
-    lines = [f"They can still be heard in {path}. Delete it yourself." for path in elsewhere]
-    common.report(
-        {"erased": person.name, "elsewhere": elsewhere},
-        as_json,
-        f"{person.name} is erased.",
-        *lines,
-    )

@@ -19,31 +19,33 @@ _TREMOR_WINDOW = round(2.5 * HZ)
 _TREMOR_NEEDS_HZ = 40
 
 
-def measure(
-    events: Sequence[tuple[str, Fields]], runs: Sequence[Recording], others: Sequence[float]
-) -> Fields:
-    """The measures of a player's events and motion. `others` are the other players' accents."""
+def of_events(events: Sequence[tuple[str, Fields]]) -> Fields:
+    """The measures of a player's notes, misses and routines."""
     notes = [fields for kind, fields in events if kind == "note"]
     routines = [fields for kind, fields in events if kind == "routine"]
-    accents = np.array([note["moved_at"] for note in notes])
-    frames = [resample(run, HZ) for run in runs if run.seconds >= 1]
-    quick = [resample(run, HZ) for run in runs if run.seconds >= 1 and run.hz >= _TREMOR_NEEDS_HZ]
-    # A sensor that went on a walk or a workout was not on the forearm throughout.
-    on_arm = bool(frames) and not any(kind in ("walk", "pace") for kind, _ in events)
+    steps = {key: sum(routine[key] for routine in routines) for key in ("right", "steps")}
     return {
         "repetitions": dict(sorted(Counter(note["gesture"] for note in notes).items())),
         "unrecognised": sum(kind == "miss" for kind, _ in events),
-        "worn_s": sum(len(acc) // HZ for acc in frames),
-        "active_s": sum(map(active_seconds, frames)),
         "strength": round(float(np.mean([n["strength"] for n in notes])), 2) if notes else None,
-        "tilt": tilt_range(np.concatenate(frames)) if on_arm and runs[0].gravity else None,
-        "timing": timing([note for note in notes if "off_s" in note]),
-        "routine": {key: sum(r[key] for r in routines) for key in ("right", "steps")}
-        if routines
-        else None,
-        "together": together(accents, np.sort(others)),
-        "tremor": tremor(quick) if on_arm else None,
-        "smoothness": smoothness(runs, accents),
+        "timing": timing(notes),
+        "routine": steps if routines else None,
+    }
+
+
+def of_motion(
+    runs: Sequence[Recording], on_the_arm: Sequence[Recording], accents: Sequence[float]
+) -> Fields:
+    """The measures of a player's motion. Tilt and tremor hold only for the runs on the forearm."""
+    frames = {run: resample(run, HZ) for run in runs if run.seconds >= 1}
+    arm = [run for run in on_the_arm if run in frames]
+    tilting = [frames[run] for run in arm if run.gravity]
+    return {
+        "worn_s": sum(len(acc) // HZ for acc in frames.values()),
+        "active_s": sum(map(active_seconds, frames.values())),
+        "tilt": tilt_range(np.concatenate(tilting)) if tilting else None,
+        "tremor": tremor([frames[run] for run in arm if run.hz >= _TREMOR_NEEDS_HZ]),
+        "smoothness": smoothness(runs, np.array(accents)),
     }
 
 
@@ -60,24 +62,44 @@ def tilt_range(acc: Floats) -> Fields:
 
 
 def timing(notes: Sequence[Fields]) -> Fields | None:
-    """Accents against their cues, before quantising. Positive is late."""
-    if len(notes) < 2:
+    """Accents against the beat that the player was given, before quantising. Positive is late."""
+    timed = [(note, off_s) for note in notes if (off_s := _off_the_beat_s(note)) is not None]
+    if len(timed) < 2:
         return None
-    off, period = np.array([(note["off_s"], note["period_s"]) for note in notes]).T
-    clocks = [note["clock_s"] for note in notes if note.get("clock_s") is not None]
+    beat_s = np.array([60 / note["tempo"] for note, _ in timed])
+    turns = np.exp(2j * np.pi * np.array([off_s for _, off_s in timed]) / beat_s)
+    # A player who is near half a beat late is not now and then half a beat early.
+    usual = turns.mean()
+    off_s = (np.angle(usual) + np.angle(turns * np.conj(usual))) / (2 * np.pi) * beat_s
+    clocks = [note["clock_s"] for note, _ in timed if note.get("clock_s") is not None]
     return {
-        "n": len(notes),
-        "mean_ms": round(1000 * float(off.mean()), 1),
-        "sd_ms": round(1000 * float(off.std(ddof=1)), 1),
-        "vector_length": round(float(abs(np.exp(2j * np.pi * off / period).mean())), 2),
+        "n": len(timed),
+        "mean_ms": round(1000 * float(off_s.mean()), 1),
+        "sd_ms": round(1000 * float(off_s.std(ddof=1)), 1),
+        "vector_length": round(float(abs(usual)), 2),
         "clock_ms": round(1000 * float(np.median(clocks)), 1) if clocks else None,
     }
 
 
-def together(accents: Floats, others: Floats) -> Fields | None:
-    """How many accents fell with another player's, and how closely."""
-    if not len(accents) or not len(others):
+def _off_the_beat_s(note: Fields) -> float | None:
+    """Version 1 of the store timed a note against its nearest step. Its slot shows which."""
+    if "off_s" not in note:
         return None
+    beat_s, step_s = 60 / note["tempo"], note["period_s"]
+    if step_s > 0.99 * beat_s:
+        return float(note["off_s"])
+    if "beat" not in note:
+        return None
+    after_beat_0_s = note["beat"] * beat_s - (note["sounds_at"] - note["moved_at"])
+    steps = round((after_beat_0_s - note["off_s"]) / step_s)
+    return float((note["off_s"] + steps * step_s) % beat_s)
+
+
+def together(own: Sequence[float], of_others: Sequence[float]) -> Fields | None:
+    """How many accents fell with another player's, and how closely."""
+    if not own or not of_others:
+        return None
+    accents, others = np.array(own), np.sort(of_others)
     after = np.searchsorted(others, accents)
     sides = others[np.clip([after - 1, after], 0, len(others) - 1)]
     apart = np.abs(sides - accents).min(axis=0)

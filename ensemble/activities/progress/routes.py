@@ -1,6 +1,5 @@
 """The Progress page: reports, and each person's data as a whole."""
 
-import asyncio
 import secrets
 from typing import Literal
 
@@ -8,28 +7,42 @@ from fastapi import APIRouter, Request
 from fastapi.responses import FileResponse
 from starlette.background import BackgroundTask
 
-from ensemble.console.context import Console, Here, Json, Text, in_store, receive_file
+from ensemble.console.context import Console, Here, Json, Text, receive_file
 from ensemble.files import MB
-from ensemble.room import wearers
 from ensemble.room.keeper import Keeper
+from ensemble.sound.commands import Record
+from ensemble.sound.engine import new_recording_path
 from ensemble.store import people, sessions
+from ensemble.store.database import in_store
+from ensemble.store.erase import plan_erasure
 
 router = APIRouter(prefix="/api")
 UPLOADS = {"/api/people/import": 2000 * MB}
 
 
+@router.get("/people/erasure")
+async def erasure(person: str, console: Here) -> Json:
+    """What erasing a person would remove, and what it would leave."""
+    await console.roster.settle()
+    plan = await in_store(lambda db: plan_erasure(db, people.find_person(db, person)))
+    return {"name": plan.person.name, "goes": plan.goes(), "stays": plan.stays()}
+
+
 @router.post("/people/erase")
 async def erase(name: Text, console: Here) -> Json:
-    """Erase a person for good. If they are in the room, they leave it first."""
-    person = await in_store(lambda db: people.find_person(db, name))
-    if keeper := console.room.find(Keeper):
-        for device in list(console.room.devices):
-            if (wearer := keeper.person(device)) and wearer.id == person.id:
-                await wearers.confirm(console.server, device, None)
-        for seat in [n for n, known in keeper.in_seats.items() if known and known.id == person.id]:
-            await wearers.clear_seat(console.server, seat)
-        await asyncio.to_thread(keeper.settle)
-    return await console.jobs.run("Erasing", "erase", person.id, "--yes")
+    """Erase a person for good. A recording that they are in ends first, and a new one begins."""
+    await console.roster.settle()
+    plan = await in_store(lambda db: plan_erasure(db, people.find_person(db, name)))
+    engine = console.server.engine
+    interrupted = engine.recording is not None and engine.recording.absolute() in plan.recordings
+    if interrupted:
+        await console.server.finish_recording()
+    try:
+        return await console.jobs.run("Erasing", "erase", plan.person.id, "--yes")
+    finally:
+        await console.roster.catch_up()
+        if interrupted:
+            console.room.sound(Record(str(new_recording_path())))
 
 
 @router.put("/people/import")
@@ -51,13 +64,17 @@ async def export(person: str, console: Here) -> FileResponse:
 
 
 @router.post("/sessions/reassign")
-async def reassign(session: Text, wearer: Text, name: Text = "") -> None:
-    """Say who really wore a device in a session."""
+async def reassign(session: Text, wearer: Text, console: Here, name: Text = "") -> None:
+    """Say who really wore a device in a session. If they still wear it, their settings follow."""
+    await console.roster.settle()
     await in_store(
         lambda db: sessions.reassign(
             db, session, wearer, people.find_person(db, name, create=True).id if name else None
         )
     )
+    keeper = console.room.observers.find(Keeper)
+    if keeper and (device := keeper.device_worn(session, wearer)) in console.room.devices:
+        await console.roster.confirm(device, name or None)
 
 
 @router.get("/report.{form}")
@@ -78,6 +95,7 @@ async def session_again(form: Literal["wav", "mid"], session: str, console: Here
 
 async def _made(console: Console, title: str, command: list[str], name: str) -> FileResponse:
     """What a command writes to its --out."""
+    await console.roster.settle()
     path = console.jobs.path(f"{secrets.token_hex(4)}.{name.rsplit('.', 1)[1]}")
     await console.jobs.run(title, *command, "--out", path)
     return FileResponse(

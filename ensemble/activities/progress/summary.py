@@ -4,13 +4,15 @@ import csv
 import io
 from collections.abc import Sequence
 from pathlib import Path
+from sqlite3 import Connection
 
 from ensemble.activities import offered
 from ensemble.gestures.sets import as_text
 from ensemble.reports.page import filled, page
 from ensemble.reports.plots import trend
+from ensemble.store import sessions
 from ensemble.store.people import Person
-from ensemble.store.visits import Fields, Visit, results_of
+from ensemble.store.visits import Fields, Visit
 
 _HERE = Path(__file__).parent
 _TRENDS = (
@@ -64,7 +66,7 @@ def to_csv(visits: Sequence[Visit]) -> bytes:
     return text.getvalue().encode("utf-8-sig")
 
 
-def to_html(visits: list[Visit], person: Person | None = None) -> str:
+def to_html(db: Connection, visits: list[Visit], person: Person | None = None) -> str:
     """The report of one person's visits over time, or with no person of one session's."""
     rows = [row(visit) for visit in visits]
     detailed = [
@@ -81,7 +83,7 @@ def to_html(visits: list[Visit], person: Person | None = None) -> str:
         )
     ]
     for activity in offered("report"):
-        if results := results_of(visits, activity.SECTION.kind):
+        if results := sessions.results(db, visits, activity.SECTION.kind):
             sections.append(activity.SECTION.write(results, person))
     if person and rows:
         sections.append(filled(_HERE / "sessions.html", rows=rows))

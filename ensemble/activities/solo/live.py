@@ -9,7 +9,7 @@ from ensemble.music.chords import NUMERALS, Chord
 from ensemble.music.grid import BEATS_IN_BAR
 from ensemble.music.notes import Note
 from ensemble.room.backing import backing
-from ensemble.room.metronome import AHEAD_S
+from ensemble.room.beat import AHEAD_S, Loan
 from ensemble.room.observer import Observer
 from ensemble.room.room import Room
 from ensemble.sound.commands import Strike
@@ -27,14 +27,15 @@ class Solo(Observer):
         self.backing = True
         self.layers: list[list[tuple[float, Note]]] = []
         self._room = room
-        self._done_until = room.play.grid.beat_at(room.now + AHEAD_S)
+        room.lend_beat(self, Loan({"mode": "free"}))
+        self._done_until = room.beat.grid.beat_at(room.now + AHEAD_S)
         self._start = BEATS_IN_BAR * math.ceil(self._done_until / BEATS_IN_BAR)
         self._recording_until = -math.inf
 
     def record(self) -> None:
         """Start a layer now. The oldest makes way when there are too many."""
         self.layers = [*(layer for layer in self.layers if layer), []][-_MOST_LAYERS:]
-        self._recording_until = self._room.play.grid.beat_at(self._room.now) + LOOP_BEATS
+        self._recording_until = self._room.beat.grid.beat_at(self._room.now) + LOOP_BEATS
 
     def undo(self) -> None:
         """Take away the newest layer."""
@@ -42,19 +43,21 @@ class Solo(Observer):
 
     def on_note(self, note: Note) -> None:
         """Keep the note, if a layer is being recorded."""
-        beat = self._room.play.grid.beat_at(note.sounds_at)
+        beat = self._room.beat.grid.beat_at(note.sounds_at)
         if beat < self._recording_until:
             self.layers[-1].append((beat, note))
 
+    def on_beat(self, beat: int, at: float) -> None:
+        """Play the backing."""
+        if self.backing and beat >= self._start:
+            for strike in backing(Chord.on(self._degree(beat), self._room.beat.scale), beat, at):
+                self._room.strike(strike)
+
     def on_tick(self, now: float) -> None:
-        """Send the backing and the layers for the moments that have come within reach."""
-        grid, scale = self._room.play.grid, self._room.play.score.scale
+        """Send the layers for the moments that have come within reach."""
+        grid, scale = self._room.beat.grid, self._room.beat.scale
         since = max(self._done_until, grid.beat_at(now))
         self._done_until = until = max(grid.beat_at(now + AHEAD_S), since)
-        for beat in range(max(math.floor(since) + 1, self._start), math.floor(until) + 1):
-            chord = Chord.on(self._degree(beat), scale)
-            for strike in backing(chord, beat, grid.time_of(beat)) if self.backing else ():
-                self._room.strike(strike)
         for played, note in (kept for layer in self.layers for kept in layer):
             again = played + LOOP_BEATS * max(math.floor((until - played) / LOOP_BEATS), 1)
             if since < again <= until:
@@ -67,7 +70,7 @@ class Solo(Observer):
 
     def view(self, now: float) -> dict[str, Any]:
         """The chord, and the looper's state."""
-        beat = self._room.play.grid.beat_at(now)
+        beat = self._room.beat.grid.beat_at(now)
         shown = max(beat, self._start)
         return {
             "backing": self.backing,
@@ -78,5 +81,5 @@ class Solo(Observer):
         }
 
     def _degree(self, beat: float) -> int:
-        chords = _BRIGHT if 4 in self._room.play.score.scale.intervals else _DARK
+        chords = _BRIGHT if 4 in self._room.beat.scale.intervals else _DARK
         return chords[int((beat - self._start) // BEATS_IN_BAR) % len(chords)]

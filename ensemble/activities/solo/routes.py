@@ -15,14 +15,13 @@ async def solo(
     action: Literal["start", "stop", "backing", "record", "undo"], console: Here
 ) -> None:
     """Start or stop improvising, switch the backing, or work the looper."""
-    room, current = console.room, console.room.find(Solo)
+    room, current = console.room, console.room.observers.find(Solo)
     if action == "start":
-        await console.server.change(lambda setup: setup.changed({"mode": "free"}))
-        room.add("routine", None)
+        room.remove("solo")
         room.silence(on=False)
         room.add("solo", Solo(room))
     elif action == "stop" or not current:
-        room.add("solo", None)
+        room.remove("solo")
     elif action == "backing":
         current.backing = not current.backing
     elif action == "record":

@@ -1,6 +1,7 @@
 """Leads a room through a routine."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,10 +14,10 @@ from ensemble.music.grid import BEATS_IN_BAR
 from ensemble.music.notes import Note
 from ensemble.music.sounds import PITCHED
 from ensemble.room.backing import backing
-from ensemble.room.metronome import AHEAD_S
+from ensemble.room.beat import AHEAD_S, Loan
 from ensemble.room.observer import Observer
 from ensemble.room.room import Room
-from ensemble.room.setup import GRIDS, Setup
+from ensemble.room.setup import GRIDS
 
 _REACH_BEATS = 0.5
 """How far from its cue a movement still answers it."""
@@ -31,21 +32,19 @@ class Call:
     result: str | None = None
     """`right`, `other` for another gesture, or `missed`."""
     waited: bool = False
+    by: str | None = None
+    """The device that it counts for, until its result has been reported."""
 
 
-def setup_for(routine: Routine, setup: Setup) -> Setup:
-    """The set-up in which a routine comes out as written."""
-    fitting = [
-        name
-        for name in (setup.grid, *GRIDS)
-        if all(
-            abs(s.beat * GRIDS[name] - round(s.beat * GRIDS[name])) < 1e-6 for s in routine.steps
-        )
-    ]
-    heading, grid = routine.heading, (*fitting, "sixteenths")[0]
-    return setup.changed(
-        {"mode": "sync", "tempo": heading.tempo, "scale": heading.scale, "grid": grid}
-    )
+def music_for(routine: Routine, grid: str) -> dict[str, object]:
+    """The music in which a routine comes out as written. The room's grid stays if it fits."""
+
+    def fits(name: str) -> bool:
+        places = [step.beat * GRIDS[name] for step in routine.steps]
+        return all(abs(place - round(place)) < 1e-6 for place in places)
+
+    heading, fitting = routine.heading, next(filter(fits, (grid, *GRIDS)), "sixteenths")
+    return {"mode": "sync", "tempo": heading.tempo, "scale": heading.scale, "grid": fitting}
 
 
 class Conductor(Observer):
@@ -56,39 +55,41 @@ class Conductor(Observer):
         room: Room,
         routine: Routine,
         count_in: int = BEATS_IN_BAR,
-        devices: dict[int, str] | None = None,
+        seats: Collection[int] = (),
     ) -> None:
         self.routine = routine
-        self._room, play = room, room.play
-        self._devices = devices or {player.seat: player.device for player in play.players.values()}
-        gestures = {seat: play.score.parts[seat].gestures for seat in self._devices}
+        self._room = room
+        seats = seats or [player.seat for player in room.seats.players.values()]
+        gestures = {seat: room.seats.parts[seat].gestures for seat in seats}
         self.calls = [Call(step) for step in routine.cast(gestures)]
         if not self.calls:
             raise EnsembleError("A routine needs a player. Join a watch first.")
+        room.lend_beat(self, Loan(music_for(routine, room.seats.score.setup.grid)))
         self.start = BEATS_IN_BAR * math.ceil(
-            (play.grid.beat_at(room.now) + count_in) / BEATS_IN_BAR
+            (room.beat.grid.beat_at(room.now) + count_in) / BEATS_IN_BAR
         )
         """The room's beat on which the routine's first falls. Waiting moves it on."""
         self._beats = routine.beats * routine.heading.repeat
         self._open = list(self.calls)
         self._next_backing = 0
-        self._stopped = self._reported = False
+        self._stopped = False
 
     def cue_time(self, step: Step) -> float:
         """When the step's movement should have its accent."""
-        play = self._room.play
-        lag_s = play.lag * play.grid.step_s * (play.score.setup.mode == "sync")
-        return play.grid.time_of(self.start + step.beat) - lag_s
+        beat = self._room.beat
+        lag_s = self._room.lag * beat.grid.step_s if beat.music.mode == "sync" else 0
+        return beat.grid.time_of(self.start + step.beat) - lag_s
 
     def arrange(self, note: Note) -> Note:
         """Tick off the step that the note answers, and fit its pitch to the tune or the chord."""
-        grid = self._room.play.grid
+        grid = self._room.beat.grid
         beat = grid.beat_at(note.sounds_at) - self.start + 0.01
         if self._stopped or not -1 < beat < self._beats:
             return note
         degree = None
         if call := self._answered(note):
             call.result = "right" if note.gesture == call.step.gesture else "other"
+            call.by = note.device
             degree, beat = call.step.degree, call.step.beat
             if not call.waited:
                 note = replace(note, cued_at=self.cue_time(call.step))
@@ -96,44 +97,55 @@ class Conductor(Observer):
                 self._open.remove(call)
         if note.pitch is None:
             return note
-        scale, home = self._room.play.score.scale, PITCHED[note.instrument]
+        scale, home = self._room.beat.scale, PITCHED[note.instrument]
         if degree:
             return replace(note, pitch=scale.pitch(degree, home))
-        own = self._room.play.score.parts[note.seat].sounds[note.gesture].degree or 1
+        own = self._room.seats.parts[note.seat].sounds[note.gesture].degree or 1
         return replace(note, pitch=self._chord(beat).pitch(own, scale.pitch(1, home)))
 
     def on_tick(self, now: float) -> None:
         """Close or hold the steps that are overdue, and play the backing."""
         if self._stopped:
             return
-        play = self._room.play
-        seated = {player.seat for player in play.players.values()}
+        seats, grid = self._room.seats, self._room.beat.grid
+        seated = {player.seat for player in seats.players.values()}
         # A decision comes some time after its movement, so a step stays open that much longer.
-        overdue = now - _REACH_BEATS * play.grid.beat_s - play.score.delay_s
+        overdue = now - _REACH_BEATS * grid.beat_s - seats.delay_s
         while self._open and self.cue_time(self._open[0].step) < overdue:
             if self.routine.heading.wait and self._open[0].step.part in seated:
                 self._open[0].waited = True
                 self.start += 1
             else:
-                self._open.pop(0).result = "missed"
-        has_bass = any(play.score.parts[seat].player.instrument == "bass" for seat in seated)
-        while (at := play.grid.time_of(self.start + self._next_backing)) < now + AHEAD_S:
+                missed = self._open.pop(0)
+                missed.result, missed.by = "missed", seats.device_in(missed.step.part)
+        has_bass = any(seats.parts[seat].settings.instrument == "bass" for seat in seated)
+        while (at := grid.time_of(self.start + self._next_backing)) < now + AHEAD_S:
             beat, self._next_backing = self._next_backing, self._next_backing + 1
             if beat < self._beats and at > now:
                 for strike in backing(self._chord(beat), beat, at, bass=not has_bass):
                     self._room.strike(strike)
         if not self._open:
             self.close()
+            if grid.beat_at(now) >= self.start + self._beats:
+                self._room.return_beat(self)
 
     def close(self) -> None:
-        """Report how each player did, once."""
-        for seat, (right, steps) in () if self._reported else self.results().items():
-            self._room.report(self._devices[seat], "routine", {"right": right, "steps": steps})
-        self._reported = True
+        """Report how each player did."""
+        for device in {call.by for call in self.calls if call.by}:
+            self.on_handover(device)
+
+    def on_handover(self, device: str) -> None:
+        """Report the steps that have passed for a device's wearer, once."""
+        if own := [call for call in self.calls if call.by == device]:
+            for call in own:
+                call.by = None
+            right = sum(call.result == "right" for call in own)
+            self._room.report(device, "routine", {"right": right, "steps": len(own)})
 
     def on_silence(self) -> None:
         """Silence ends the routine."""
         self._stopped = True
+        self._room.return_beat(self)
 
     def results(self) -> dict[int, tuple[int, int]]:
         """For each seat, the steps that were right and those that have passed."""
@@ -148,7 +160,7 @@ class Conductor(Observer):
 
     def view(self, now: float) -> dict[str, Any]:
         """The lanes of coming gestures, and how each player is doing."""
-        beat = self._room.play.grid.beat_at(now) - self.start
+        beat = self._room.beat.grid.beat_at(now) - self.start
         return {
             "title": self.routine.heading.title,
             "beat": beat,
@@ -175,8 +187,8 @@ class Conductor(Observer):
             return 0 if call.waited else abs(self.cue_time(call.step) - note.moved_at)
 
         own = [call for call in self._open[:40] if call.step.part == note.seat]
-        reach_s = _REACH_BEATS * self._room.play.grid.beat_s
+        reach_s = _REACH_BEATS * self._room.beat.grid.beat_s
         return min((call for call in own if off_s(call) <= reach_s), key=off_s, default=None)
 
     def _chord(self, beat: float) -> Chord:
-        return Chord.on(self.routine.chord_at(beat), self._room.play.score.scale)
+        return Chord.on(self.routine.chord_at(beat), self._room.beat.scale)

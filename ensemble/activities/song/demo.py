@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ensemble.activities.song.conductor import Conductor, setup_for
+from ensemble.activities.song.conductor import Conductor, music_for
 from ensemble.activities.song.routine import Routine
 from ensemble.activities.song.shelf import SHIPPED, read_routine
 from ensemble.links.replay import replay
@@ -28,18 +28,18 @@ def demo_setup() -> Setup:
         {"name": name, "device": f"simulated-{name.lower()}", "volume": volume}
         for name, volume in zip(_NAMES, _VOLUMES, strict=True)
     ]
-    return setup_for(PIECE, Setup.checked({"players": players, "pulse": False}, "demo"))
+    return Setup.checked({"players": players, "pulse": False} | music_for(PIECE, "eighths"), "demo")
 
 
 async def perform(server: Server, seconds: float) -> None:
     """Play the piece, round and round, for this long."""
     room, rng = server.room, np.random.default_rng(1)
-    devices = [player.device or "" for player in room.play.score.setup.players]
-    count_in = math.ceil(_LEAD_IN_S / room.play.grid.beat_s)
-    conductor = Conductor(room, _lasting(PIECE, seconds), count_in, dict(enumerate(devices)))
+    devices = [player.device or "" for player in room.seats.score.setup.players]
+    count_in = math.ceil(_LEAD_IN_S / room.beat.grid.beat_s)
+    conductor = Conductor(room, _lasting(PIECE, seconds), count_in, range(len(devices)))
     room.add("routine", conductor)
     start = server.clock()
-    ends = room.play.grid.time_of(conductor.start) + seconds - start
+    ends = room.beat.grid.time_of(conductor.start) + seconds - start
     async with asyncio.TaskGroup() as watches:
         for seat, device in enumerate(devices):
             steps = [call.step for call in conductor.calls if call.step.part == seat]
@@ -52,7 +52,7 @@ async def perform(server: Server, seconds: float) -> None:
             uplink = Uplink(server.address, server.topics, device, "simulated watch")
             movement = wrist.perform(score, ends, rng)
             watches.create_task(replay(uplink, movement, server.clock, start=start))
-    room.add("routine", None)
+    room.remove("routine")
     await asyncio.sleep(_RING_S)
 
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Body
 
-from ensemble.activities.song.conductor import Conductor, setup_for
+from ensemble.activities.song.conductor import Conductor
 from ensemble.activities.song.routine import parse_routine
 from ensemble.activities.song.shelf import SHIPPED, read_routine, routine_text
 from ensemble.console.context import Flag, Here, Json, Text
@@ -55,15 +55,13 @@ def delete(routine: Text) -> None:
 @router.post("/routines/play")
 async def play(console: Here, routine: Text = "", wait: Flag = False) -> None:
     """Start a routine after a count-in, or with none stop."""
-    console.room.add("routine", None)
+    console.room.remove("routine")
     if not routine:
         return
     if routine not in _files():
         raise EnsembleError("That routine is no longer there.")
     chosen = read_routine(_files()[routine]).waiting(wait)
-    if not console.room.play.players:
+    if not console.room.seats.players:
         raise EnsembleError("A routine needs a player. Join a watch first.")
-    await console.server.change(lambda setup: setup_for(chosen, setup))
-    console.room.add("solo", None)
     console.room.silence(on=False)
     console.room.add("routine", Conductor(console.room, chosen))

@@ -5,12 +5,12 @@ from typing import Any
 
 from ensemble.errors import EnsembleError
 from ensemble.gestures.bounds import MARGIN, find_movement
-from ensemble.gestures.gesture import Body, Gesture, Model
+from ensemble.gestures.gesture import Gesture, Model
 from ensemble.gestures.sets import REST, Take
 from ensemble.gestures.windows import HZ
 from ensemble.motion.recording import Recording
 from ensemble.music.sounds import default_sounds
-from ensemble.room.capture import capturing
+from ensemble.room.capture import capturing, worn_body
 from ensemble.room.observer import Observer
 from ensemble.room.room import Room
 from ensemble.sound.commands import PREVIEW, Strike
@@ -38,9 +38,7 @@ async def record_take(room: Room, device: str, label: str) -> Take:
         raise EnsembleError(
             "The watch sent nothing during the take. Move it closer, and try again."
         )
-    player = room.play.players.get(device)
-    body = Body(hand=player.listener.body.hand) if player else Body()
-    return Take(label, Recording(samples.t - samples.t[0], body.adjust(samples.acc)))
+    return Take(label, capture.as_worn(samples).shifted(-samples.t[0]))
 
 
 def _has_ended(samples: Recording) -> bool:
@@ -55,18 +53,19 @@ class Trial(Observer):
 
     def __init__(self, room: Room, device: str, model: Model) -> None:
         self.claims = frozenset([device])
-        player = room.play.players.get(device)
         self._room, self._model = room, model
-        self._body = Body(hand=player.listener.body.hand) if player else Body()
+        self._body = worn_body(room, device)
         self._listener = model.listener(self._body)
         self._sounds = default_sounds(model.labels, "marimba")
         self._last: dict[str, Any] = {}
 
     def on_motion(self, device: str, samples: Recording, now: float) -> None:
         """Sound each gesture at once."""
-        for found in self._listener.feed(samples) if device in self.claims else ():
+        if device not in self.claims:
+            return
+        for found in self._listener.feed(samples):
             if isinstance(found, Gesture):
-                pitch = self._sounds[found.label].pitch(self._room.play.score.scale)
+                pitch = self._sounds[found.label].pitch(self._room.beat.scale)
                 self._room.strike(Strike(now, PREVIEW, "marimba", pitch, found.strength))
                 self._last = {"at": now, "gesture": found.label, "confidence": found.confidence}
             else:

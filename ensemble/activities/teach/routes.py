@@ -1,29 +1,29 @@
 """The Teach page: recording gesture sets, training, trying and assigning."""
 
 import asyncio
-from pathlib import Path
 from typing import Annotated
 
 import numpy as np
 from fastapi import APIRouter, Body
 
 from ensemble.activities.teach.live import Trial, record_take
+from ensemble.activities.teach.shelf import (
+    delete_take,
+    folder_of,
+    hand_round,
+    keep_take,
+    model_of,
+    recorded_device,
+)
 from ensemble.console.context import Here, Json, Text
 from ensemble.errors import EnsembleError
 from ensemble.files import named, names_in
 from ensemble.gestures.advice import check_take
-from ensemble.gestures.folder import SetFolder
 from ensemble.gestures.sets import REST, Take, tidy_label
-from ensemble.room import wearers
 from ensemble.room.score import warm_model
-from ensemble.room.setup import SEATS, Setup
+from ensemble.room.setup import SEATS
 
 router = APIRouter(prefix="/api/teach")
-
-
-def model_of(name: str) -> Path:
-    """Where a set's model is kept."""
-    return named("sets", name) / "model.safetensors"
 
 
 @router.get("/sets")
@@ -34,33 +34,29 @@ async def sets() -> Json:
 
 
 @router.get("/takes")
-def takes(name: str) -> Json:
-    """A set's takes, each with a curve to draw."""
-    found = SetFolder(named("sets", name)).takes()
+async def takes(name: str, console: Here) -> Json:
+    """A set's takes, each with a curve to draw, and the watch of whoever made them."""
+    found = await asyncio.to_thread(folder_of(name).takes)
     return {
         "takes": [_drawn(file, take) for file, take in found.items()],
         "trained": model_of(name).exists(),
+        "recorded": await recorded_device(console.room, name),
     }
 
 
 @router.post("/take")
 async def take(name: Text, gesture: Text, device: Text, console: Here) -> Json:
     """Count down, record a take, save it, and say what is wrong with it, if anything."""
-    folder = SetFolder(named("sets", name))
+    others = await asyncio.to_thread(folder_of(name).takes)
     made = await record_take(console.room, device, tidy_label(gesture))
-
-    def save() -> Json:
-        file = folder.add(made)
-        others = [other for other_file, other in folder.takes().items() if other_file != file]
-        return {"file": file, "problem": check_take(made, others)}
-
-    return await asyncio.to_thread(save)
+    file = await keep_take(console.room, name, device, made)
+    return {"file": file, "problem": await asyncio.to_thread(check_take, made, [*others.values()])}
 
 
 @router.post("/delete")
-def delete(name: Text, file: Text) -> None:
+async def delete(name: Text, file: Text) -> None:
     """Take a take out of its set."""
-    SetFolder(named("sets", name)).delete(file)
+    await delete_take(name, file)
 
 
 @router.post("/train")
@@ -71,17 +67,18 @@ async def train(name: Text, console: Here) -> Json:
     found = await console.jobs.run(
         "Training", "train", named("sets", name), "--out", model_of(name)
     )
-    for seat, player in enumerate(console.room.play.score.setup.players):
-        if player.model == str(model_of(name)):
-            await assign(seat, console, name)
+    await hand_round(console.room, console.roster, name)
     return found
 
 
 @router.post("/try")
 async def try_it(console: Here, name: Text = "", device: Text = "") -> None:
     """Play a device through a set's model, or with no set stop."""
-    model = await asyncio.to_thread(warm_model, str(model_of(name))) if name else None
-    console.room.add("trial", Trial(console.room, device, model) if model else None)
+    if name:
+        model = await asyncio.to_thread(warm_model, str(model_of(name)))
+        console.room.add("trial", Trial(console.room, device, model))
+    else:
+        console.room.remove("trial")
 
 
 @router.post("/assign")
@@ -89,22 +86,8 @@ async def assign(
     seat: Annotated[int, Body(ge=0, lt=SEATS)], console: Here, name: Text = ""
 ) -> None:
     """Give a seat a set's model, or with no set the room's own."""
-    path = str(model_of(name)) if name else None
-    labels = (
-        await asyncio.to_thread(warm_model, path or console.room.play.score.setup.model)
-    ).labels
-
-    def with_model(setup: Setup) -> Setup:
-        player = setup.players[seat]
-        sounds = {gesture: sound for gesture, sound in player.sounds.items() if gesture in labels}
-        off = [gesture for gesture in player.off if gesture in labels]
-        # A set was taught at the player's own size and with their own arm.
-        fresh = {"sensitivity": 1, "mirror": False} if player.model != path else {}
-        return setup.with_player(seat, {"model": path, "sounds": sounds, "off": off} | fresh)
-
-    console.room.add("trial", None)
-    await console.server.change(with_model)
-    await wearers.keep_seat(console.server, seat)
+    console.room.remove("trial")
+    await console.roster.give_model(seat, model_of(name) if name else None)
 
 
 def _drawn(file: str, take: Take) -> Json:

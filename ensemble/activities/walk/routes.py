@@ -14,8 +14,6 @@ from ensemble.console.context import (
     Json,
     Text,
     need_present,
-    recall,
-    remember,
 )
 from ensemble.errors import EnsembleError
 
@@ -31,8 +29,8 @@ async def start_walk(
         settings | ({"condition": "silence", "beat": "off"} if new_baseline else {}), ""
     )
     need_present(console, device)
-    kept = None if new_baseline else (await recall(console, device)).get("walk")
-    console.room.add("walk", None)
+    kept = None if new_baseline else (await console.roster.profile(device)).get("walk")
+    console.room.remove("walk")
     console.room.add(
         "walk", Walking(console.room, device, chosen, Baseline(**kept) if kept else None)
     )
@@ -41,20 +39,20 @@ async def start_walk(
 @router.post("/walk/change")
 async def change_walk(settings: Choices, console: Here) -> None:
     """Change what the walker hears."""
-    if walking := console.room.find(Walking):
+    if walking := console.room.observers.find(Walking):
         walking.feedback.settings = walking.feedback.settings.changed(settings)
 
 
 @router.post("/walk/stop")
 async def stop_walk(console: Here, new_baseline: Flag = False) -> Json:
     """End the walk and give its results. It can be kept as the person's baseline."""
-    if not (walking := console.room.find(Walking)):
+    if not (walking := console.room.observers.find(Walking)):
         return {}
-    console.room.add("walk", None)
+    console.room.remove("walk")
     if new_baseline:
         if not (baseline := walking.gait.own_baseline()):
             raise EnsembleError(
                 f"A baseline needs more than {FEWEST_STEPS} steps. Walk for half a minute."
             )
-        await remember(console, min(walking.claims), {"walk": asdict(baseline)})
+        await console.roster.remember(min(walking.claims), {"walk": asdict(baseline)})
     return walking.gait.results()

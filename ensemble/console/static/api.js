@@ -16,7 +16,7 @@ export const url = (path, query = {}) => `/api/${path}?${new URLSearchParams(que
 export const get = (path, query) => call("GET", url(path, query));
 export const post = (path, body = {}) => call("POST", `/api/${path}`, body);
 export const patch = (path, body) => call("PATCH", `/api/${path}`, body);
-export const upload = (path, file) => call("PUT", url(path, { name: file.name }), file);
+export const upload = (path, file, query) => call("PUT", url(path, { name: file.name, ...query }), file);
 
 // The latest of everything, and the room's clock.
 export const room = {

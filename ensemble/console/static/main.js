@@ -14,6 +14,7 @@ function open() {
   const name = Object.hasOwn(PAGES, location.hash.slice(1)) ? location.hash.slice(1) : Object.keys(PAGES)[0];
   const [title, make] = PAGES[name];
   page?.leave?.();
+  document.querySelector("dialog[open]")?.close();
   page = make();
   document.title = `${title}: Ensemble`;
   fill(nav, Object.entries(PAGES).map(([key, [text]]) => h("a", { href: `#${key}`, "aria-current": key === name && "page" }, text)));
@@ -31,10 +32,21 @@ async function onState(state) {
   lost.hidden = true;
   setText(silence, state.silenced ? "Sound on again" : "Silence all");
   silence.classList.toggle("on", state.silenced);
+  if (state.silenced) pausePlayers();
   if (restarted) return open();
   for (const { at, text } of state.news) if (at > (before.news.at(-1)?.at ?? 0)) toast(text);
   if (changed) page.configure?.();
   page.update?.(state);
+}
+
+// Some music is played by the browser, and not by the room.
+function pausePlayers() {
+  for (const player of document.querySelectorAll("audio, video")) player.pause();
+}
+
+async function setSilence(on) {
+  if (on) pausePlayers();
+  await post("silence", { on });
 }
 
 function animate() {
@@ -42,9 +54,12 @@ function animate() {
   page?.frame?.();
 }
 
-silence.onclick = attempt(() => post("silence", { on: !room.state.silenced }));
+silence.onclick = attempt(() => setSilence(!room.state.silenced));
 addEventListener("keydown", attempt(async ({ key }) => {
-  if (key === "Escape" && !document.querySelector("dialog[open]")) await post("silence", { on: true });
+  if (key !== "Escape") return;
+  const box = document.querySelector("dialog[open]");
+  if (box) box.close();
+  else await setSilence(true);
 }));
 addEventListener("hashchange", open);
 follow(onState, () => { lost.hidden = false; });

@@ -103,11 +103,22 @@ export function slider(min, max, step, onchange) {
   return input;
 }
 
+// The page behind is switched off by hand. A modal dialog would cover Silence all and the messages.
 export function dialog(title, ...children) {
-  const box = h("dialog", { "aria-label": title, onclose: () => box.remove() },
+  const [behind, opener] = [document.querySelectorAll("main, nav"), document.activeElement];
+  const setInert = (inert) => behind.forEach((part) => { part.inert = inert; });
+  const closed = () => {
+    shade.remove();
+    setInert(Boolean(document.querySelector("dialog[open]")));
+    opener?.focus();
+  };
+  const box = h("dialog", { "aria-label": title, onclose: closed },
     h("div.stack", h("div.row.spread", h("h2", title), button("Close", () => box.close())), children));
-  document.body.append(box);
-  box.showModal();
+  const shade = h("div.shade", box);
+  shade.style.top = `${document.querySelector("header").getBoundingClientRect().bottom}px`;
+  document.body.append(shade);
+  setInert(true);
+  box.show();
   return box;
 }
 

@@ -11,29 +11,27 @@ import soundfile
 from benchmarks.corpus import takes_of
 from ensemble import EnsembleError
 from ensemble.activities.progress import measures
+from ensemble.activities.progress.measuring import measured_visits
 from ensemble.activities.progress.summary import to_csv, to_html
-from ensemble.files import named, write_whole
 from ensemble.motion.simulated.arm import ROLL
 from ensemble.motion.simulated.wrist import Wrist
-from ensemble.room.keeper import Keeper
-from ensemble.room.setup import Setup, read_setup, write_setup
 from ensemble.store import sessions
 from ensemble.store.database import opened
-from ensemble.store.erase import erase
-from ensemble.store.people import everybody, find_person, remember
-from ensemble.store.transfer import export_person, import_person
-from tests.support.live import result
+from ensemble.store.exporting import export_person
+from ensemble.store.importing import import_person
+from ensemble.store.people import everybody
+from tests.support.clinic import Clinic, last_visits
+from tests.support.live import flicks, result
 from tests.support.movements import swinging
 from tests.support.needs import shared
-from tests.support.virtual import VirtualRoom, Watch
+from tests.support.virtual import Watch
 
 ANN = "=<b>Annelise</b>"
 
 
-def play_session(recordings=(), names=(ANN, "Bob")):
+def play_session(names=(ANN, "Bob")):
     """Ann is 40 ms late, has a 5 Hz tremor and makes one movement that is nothing. Bob is on time."""
-    room, rng = VirtualRoom(tempo=60), np.random.default_rng(0)
-    room.room.add("store", keeper := Keeper(room.room, list(recordings)))
+    room, rng = Clinic(tempo=60), np.random.default_rng(0)
     gestures = ["flick_left", "flick_right", "forward"] * 4
     for device, late_s, tremor in (("anns-watch", 0.04, 0.5), ("w2", 0, 0)):
         wrist = Wrist(0.5, 0.6, looseness=0, tremor_rms=tremor, tremor_hz=5)
@@ -45,20 +43,16 @@ def play_session(recordings=(), names=(ANN, "Bob")):
         )
         room.stream(Watch(device), recording)
     room.run(5)
-    with opened() as db:
-        people = [find_person(db, name, create=True) for name in names]
-    for device, person in zip(("anns-watch", "w2"), people, strict=False):
-        keeper.confirm(device, person)
+    people = [
+        room.do("confirm", d, name) for d, name in zip(("anns-watch", "w2"), names, strict=False)
+    ]
     room.run(46).room.close()
     return people
 
 
 def test_the_measures_recover_what_was_planted():
     play_session()
-    with opened() as db:
-        ann, bob = (
-            visit.measures for visit in sessions.visits(db, session=sessions.find_session(db, None))
-        )
+    ann, bob = (visit.measures for visit in last_visits())
     assert (
         ann["repetitions"]
         == bob["repetitions"]
@@ -104,13 +98,13 @@ def test_names_stay_text_in_reports_and_export_then_import_gives_an_equal_one(
 ):
     def report():
         with opened() as db:
-            visits = sessions.visits(db, person=ann.id)
+            visits = measured_visits(db, person=ann.id)
             motion = [
                 run.acc.tolist()
-                for w in sessions.wearers(db, person=ann.id)
-                for run in sessions.motion(db, w["id"])
+                for visit in visits
+                for run in sessions.motion(db, visit.wearers[0])
             ]
-        return to_html(visits, ann), to_csv(visits), motion
+            return to_html(db, visits, ann), to_csv(visits), motion
 
     ann, _ = play_session()
     play_session()
@@ -134,33 +128,6 @@ def test_names_stay_text_in_reports_and_export_then_import_gives_an_equal_one(
             assert len(everybody(db)) == people_before
             import_person(db, tmp_path / "ann")
         assert report() == before
-
-
-def test_after_erasing_the_name_is_in_no_file(home):
-    write_whole(home / "recordings/mix.wav", b"sound")
-    ann, other = play_session([home / "recordings/mix.wav"], ("Anns", "Anns Mother"))
-    for name in ("Anns left arm", "Morning", "Anns Mother"):
-        write_whole(named("sets", name) / "take.csv", b"motion")
-    write_setup(
-        Setup.checked({"tempo": 77, "players": [{"name": "Anns"}, {"name": "Cy"}]}, ""),
-        named("setups", "Group of anns", ".toml"),
-    )
-    with opened() as db:
-        remember(db, ann.id, {"sets": ["Morning"]})
-    with opened() as open_elsewhere, opened() as db:
-        assert erase(db, ann) == []
-        files = {path: path.read_bytes() for path in home.rglob("*") if path.is_file()}
-        (visit,) = sessions.visits(open_elsewhere, person=other.id)
-    for path, data in files.items():
-        assert b"anns" not in (str(path.relative_to(home)).encode() + data).lower().replace(
-            b"anns mother", b""
-        )
-    assert [path.parent.name for path in files if path.suffix in (".csv", ".wav")] == [
-        "Anns Mother"
-    ]
-    assert sum(visit.measures["repetitions"].values()) == 12
-    kept = read_setup(next((home / "setups").iterdir()))
-    assert (kept.tempo, [player.name for player in kept.players[:2]]) == (77, ["Player 1", "Cy"])
 
 
 def test_a_session_can_be_reassigned_rendered_and_recognised_again(tmp_path):
@@ -188,3 +155,46 @@ def test_a_session_can_be_reassigned_rendered_and_recognised_again(tmp_path):
     assert all(
         player["found"] == player["played"] for player in result("rescore", "last")["players"]
     )
+
+
+@pytest.mark.parametrize("late_s", [0.2, 0.29])
+def test_timing_is_against_the_beat_whatever_the_grid(clinic, late_s):
+    rng, found = np.random.default_rng(0), []
+    off_s = rng.normal(late_s, 0.04, 12)
+    score = [(1.2 * (n + 1) + off, "flick_left", 1) for n, off in enumerate(off_s)]
+    recording = Wrist(0.5, 0.6, looseness=0).perform(score, 16, rng)
+    for grid in ("eighths", "sixteenths"):
+        room = clinic(grid=grid)
+        room.asleep_s = 100 * len(found)
+        room.stream(Watch("a"), recording)
+        room.run(17).do("settle")
+        found.append(last_visits()[0].measures["timing"])
+    assert found[0] == found[1]
+    planted = (1000 * off_s.mean(), 1000 * off_s.std(ddof=1))
+    assert (found[0]["mean_ms"], found[0]["sd_ms"]) == pytest.approx(planted, abs=5)
+
+
+def test_notes_that_version_1_timed_against_a_step_are_put_right():
+    """Each was 200 ms after a beat of 0.6 s, and so 100 ms before an eighth."""
+    notes = [
+        {"tempo": 100, "period_s": 0.3, "off_s": -0.1, "beat": beat + 1.5}
+        | {"moved_at": 0.6 * beat + 0.2, "sounds_at": 0.6 * (beat + 1.5)}
+        for beat in range(4)
+    ]
+    assert measures.timing(notes)["mean_ms"] == 200
+
+
+def test_a_person_who_changes_watch_has_one_visit(clinic):
+    room = clinic(mode="free")
+    room.stream(Watch("w1"), flicks("forward", "flick_up"))
+    room.stream(Watch("w2"), flicks("flick_left", "flick_left", "flick_left", gap=4), after=3)
+    room.run(0.5).do("confirm", "w1", "Ann")
+    room.run(2.9).do("confirm", "w2", "Anne")
+    room.run(2).do("confirm", "w2", "Ann")
+    room.run(10).do("settle")
+    result("merge-people", "Anne", "--into", "Ann")
+    (ann,) = [visit for visit in last_visits() if visit.person]
+    assert ann.measures["repetitions"] == {"flick_left": 3, "flick_up": 1, "forward": 1}
+    assert ann.measures["together"] is None
+    players = result("sessions")["sessions"][0]["players"]
+    assert [(player["name"], player["notes"]) for player in players] == [("Ann", 5)]

@@ -5,14 +5,14 @@ import pytest
 from hypothesis import given
 
 from ensemble import EnsembleError
-from ensemble.activities.song.conductor import Conductor, setup_for
+from ensemble.activities.song.conductor import Conductor
 from ensemble.activities.song.routine import parse_routine
 from ensemble.activities.song.shelf import SHIPPED, read_routine, routine_text
 from ensemble.motion.simulated.wrist import GESTURES, Wrist
-from ensemble.room.score import open_score
 from ensemble.room.setup import Setup, read_setup
 from ensemble.sound.commands import BACKING
 from tests.room.test_setup import SETUP
+from tests.support.clinic import last_visits
 from tests.support.damage import EDITS, edited
 from tests.support.live import flicks
 from tests.support.virtual import START, VirtualRoom, Watch
@@ -22,8 +22,7 @@ TUNE = parse_routine("tempo: 60\nchords: I V\nplayer 1: a=3 . b . | flick_left=8
 
 def conducted(routine, players=1):
     room = VirtualRoom()
-    room.room.change(open_score(setup_for(routine, room.room.play.score.setup)))
-    conductor = Conductor(room.room, routine, devices={seat: f"w{seat}" for seat in range(players)})
+    conductor = Conductor(room.room, routine, seats=range(players))
     room.room.add("routine", conductor)
     return room, conductor
 
@@ -97,3 +96,32 @@ def test_damaged_routines_and_setups_are_read_or_refused_in_words(tmp_path, edit
             assert "\n" not in str(error)
         else:
             assert len(found.players) == 5 if isinstance(found, Setup) else found.cast({0: ["a"]})
+
+
+@pytest.mark.parametrize("ending", ["played", "stopped", "silenced"])
+def test_a_routine_gives_the_beat_back_as_it_was(ending):
+    room = VirtualRoom(mode="free", tempo=90)
+    before = room.room.beat.music
+    room.room.add("routine", Conductor(room.room, TUNE, seats=[0]))
+    during = room.run(3).room.beat.music
+    assert (during.mode, during.tempo, during.scale) == ("sync", 60, "major")
+    if ending == "played":
+        room.run(15)
+    elif ending == "stopped":
+        room.room.remove("routine")
+    else:
+        room.room.silence(on=True)
+    assert (room.room.beat.music, room.room.beat.grid.tempo) == (before, 90)
+
+
+def test_a_routines_steps_count_for_whoever_wore_the_watch_then(clinic):
+    room = clinic()
+    room.room.add("routine", conductor := Conductor(room.room, TUNE, seats=[0]))
+    follow(room, conductor)
+    room.run(0.1).do("confirm", "w0", "Ann")
+    room.run(conductor.cue_time(conductor.calls[2].step) + 1 - room.now).do("confirm", "w0", "Bob")
+    room.run(5).do("settle")
+    assert [(visit.name, visit.measures["routine"]) for visit in last_visits()] == [
+        ("Ann", {"right": 3, "steps": 3}),
+        ("Bob", {"right": 1, "steps": 1}),
+    ]

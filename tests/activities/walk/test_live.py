@@ -3,10 +3,16 @@
 import numpy as np
 import pytest
 
+from ensemble import Recording
 from ensemble.activities.walk.feedback import WalkSettings
 from ensemble.activities.walk.live import Walking
-from ensemble.sound.commands import BACKING, PREVIEW, PULSE
+from ensemble.room.beat import Loan
+from ensemble.room.observer import Observer
+from ensemble.sound.commands import BACKING, CHANNELS, PREVIEW, PULSE
+from ensemble.store import sessions
+from ensemble.store.database import opened
 from tests.activities.walk.simulated import STRIKES, WALK, walked
+from tests.support.clinic import last_visits
 from tests.support.virtual import VirtualRoom, Watch
 
 
@@ -21,3 +27,46 @@ def test_a_live_walk_has_its_tones_and_a_faster_beat_heard_and_felt():
     assert np.diff(beats) == pytest.approx(baseline.step_s / 1.1, abs=1e-4)
     assert sensor.on("cue")[-1]["period"] == pytest.approx(baseline.step_s / 1.1, abs=1e-3)
     assert not room.notes
+
+
+def walking_with_a_watch(**chosen):
+    """A sensor on the back and a watch on the wrist, in a room whose own beat is 0.75 s."""
+    room, baseline = VirtualRoom(tempo=80), walked(WALK).own_baseline()
+    room.stream(Watch("back"), WALK)
+    wrist = room.stream(Watch("wrist"), Recording.at_rate(np.tile([0, 0, 9.8], (1000, 1)), 50))
+    room.run(1).room.add("walk", Walking(room.room, "back", WalkSettings(**chosen), baseline))
+    room.run(0.3)
+    room.sounds.clear()
+    wrist.heard.clear()
+    return room, wrist, baseline
+
+
+def test_a_walker_hears_and_feels_one_beat_and_the_room_gets_its_own_back():
+    room, wrist, baseline = walking_with_a_watch(beat="both")
+    clicks = room.run(12).strikes(PULSE)
+    assert {click.sound for click in clicks} == {"woodblock"}
+    assert np.diff([click.at for click in clicks]) == pytest.approx(baseline.step_s, abs=1e-4)
+    periods = [cue["period"] for cue in wrist.on("cue")]
+    assert (min(periods), max(periods)) == pytest.approx([baseline.step_s] * 2, abs=1e-3)
+    room.room.remove("walk")
+    assert room.run(3).strikes(PULSE)[-1].sound.endswith("pulse")
+    assert wrist.on("cue")[-1]["period"] == pytest.approx(0.75, abs=1e-3)
+
+
+def test_a_silent_baseline_is_silent_and_still():
+    room, wrist, _ = walking_with_a_watch(condition="silence")
+    assert room.run(12).strikes(*range(CHANNELS)) == []
+    assert wrist.on("cue") == []
+
+
+def test_whoever_borrows_the_beat_ends_the_walk_whose_results_are_kept(clinic):
+    room = clinic()
+    room.stream(Watch("back"), WALK)
+    room.run(0.5).do("confirm", "back", "Ann")
+    room.room.add("walk", Walking(room.room, "back", WalkSettings(), None))
+    room.run(10).room.lend_beat(Observer(), Loan({"tempo": 70}))
+    room.do("settle")
+    assert (room.room.claimed("back"), room.room.beat.grid.tempo) == (False, 70)
+    with opened() as db:
+        (walk,) = sessions.results(db, last_visits(), "walk")
+    assert (walk.name, walk.fields["steps"]) == ("Ann", pytest.approx(14, abs=2))

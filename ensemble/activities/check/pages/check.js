@@ -1,7 +1,7 @@
 // The Self-check, for an older person alone: one thing at a time, in large type.
 import { post, room } from "../api.js";
+import { personInput } from "../people.js";
 import { button, field, fill, h, select, setOptions, setText } from "../ui.js";
-import { personInput } from "./player.js";
 
 const VERDICTS = {
   better: "▲ Better than usual", steady: "● Steady", worse: "▼ Less good than usual",
@@ -22,9 +22,17 @@ function results(found, name) {
 }
 
 export default function () {
-  const [[name, list], watch] = [personInput(), select([])];
+  const [[name, list], watch] = [personInput(), select([], (device) => followWatch(room.state.views.store?.people[device]))];
   const [step, title, words, count, left] = [h("p.quiet"), h("h2.huge"), h("p", { role: "status" }), h("p.huge"), h("progress", { "aria-label": "Time" })];
   const [done, watchField] = [h("section.card.centre.large", { hidden: true }), field("Your watch", watch)];
+  // The name is the chosen watch's wearer, until somebody types another.
+  let followed;
+  const followWatch = (wearer = "") => {
+    const now = JSON.stringify([watch.value, wearer]);
+    const typedBeforeAnyWatch = !wearer && followed === JSON.stringify(["", ""]);
+    if (now !== followed && !typedBeforeAnyWatch) name.value = wearer;
+    followed = now;
+  };
   const start = async () => {
     const who = name.value.trim();
     if (!who) throw new Error("Type your name first.");
@@ -33,13 +41,13 @@ export default function () {
     fill(done, results(await post("check", { name: who, device: watch.value }), who)).hidden = false;
   };
   const ready = h("section.card.centre.large", h("p", "Sit down, with the watch on your wrist. There are four easy movements, in about a minute. Stop if anything hurts."),
-    field("Your name", name), list, watchField, button("Start", start, ".main.big"));
+    watchField, field("Your name", name), list, button("Start", start, ".main.big"));
   const running = h("section.card.centre.large", step, title, words, count, left, button("Stop", () => post("check"), ".big"));
   return {
     content: [h("h1", "Self-check"), done, ready, running],
     update({ views: { check, store } }) {
       setOptions(watch, room.watches());
-      if (name !== document.activeElement) name.value ||= store?.people[watch.value] ?? "";
+      followWatch(store?.people[watch.value]);
       [ready.hidden, running.hidden, watchField.hidden] = [Boolean(check), !check, watch.length < 2];
       if (!check?.title) return;
       const wait = check.go - room.now();

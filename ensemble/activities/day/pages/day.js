@@ -39,6 +39,7 @@ export default function () {
   }
 
   async function compose() {
+    await post("silence", { on: false });
     ({ clock } = await post("day/music", wishes()));
     [audio.src, audio.hidden] = [url("day/day.wav", { at: Date.now() }), false];
     await audio.play().catch(() => {});

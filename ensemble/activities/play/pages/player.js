@@ -1,30 +1,13 @@
 // One seat's card, and its dialog for sounds and body.
-import { get, patch, post, room, upload } from "../api.js";
+import { patch, post, room, upload } from "../api.js";
 import { chart, drawMotion, sign } from "../drawing.js";
+import { whoDialog } from "../people.js";
 import { button, dialog, field, filePicker, fill, h, once, options, redrawn, select, setText, setValue, slider, spoken, titled, toast, toggle } from "../ui.js";
 
 const LINKS = { live: "● Connected", stale: "◌ Gone quiet", gone: "○ Left" };
 const chosen = (seat) => room.config.setup.players[seat];
 const occupant = (seat) => room.state.players.find((player) => player.seat === seat);
 const changer = (seat) => (name) => (value) => patch(`seats/${seat}`, { [name]: value });
-
-// A name field that offers the people who are known, and takes a new one too.
-export function personInput() {
-  const list = h("datalist", { id: `people-${Math.random()}` });
-  const input = h("input", { list: list.id, maxlength: 60, autocomplete: "off" });
-  get("people").then(({ people }) => fill(list, people.map(({ name }) => h("option", { value: name })))).catch(() => {});
-  return [input, list];
-}
-
-function whoDialog(device) {
-  const [name, list] = personInput();
-  const say = async (value) => { await post("people/confirm", { device, name: value }); box.close(); };
-  const box = dialog(`Who wears ${device}?`,
-    h("p", "Their settings come back, and this session joins their history. A nickname is enough."),
-    h("form.row", { onsubmit: (event) => { event.preventDefault(); return say(name.value); } },
-      field("Name", name), list, h("button.main", "Confirm"), button("A guest", () => say(""))));
-  name.focus();
-}
 
 function soundMenu(seat, gesture, onchange) {
   const { pitched, degrees, kits, files } = room.config.choices, current = room.config.sounds[seat][gesture];
@@ -64,7 +47,7 @@ function soundsDialog(seat) {
   hand.value = chosen(seat).hand;
   show();
   dialog(`${chosen(seat).name}: sounds and body`, rows,
-    h("div.row", filePicker("Add a sound of your own", async (file) => { await after(upload("sounds", file)); show(); toast(`${file.name} is in the lists.`); }, { accept: "audio/*" }),
+    h("div.row", filePicker("Add a sound of your own", async (file) => { await after(upload("sounds", file, { person: occupant(seat)?.person ?? "" })); show(); toast(`${file.name} is in the lists.`); }, { accept: "audio/*" }),
       button("Usual sounds", async () => { await after(change("sounds")({})); show(); })),
     h("h3", "Body"),
     h("p.quiet", "To calibrate, have the player make any gesture again and again, at their own size, for six seconds."),
@@ -76,17 +59,17 @@ function soundsDialog(seat) {
 export function playerCard(seat) {
   const change = changer(seat);
   const controls = {
-    name: h("input", { "aria-label": `Name of player ${seat + 1}`, maxlength: 60, onchange: ({ target }) => change("name")(target.value) }),
     instrument: select(room.config.choices.instruments, change("instrument")),
     volume: slider(0, 1, 0.05, change("volume")),
     pan: slider(-1, 1, 0.1, change("pan")),
   };
   const sensitivity = slider(-2, 3, 0.25, (steps) => change("sensitivity")(2 ** steps));
   const [mute, trace, last, link, warning] = [toggle("Mute", change("mute")), chart("Live motion"), h("div.last"), h("p.quiet.small"), h("p.warning.small")];
-  const who = button("", () => whoDialog(occupant(seat).device));
+  const who = button("", () => whoDialog(occupant(seat)), "", { title: "Say who wears this watch" });
+  const isLastWearer = button("", () => post("people/confirm", { device: occupant(seat).device, name: isLastWearer.value }), ".main");
   const showLast = redrawn(last, (gesture, text) => [gesture && sign(gesture), h(gesture ? "b" : "span.quiet.small", text)]);
   const content = h(`section.card.player.seat-${seat}`, { "aria-label": `Player ${seat + 1}` },
-    h("div.title", h("span.number", seat + 1), controls.name), link, warning, trace, last, who,
+    h("div.title", h("span.number", seat + 1), who), isLastWearer, link, warning, trace, last,
     field("Instrument", controls.instrument), field("Volume", controls.volume, ".slider"), field("Left, right", controls.pan, ".slider"),
     field("Sensitivity", sensitivity, ".slider"), h("div.row", mute, button("Sounds", () => soundsDialog(seat))));
   return {
@@ -96,16 +79,20 @@ export function playerCard(seat) {
       setValue(sensitivity, Math.log2(chosen(seat).sensitivity));
       mute.show(chosen(seat).mute);
     },
-    update(state) {
+    update(state, lastWearers) {
       const player = occupant(seat), health = player?.link, store = state.views.store;
       content.classList.toggle("away", !player);
       trace.hidden = last.hidden = !player;
-      who.hidden = !player || !store;
+      const offered = !player?.person && lastWearers[player?.device], { name } = chosen(seat);
+      who.disabled = !player || !store;
+      setText(who, who.disabled ? name : player.person ? `✓ ${name}` : name === `Player ${seat + 1}` ? "Guest: who is it?" : `${name}, a guest: who is it?`);
+      isLastWearer.hidden = !offered;
+      isLastWearer.value = offered?.id ?? "";
+      setText(isLastWearer, offered ? `It is ${offered.name} again` : "");
       setText(warning, health?.warning ?? "");
       if (!player) return setText(link, chosen(seat).device ? `Kept for ${chosen(seat).device}` : "This seat is free");
       const facts = [`${Math.round(health.hz)} Hz`, `${health.delay_ms} ms`, health.battery != null && `battery ${health.battery}%`, player.late > 0 && `${player.late} late`];
       setText(link, `${LINKS[health.state]}: ${facts.filter(Boolean).join(", ")}`);
-      setText(who, store?.people[player.device] ? "✓ Confirmed" : "Guest: who is it?");
       drawMotion(trace, state.views.traces?.[player.device], 60);
       if (player.busy) showLast(null, "Busy on another page.");
       else if (player.miss && player.miss.at > (player.last?.at ?? 0)) showLast(null, player.miss.reason);

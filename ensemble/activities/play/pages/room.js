@@ -1,7 +1,7 @@
 // The Room page: the music's settings, a card for each seat, and kept set-ups.
-import { patch, post, room, url } from "../api.js";
+import { get, patch, post, room, url } from "../api.js";
 import { beatDots } from "../drawing.js";
-import { button, card, dialog, field, h, redrawn, select, setOptions, setText, setValue, toast, toggle } from "../ui.js";
+import { attempt, button, card, dialog, field, h, redrawn, select, setOptions, setText, setValue, toast, toggle } from "../ui.js";
 import { joining } from "./joining.js";
 import { playerCard } from "./player.js";
 
@@ -52,6 +52,15 @@ export default function () {
   const [dots, summary, alerts, news] = [beatDots(), h("p.quiet.small"), h("div.stack"), h("ul.quiet")];
   const [players, kept] = [room.config.setup.players.map((_, seat) => playerCard(seat)), setups()];
   const welcome = card("Nobody is here yet. Join a device to begin", joining());
+  const awaited = h("p.quiet");
+  let lastWearers = {};
+  const loadOffers = attempt(async () => {
+    if (!room.state.views.store) return;
+    const offered = await get("people/offered");
+    const names = offered.people.filter((person) => person.in_group && !person.here).map(({ name }) => name);
+    lastWearers = offered.last_wearers;
+    setText(awaited, names.length ? `Of this set-up's group, not yet on a watch: ${names.join(", ")}.` : "");
+  });
   const showNews = redrawn(news, (items) => items.map(({ text }) => h("li", text)).reverse());
   const showAlerts = redrawn(alerts, (warnings, asking) => [
     warnings.map((text) => h("p.warning", text)),
@@ -66,6 +75,7 @@ export default function () {
       h("section.card", h("h2.unseen", "Music"), h("div.row",
         field("Mode", controls.mode), field("Tempo", controls.tempo), button("Tap", tapper(), "", { "aria-label": "Tap the tempo" }),
         field("Grid", controls.grid), field("Lag", controls.lag), field("Key", controls.key), field("Scale", controls.scale), pulse, vibrate), summary),
+      awaited,
       h("div.tiles", players.map((player) => player.content)),
       h("div.halves", kept, card("What has happened", news)),
     ],
@@ -77,6 +87,7 @@ export default function () {
       vibrate.show(setup.vibrate ?? setup.mode === "sync");
       for (const player of players) player.configure();
       kept.show();
+      loadOffers();
     },
     update(state) {
       const { playing, output, recording, finished } = state.sound, unsaved = state.views.store?.problem;
@@ -94,7 +105,7 @@ export default function () {
         ...state.waiting.map(({ device, reason }) => `${device} is waiting. ${reason}`),
       ].filter(Boolean), state.asking);
       alerts.hidden = !alerts.children.length;
-      for (const player of players) player.update(state);
+      for (const player of players) player.update(state, lastWearers);
     },
     frame: dots.frame,
   };

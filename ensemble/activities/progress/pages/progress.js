@@ -1,6 +1,7 @@
 // The Progress page: people, sessions and their reports.
 import { get, post, upload, url } from "../api.js";
-import { attempt, button, card, filePicker, fill, h, select, toast } from "../ui.js";
+import { nameRepairs } from "../people.js";
+import { attempt, button, card, dialog, filePicker, fill, h, once, select, toast } from "../ui.js";
 
 const link = (text, path, query, about) => h("a.button", { href: url(path, query), target: "_blank", "aria-label": `${text}: ${about}` }, text);
 const when = (seconds) => new Date(1000 * seconds).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
@@ -8,21 +9,34 @@ const when = (seconds) => new Date(1000 * seconds).toLocaleString([], { dateStyl
 export default function () {
   const [peopleList, sessionList] = [h("div.stack"), h("div.stack")];
 
-  function personRow({ id, name }) {
+  async function askToErase({ id, name }) {
+    const { goes, stays } = await get("people/erasure", { person: id });
     const erase = async () => {
-      if (!confirm(`Erase ${name} for good, with their sessions, gestures and recordings? This cannot be undone.`)) return;
-      const { elsewhere } = await post("people/erase", { name: id });
-      toast(elsewhere.length ? `${name} is erased. Delete ${elsewhere.join(", ")} yourself.` : `${name} is erased.`);
+      await post("people/erase", { name: id });
+      box.close();
+      toast(`${name} is erased.`);
       await load();
+    };
+    const box = dialog(`Erase ${name} for good?`,
+      h("p", "All of this goes, and it cannot be undone:"), h("ul", goes.map((line) => h("li", line))),
+      stays.map((line) => h("p.quiet", line)), h("div.row", button("Erase all of this", once(erase))));
+  }
+
+  function personRow(person, _, people) {
+    const { id, name } = person;
+    const repair = () => {
+      const box = dialog(name, nameRepairs(person, people, () => { box.close(); return load(); }));
     };
     return h("div.row.spread", h("h3", name), h("div.row",
       link("Report", "report.html", { person: id }, name), link("Spreadsheet", "report.csv", { person: id }, name),
-      link("Export", "people/export", { person: id }, name), button("Erase", erase, "", { "aria-label": `Erase ${name}` })));
+      link("Export", "people/export", { person: id }, name), button("Rename or merge", repair, "", { "aria-label": `Rename or merge ${name}` }),
+      button("Erase", () => askToErase(person), "", { "aria-label": `Erase ${name}` })));
   }
 
   function sessionRow({ id: session, started, seconds, notes, players }, people) {
     const about = when(started);
-    const wearers = players.map((player) => {
+    const stretches = players.flatMap(({ person, worn }) => worn.map((stretch) => ({ ...stretch, person })));
+    const wearers = stretches.map((player) => {
       const menu = select([["", "A guest"], ...people.map(({ id, name }) => [id, name])], async (name) => {
         await post("sessions/reassign", { session, wearer: player.id, name });
         toast("The session is reassigned.");

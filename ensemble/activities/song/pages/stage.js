@@ -50,7 +50,8 @@ export default function () {
   const [title, dots, words] = [h("h1"), beatDots(), h("p.cheer", { role: "status" })];
   const stop = button("Stop the routine", () => post("routines/play"));
   const whole = button("Full screen", () => (document.fullscreenElement ? document.exitFullscreen() : content.requestFullscreen()));
-  const top = h("div.row.spread", title, dots, h("div.row", stop, whole));
+  const silence = button("Silence all", () => document.getElementById("silence").click(), ".silence");
+  const top = h("div.row.spread", title, dots, h("div.row", silence, stop, whole));
   const content = h("div.stage");
   let lanes = [], seated;
   return {
@@ -64,6 +65,7 @@ export default function () {
       setText(title, routine?.title ?? "Stage");
       setText(words, cheer(state, routine));
       stop.hidden = !routine;
+      setText(silence, state.silenced ? "Sound on again" : "Silence all");
       for (const each of lanes) each.update(state, routine);
     },
     frame() {

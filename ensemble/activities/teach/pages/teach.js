@@ -8,15 +8,21 @@ const REST = "no_gesture", WANTED = 3;
 export default function () {
   const suggestions = h("datalist", { id: "gestures" }, Object.keys(GESTURES).map((gesture) => h("option", { value: titled(gesture) })));
   const sets = h("datalist", { id: "sets" });
-  const name = h("input", { list: "sets", maxlength: 60, autocomplete: "off", onchange: () => load() });
+  const name = h("input", { list: "sets", maxlength: 60, autocomplete: "off", onchange: () => load({ opened: true }) });
   const gesture = h("input", { list: "gestures", maxlength: 60, autocomplete: "off", oninput: () => showHow() });
-  const [watch, seat] = [select([]), select([])];
+  // The gestures go to whoever was recorded, unless the therapist chooses somebody else.
+  const [watch, player] = [select([], (device) => { player.value = device; }), select([])];
+  const seat = () => {
+    const chosen = room.state.players.find(({ device }) => device === player.value);
+    if (!chosen) throw new Error("Join the player's watch first.");
+    return chosen.seat;
+  };
   const [how, prompt, verdict, takes, advice, heard] = [h("div.row.middle"), h("p.huge", { role: "status" }), h("p.warning"), h("div.stack"), h("ul"), h("div.row.middle.large", { role: "status" })];
   const [trace, bar] = [chart("Live motion", 900, 150), h("progress", { "aria-label": "Training", hidden: true })];
   const trying = toggle("Try it", (on) => post("teach/try", on ? { name: name.value, device: watch.value } : {}));
   const assign = button("Give it to this player", async () => {
-    await post("teach/assign", { name: name.value, seat: Number(seat.value) });
-    toast("The player now has these gestures.");
+    await post("teach/assign", { name: name.value, seat: seat() });
+    toast(`${player.selectedOptions[0].text} now has these gestures.`);
   }, ".main");
   let busy = false;
 
@@ -33,10 +39,12 @@ export default function () {
     busy = true;
     setText(verdict, "");
     try {
-      const { problem } = await post("teach/take", { name: name.value, gesture: label, device: watch.value });
+      const device = watch.value;
+      const { problem } = await post("teach/take", { name: name.value, gesture: label, device });
       if (replaced) await post("teach/delete", { name: name.value, file: replaced });
       setText(verdict, problem ? `The take is saved, but look: ${problem}` : "");
       await load();
+      player.value = device;
       return !problem;
     } finally {
       busy = false;
@@ -51,7 +59,7 @@ export default function () {
       button("Delete", async () => { await post("teach/delete", { name: name.value, file }); await load(); }, "", { "aria-label": `Delete ${which}` })));
   }
 
-  async function load() {
+  async function load({ opened } = {}) {
     const found = name.value.trim() ? await get("teach/takes", { name: name.value }) : { takes: [] };
     const labels = [...new Set(found.takes.map((take) => take.gesture))];
     fill(takes, labels.length ? labels.map((label) => {
@@ -59,6 +67,7 @@ export default function () {
       const count = label === REST ? "" : own.length < WANTED ? `: ${own.length} of ${WANTED} takes` : `: ${own.length} takes ✓`;
       return [h("div.row.middle", label !== REST && sign(label), h("h3", `${label === REST ? "At rest" : titled(label)}${count}`)), h("div.row", own.map(takeTile))];
     }) : h("p.quiet", "Each take is saved here the moment it is made."));
+    if (opened && found.recorded) watch.value = player.value = found.recorded;
     trying.disabled = assign.disabled = !found.trained;
     fill(sets, (await get("teach/sets")).sets.map((value) => h("option", { value })));
   }
@@ -86,12 +95,12 @@ export default function () {
         card("2. Look at the takes", takes)),
       h("div.halves",
         card("3. Train", h("p.quiet", "It takes a few seconds, and the room plays on meanwhile."), h("div.row", button("Train", once(train), ".main")), bar, advice),
-        card("4. Try it, and hand it over", h("div.row", trying, field("Player", seat), assign), heard,
-          h("div.row", button("Give this player the usual nine gestures", async () => { await post("teach/assign", { seat: Number(seat.value) }); toast("Done."); })))),
+        card("4. Try it, and hand it over", h("div.row", trying, field("Player", player), assign), heard,
+          h("div.row", button("Give this player the usual nine gestures", async () => { await post("teach/assign", { seat: seat() }); toast("Done."); })))),
     ],
-    configure: () => setOptions(seat, room.config.setup.players.map((player, n) => [n, player.name])),
     update({ views, jobs, players }) {
       setOptions(watch, players.length ? room.watches() : [["", "Join a watch first"]]);
+      setOptions(player, players.map(({ device, name }) => [device, name]));
       drawMotion(trace, views.traces?.[watch.value], 60);
       const left = views.capture?.go - room.now();
       setText(prompt, Number.isNaN(left) ? "" : left > 0 ? `Hold still… ${Math.min(Math.ceil(left / 0.7), 3)}` : views.capture.label === REST ? "Rest, without playing" : "Go!");

@@ -1,0 +1,118 @@
+"""The commands for one person's data as a whole."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option, Typer, confirm
+
+from ensemble.cli import common
+from ensemble.cli.common import (
+    AsJson,
+    Name,
+)
+from ensemble.errors import EnsembleError
+
+if TYPE_CHECKING:
+    pass
+
+app = Typer()
+
+
+@app.command()
+def people(as_json: AsJson = False) -> None:
+    """List the people."""
+    from ensemble.store.database import opened
+    from ensemble.store.people import everybody
+
+    with opened() as db:
+        listed = [{"id": person.id, "name": person.name} for person in everybody(db)]
+    common.report(
+        {"people": listed}, as_json, *[p["name"] for p in listed] or ["Nobody is known yet."]
+    )
+
+
+@app.command()
+def export(
+    name: Name, out: Annotated[Path, Option(help="The file to write.")], as_json: AsJson = False
+) -> None:
+    """Write one person's whole data as one file."""
+    from ensemble.activities.progress.measuring import measured_visits
+    from ensemble.store.database import opened
+    from ensemble.store.exporting import export_person
+    from ensemble.store.people import find_person
+
+    with opened() as db:
+        person = find_person(db, name)
+        # How they played together with others can be measured only here.
+        measured_visits(db, person=person.id)
+        left_out = export_person(db, person, out)
+    common.report({"file": str(out), "left_out": left_out}, as_json, f"Wrote {out}.", *left_out)
+
+
+@app.command("import")
+def import_(file: Path, as_json: AsJson = False) -> None:
+    """Add a person from an export."""
+    from ensemble.store.database import opened
+    from ensemble.store.importing import import_person
+
+    with opened() as db:
+        person = import_person(db, file)
+    common.report({"id": person.id, "name": person.name}, as_json, f"{person.name} is here.")
+
+
+@app.command()
+def rename(name: Name, new_name: str, as_json: AsJson = False) -> None:
+    """Give a person another name. Their history stays theirs."""
+    from ensemble.store import people as known
+    from ensemble.store.database import opened
+
+    with opened() as db:
+        person = known.rename(db, known.find_person(db, name), new_name)
+    common.report({"id": person.id, "name": person.name}, as_json, f"They are now {person.name}.")
+
+
+@app.command("merge-people")
+def merge_people(
+    name: Name,
+    into: Annotated[str, Option(help="The person who stays, and whose settings stand.")],
+    as_json: AsJson = False,
+) -> None:
+    """Make one person of two, as after a typing mistake."""
+    from ensemble.store import people as known
+    from ensemble.store.database import opened
+
+    with opened() as db:
+        person = known.merge(db, known.find_person(db, name), known.find_person(db, into))
+    common.report({"id": person.id, "name": person.name}, as_json, f"All of it is {person.name}'s.")
+
+
+@app.command()
+def erase(
+    name: Name,
+    yes: Annotated[bool, Option("--yes", help="Do not ask.")] = False,
+    dry_run: Annotated[bool, Option("--dry-run", help="Only say what would go.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Erase a person for good, with their motion, models and recordings."""
+    from ensemble.activities.progress.measuring import measure_companions
+    from ensemble.store import erase as eraser
+    from ensemble.store.database import opened
+    from ensemble.store.people import find_person
+
+    with opened() as db:
+        person = find_person(db, name)
+        plan = eraser.plan_erasure(db, person)
+        beforehand = [f"Erasing {person.name} removes:", *(f"  {line}" for line in plan.goes())]
+        if dry_run:
+            said = {"name": person.name, "goes": plan.goes(), "stays": plan.stays()}
+            common.report(said, as_json, *beforehand, *plan.stays())
+            return
+        if not yes:
+            for line in (*beforehand, *plan.stays()):
+                common.say(line)
+            if not confirm("Erase all of this for good?", err=True):
+                raise EnsembleError("Nothing was erased.")
+        measure_companions(db, person.id)
+        done = eraser.erase(db, person)
+    said = {"erased": person.name, "elsewhere": [str(path) for path in done.elsewhere]}
+    common.report(said, as_json, f"{person.name} is erased.", *done.stays())

@@ -1,0 +1,63 @@
+// Naming people, wherever a page does it.
+import { get, post } from "./api.js";
+import { button, dialog, field, fill, h, select, switched, toast } from "./ui.js";
+
+// A form with one text field and its button.
+function nameForm(label, action, onname, value = "") {
+  const input = h("input", { maxlength: 60, autocomplete: "off", required: true, value });
+  const onsubmit = (event) => {
+    event.preventDefault();
+    return onname(input.value);
+  };
+  return h("form.row", { onsubmit }, field(label, input), h("button.main", action));
+}
+
+// A name field that offers the people who are known, and takes a new one too.
+export function personInput() {
+  const list = h("datalist", { id: `people-${Math.random()}` });
+  const input = h("input", { list: list.id, maxlength: 60, autocomplete: "off" });
+  get("people").then(({ people }) => fill(list, people.map(({ name }) => h("option", { value: name })))).catch(() => {});
+  return [input, list];
+}
+
+// Correcting a person's name, and making one person of two.
+export function nameRepairs(person, everybody, done) {
+  const rename = async (name) => {
+    await post("people/rename", { name: person.id, new_name: name });
+    await done();
+  };
+  const others = everybody.filter(({ id }) => id !== person.id);
+  const into = select(others.map(({ id, name }) => [id, name]));
+  const merge = async () => {
+    const { name } = others.find(({ id }) => id === into.value);
+    if (!confirm(`Are ${person.name} and ${name} one person? All of it becomes ${name}'s. This cannot be undone.`)) return;
+    await post("people/merge", { name: person.id, into: into.value });
+    toast(`All of it is now ${name}'s.`);
+    await done();
+  };
+  return [
+    nameForm("Correct the name", "Rename", rename, person.name),
+    others.length > 0 && h("div.row", field(`${person.name} is the same person as`, into), button("Merge", merge)),
+  ];
+}
+
+// The one place in which a watch gets its wearer.
+export async function whoDialog({ device, person, name }) {
+  const offered = await get("people/offered");
+  const keep = offered.changed_guests.includes(device) && switched("Keep what was just set for this guest");
+  if (keep) keep.show(true);
+  const say = async (who) => {
+    await post("people/confirm", { device, name: who, keep: Boolean(keep?.on) });
+    box.close();
+  };
+  const likeliest = (known) => [known.id === offered.last_wearers[device]?.id, known.in_group && !known.here].filter(Boolean).length;
+  const choices = offered.people.filter(({ id }) => id !== person).sort((a, b) => likeliest(b) - likeliest(a));
+  const choice = (known) => button(known.here ? `${known.name} (changes watch)` : known.name, () => say(known.id), likeliest(known) ? ".main" : "");
+  const box = dialog(`Who wears ${device}?`,
+    h("p", "Their own settings come back, and this session joins their history. A nickname is enough."),
+    h("div.row", choices.map(choice), button("A guest", () => say(""))),
+    nameForm("Somebody new", "Confirm", say),
+    keep && h("div.row", keep),
+    person && [h("h3", `It is still ${name}, but the name is wrong`), nameRepairs({ id: person, name }, offered.people, () => box.close())]);
+  box.querySelector("input").focus({ preventScroll: true });
+}

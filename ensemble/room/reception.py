@@ -1,0 +1,144 @@
+"""Takes in what devices say, keeps their links, and gives them seats."""
+
+from typing import TYPE_CHECKING
+
+from ensemble.links import wire
+from ensemble.links.link import Link
+from ensemble.links.wire import BrokenMessageError, Heart, Motion, Pong, Seat, Status
+from ensemble.room.devices import MOST_DEVICES, Device
+
+if TYPE_CHECKING:
+    from ensemble.room.room import Room
+
+_SAME_NEWS_S = 5.0
+_WORD_EVERY_S = 2.0
+_CHANGES = {"live": "is back", "stale": "has gone quiet", "gone": "has left"}
+
+
+class Reception:
+    """The room's side of every device's protocol."""
+
+    def __init__(self, room: "Room") -> None:
+        self.dropped = 0
+        """How many messages could not be used."""
+        self._room = room
+
+    def receive(self, topic: str, payload: bytes) -> None:
+        """Take one message. A broken one is dropped and counted."""
+        room = self._room
+        name, leaf = room.topics.split(topic) or ("", "")
+        if leaf not in wire.LEAVES:
+            return
+        try:
+            message = wire.decode(payload, wire.LEAVES[leaf])
+        except BrokenMessageError as error:
+            self.drop(name, f"{leaf}: {error}")
+            return
+        if name not in room.devices:
+            if isinstance(message, Pong) or message == Status(online=False):
+                return
+            self._admit(name)
+        device = room.devices[name]
+        match message:
+            case Motion():
+                self._motion(name, device, message)
+            case Heart():
+                device.link.heard(room.now)
+                room.observers.tell(lambda observer: observer.on_heart(name, message, room.now))
+            case Status():
+                device.link.told(message)
+            case Pong():
+                device.link.pong(message, room.now)
+
+    def drop(self, name: str, problem: str) -> None:
+        """Count a message that could not be used."""
+        self.dropped += 1
+        if name in self._room.devices:
+            self._room.devices[name].link.drop(problem)
+        elif self.dropped % 100 == 1:
+            self._room.say(f"A message from {name} was dropped: {problem}.")
+
+    def work(self) -> bool:
+        """Give each device with samples waiting one turn, and say whether any still wait."""
+        for name, device in self._room.devices.items():
+            for _ in range(device.turn()):
+                self._listen(name, device)
+        return any(device.waiting for device in self._room.devices.values())
+
+    def look_after(self, name: str, device: Device) -> None:
+        """Notice that a device has gone quiet or left, and send it what is due."""
+        room = self._room
+        state = "live" if device.waiting else device.link.state(room.now)
+        if state != device.state and device.moves:
+            room.say(f"{self._called(name)} {_CHANGES[state]}.")
+        device.state = state
+        if state == "gone":
+            del room.devices[name]
+            room.observers.tell(lambda observer: observer.on_restart(name))
+            if name in room.seats.players:
+                room.seats.leave(name)
+                room.changed()
+            return
+        if ping := device.link.ping(room.now):
+            room.send(name, ping)
+        if device.moves:
+            self._offer_seat(name, device)
+
+    def _admit(self, name: str) -> None:
+        devices = self._room.devices
+        if len(devices) >= MOST_DEVICES:
+            del devices[next(known for known in devices if known not in self._room.seats.players)]
+        devices[name] = Device(Link(self._room.now))
+
+    def _motion(self, name: str, device: Device, message: Motion) -> None:
+        now = self._room.now
+        samples = device.link.motion(message, now)
+        if device.epoch != device.link.epoch:
+            self._follow_anew(name, device)
+        if not samples:
+            return
+        if not device.moves:
+            device.moves = True
+            self._offer_seat(name, device)
+        at_once = device.in_time(samples, now) and not device.waiting
+        if device.full:
+            device.link.drop("it sends faster than the room can listen")
+            self._room.lose("a device's samples")
+            return
+        device.queue(samples)
+        if at_once:
+            self._listen(name, device)
+
+    def _follow_anew(self, name: str, device: Device) -> None:
+        room = self._room
+        device.epoch = device.link.epoch
+        device.waiting.clear()
+        room.observers.tell(lambda observer: observer.on_restart(name))
+        if room.now - device.last_jump > _SAME_NEWS_S:
+            room.say(f"The clock of {self._called(name)} jumped, and is being followed anew.")
+        device.last_jump = room.now
+
+    def _listen(self, name: str, device: Device) -> None:
+        samples, now = device.take(), self._room.now
+        self._room.observers.tell(lambda observer: observer.on_motion(name, samples, now))
+
+    def _offer_seat(self, name: str, device: Device) -> None:
+        room, seats = self._room, self._room.seats
+        first_word = not device.next_word
+        if name not in seats.players and seats.join(name):
+            room.changed()
+            room.say(f"{self._called(name)} has joined.")
+            device.next_word = room.now
+        if room.now < device.next_word:
+            return
+        device.next_word = room.now + _WORD_EVERY_S
+        if part := seats.part_of(name):
+            room.send(name, Seat(playing=True, name=part.settings.name))
+            return
+        if first_word:
+            room.say(f"{name} has no seat. {seats.why_no_seat()}")
+        room.send(name, Seat(playing=False, reason=seats.why_no_seat()))
+
+    def _called(self, device: str) -> str:
+        part = self._room.seats.part_of(device)
+        return f"{part.settings.name} ({device})" if part else device

@@ -1,0 +1,102 @@
+"""Who sits where, and whose settings each seat plays with."""
+
+from dataclasses import dataclass
+
+from ensemble.music.notes import Note
+from ensemble.room.members import Member
+from ensemble.room.score import Part, Score
+from ensemble.room.setup import SEATS
+
+_TRANSPORT_S = 0.05
+"""What the lag allows for a batch to fill, cross the network and reach the sound process."""
+
+
+@dataclass
+class Player:
+    """A device in a seat."""
+
+    device: str
+    seat: int
+    notes: int = 0
+    late: int = 0
+    last: Note | None = None
+    last_miss: tuple[float, str] | None = None
+
+
+class Seats:
+    """A member's settings go with their device, to whichever seat it has, and stay in none."""
+
+    def __init__(self, score: Score) -> None:
+        self.score = score
+        self.players: dict[str, Player] = {}
+        self.members: dict[str, Member] = {}
+        """Who is confirmed as wearing each device, which outlasts a break in its link."""
+        self.parts: list[Part] = list(score.guests)
+        self._last_in_seat: list[str | None] = [None] * SEATS
+
+    @property
+    def delay_s(self) -> float:
+        """The time from a gesture's accent until its note can sound, with the slowest model."""
+        return max(part.model.delay_s for part in self.parts) + _TRANSPORT_S
+
+    def device_in(self, seat: int) -> str | None:
+        """The device that has a seat."""
+        return next((p.device for p in self.players.values() if p.seat == seat), None)
+
+    def member_in(self, seat: int) -> Member | None:
+        """The person who is confirmed in a seat."""
+        return self.members.get(self.device_in(seat) or "")
+
+    def part_of(self, device: str) -> Part | None:
+        """What a device plays with, if it has a seat."""
+        player = self.players.get(device)
+        return self.parts[player.seat] if player else None
+
+    def change(self, score: Score) -> None:
+        """Take a new set-up. A device that it wants in another seat gives up its own."""
+        self.score = score
+        kept_for = [guest.device for guest in score.setup.players]
+        for player in list(self.players.values()):
+            wanted_elsewhere = player.device in kept_for or kept_for[player.seat] is not None
+            if wanted_elsewhere and kept_for[player.seat] != player.device:
+                del self.players[player.device]
+        self._cast()
+
+    def join(self, device: str) -> Player | None:
+        """Seat a device: where it is named, else where it sat before, else in the first free seat."""
+        kept_for = [guest.device for guest in self.score.setup.players]
+        free = [s for s in range(SEATS) if not self.device_in(s) and kept_for[s] in (None, device)]
+        if not free:
+            return None
+        before = self._last_in_seat
+        seat = min(
+            free, key=lambda s: (kept_for[s] != device, before[s] != device, bool(before[s]))
+        )
+        before[seat] = device
+        self.players[device] = Player(device, seat)
+        self._cast()
+        return self.players[device]
+
+    def why_no_seat(self) -> str:
+        """What to tell a device that `join` turned away."""
+        if len(self.players) == SEATS:
+            return "The room is full: five can play at once. You will join when someone leaves."
+        return "The free seats are kept for other devices. Ask the therapist to give you one."
+
+    def leave(self, device: str) -> None:
+        """Free the device's seat."""
+        self.players.pop(device, None)
+        self._cast()
+
+    def wear(self, device: str, member: Member | None) -> None:
+        """Say who wears a device. With none, it is a guest."""
+        if member:
+            self.members[device] = member
+        else:
+            self.members.pop(device, None)
+        self._cast()
+
+    def _cast(self) -> None:
+        for seat, guest in enumerate(self.score.guests):
+            member = self.member_in(seat)
+            self.parts[seat] = member.part(guest.settings, self.score.model) if member else guest

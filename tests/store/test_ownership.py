@@ -1,0 +1,254 @@
+"""Whatever a therapist does, in whatever order, each person's data stays their own."""
+
+import asyncio
+import itertools
+import json
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from hypothesis import Phase, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
+
+from ensemble.activities.teach import shelf
+from ensemble.files import home, named, names_in
+from ensemble.room.setup import read_setup, write_setup
+from ensemble.store import belongings, models, people, sessions
+from ensemble.store.database import opened
+from ensemble.store.erase import erase
+from ensemble.store.export_file import EventRow, File, Header, Samples, read_lines
+from ensemble.store.exporting import export_person
+from ensemble.store.importing import import_person
+from tests.support.clinic import Clinic
+
+DEVICES = st.sampled_from(["w1", "w2", "w3"])
+NAMES = st.sampled_from(["Ann", "Bob", "mark", "a", "pan"])
+SETS = st.sampled_from(["mark time", "Ann"])
+ANY = st.integers(0, 99)
+EDITS = st.sampled_from(
+    [{"volume": 0.3}, {"sensitivity": 2}, {"pan": 1}, {"instrument": "pad"}, {"off": ["forward"]}]
+)
+
+
+def one_of(things, number):
+    return things[number % len(things)]
+
+
+def mark_of(take):
+    return round(float(take.splitlines()[1].split(b",")[5]))
+
+
+def everybodys_data():
+    with opened() as db:
+        return {person.id: data_of(db, person) for person in people.everybody(db)}
+
+
+def data_of(db, person):
+    wearers = [w for visit in sessions.visits(db, person=person.id) for w in visit.wearers]
+    return {
+        "person": person,
+        "model": models.model_of(db, person.id),
+        "files": {path: path.read_bytes() for path in belongings.files_of(db, person.id)},
+        "events": sessions.events(db, wearers, "mark"),
+        "motion": [run.acc.tolist() for w in wearers for run in sessions.motion(db, w)],
+    }
+
+
+class Therapist(RuleBasedStateMachine):
+    """Every sample, result, take and model carries a mark, and the test knows whose each mark is."""
+
+    def __init__(self):
+        super().__init__()
+        self.folder = Path(tempfile.mkdtemp(dir=Path(os.environ["ENSEMBLE_HOME"]).parents[0]))
+        os.environ["ENSEMBLE_HOME"] = str(self.folder.with_suffix(".home"))
+        self.clinic = Clinic()
+        self.marks = itertools.count(1)
+        self.owner = {}
+        """For each mark a person's id, or the device of a guest who may yet be confirmed."""
+        self.wearer = {}
+        self.taught_from = {}
+        self.exports = []
+        self.before, self.named = {}, set()
+
+    def teardown(self):
+        self.clinic.room.close()
+        shutil.rmtree(os.environ["ENSEMBLE_HOME"])
+
+    def mark(self, device):
+        mark = next(self.marks)
+        self.owner[mark] = self.wearer.get(device, device)
+        self.named.add(self.owner[mark])
+        return mark
+
+    def hand_marks(self, old, new):
+        self.owner = {mark: new if who == old else who for mark, who in self.owner.items()}
+
+    def somebody(self, number):
+        with opened() as db:
+            found = one_of(people.everybody(db), number)
+        self.named.add(found.id)
+        return found
+
+    def follow_the_room(self):
+        self.clinic.do("catch_up")
+        self.wearer = {d: m.id for d, m in self.clinic.room.seats.members.items()}
+
+    @initialize()
+    def begin_with_two_people_who_have_taught(self):
+        for device, name in (("w1", "Ann"), ("w2", "mark")):
+            self.confirm(device, name, keep=False)
+        self.teach("w1", "mark time")
+        self.give("w1", 0)
+
+    @rule(device=DEVICES)
+    def join_and_play(self, device):
+        mark = self.mark(device)
+        self.clinic.join(device, z=mark).room.report(device, "mark", {"mark": mark})
+
+    @rule(device=DEVICES, name=st.one_of(NAMES, st.none()), keep=st.booleans())
+    def confirm(self, device, name, keep):
+        self.join_and_play(device)
+        person = self.clinic.do("confirm", device, name, keep=keep)
+        self.wearer.pop(device, None)
+        if person:
+            self.named.add(person.id)
+            self.hand_marks(device, person.id)
+            self.wearer = {d: who for d, who in self.wearer.items() if who != person.id}
+            self.wearer[device] = person.id
+
+    @rule(device=DEVICES, name=SETS)
+    def teach(self, device, name):
+        self.join_and_play(device)
+        mark = self.mark(device)
+        self.clinic.teach(device, name, mark)
+        takes = shelf.folder_of(name).path.glob("*.csv")
+        self.taught_from[mark] = [mark_of(take.read_bytes()) for take in takes]
+        # Training names a set, and so those in the room who taught it or play a guest's.
+        teachers = {self.owner[m] for m in self.taught_from[mark]}
+        self.named |= teachers if teachers & self.before.keys() else set(self.wearer.values())
+
+    @rule(device=DEVICES, number=ANY)
+    def give(self, device, number):
+        self.join_and_play(device)
+        if trained := [name for name in names_in("sets") if shelf.model_of(name).exists()]:
+            self.clinic.give(device, one_of(trained, number))
+
+    @rule(device=DEVICES, edit=EDITS)
+    def edit(self, device, edit):
+        self.join_and_play(device)
+        self.clinic.do("change_seat", self.clinic.seat(device), edit)
+        if was := self.before.get(self.wearer.get(device)):
+            now = everybodys_data()[self.wearer[device]]
+            personal = {} if "pan" in edit else edit
+            assert now["person"].settings == was["person"].settings | personal
+            assert now["model"] == was["model"]
+
+    @rule(name=NAMES)
+    def save(self, name):
+        write_setup(self.clinic.roster.to_save(), named("setups", name, ".toml"))
+
+    @precondition(lambda _: names_in("setups", ".toml"))
+    @rule(number=ANY)
+    def recall(self, number):
+        name = one_of(names_in("setups", ".toml"), number)
+        self.clinic.do("recall", read_setup(named("setups", name, ".toml")))
+
+    @rule()
+    def new_session(self):
+        self.clinic.do("new_session")
+        for device in self.clinic.room.devices:
+            self.hand_marks(device, "a guest")
+        self.wearer = {}
+
+    @precondition(lambda self: self.before)
+    @rule(number=ANY)
+    def rename(self, number):
+        with opened() as db:
+            people.rename(db, self.somebody(number), f"Name {next(self.marks)}")
+        self.follow_the_room()
+
+    @precondition(lambda self: len(self.before) > 1)
+    @rule(number=ANY)
+    def merge(self, number):
+        twin, into = self.somebody(number), self.somebody(number + 1)
+        with opened() as db:
+            people.merge(db, twin, into)
+        self.hand_marks(twin.id, into.id)
+        self.exports = [(into.id if who == twin.id else who, path) for who, path in self.exports]
+        self.follow_the_room()
+        had = [self.before[each.id] for each in (twin, into)]
+        has = everybodys_data()[into.id]
+        assert has["files"] == had[0]["files"] | had[1]["files"]
+        assert len(has["events"]) == len(had[0]["events"]) + len(had[1]["events"])
+
+    @precondition(lambda self: self.before)
+    @rule(number=ANY)
+    def export(self, number):
+        person, path = self.somebody(number), self.folder / f"{next(self.marks)}.ensemble"
+        self.named.clear()
+        with opened() as db:
+            export_person(db, person, path)
+        self.exports.append((person.id, path))
+
+    @precondition(lambda self: self.exports)
+    @rule(number=ANY)
+    def import_(self, number):
+        who, path = one_of(self.exports, number)
+        with opened() as db:
+            person = import_person(db, path)
+        self.named.add(person.id)
+        if person.id != who:
+            # Two who were merged and then erased come back as the two that they were.
+            self.hand_marks(who, person.id)
+            self.exports = [(person.id, path), *(e for e in self.exports if e[0] != who)]
+
+    @precondition(lambda self: self.before)
+    @rule(number=ANY)
+    def erase(self, number):
+        person = self.somebody(number)
+        with opened() as db:
+            erase(db, person)
+        self.follow_the_room()
+        assert person.id not in everybodys_data()
+        for take in home().rglob("*.csv"):
+            assert self.owner[mark_of(take.read_bytes())] != person.id
+
+    @invariant()
+    def nobody_changes_unless_named_and_no_export_holds_anothers(self):
+        asyncio.run(self.clinic.roster.settle())
+        now = everybodys_data()
+        for who, data in self.before.items():
+            assert who in self.named or now[who] == data
+        for who in self.named & now.keys():
+            self.check_export(now[who]["person"])
+        self.before, self.named = now, set()
+
+    def check_export(self, person):
+        with opened() as db:
+            export_person(db, person, self.folder / "checked")
+        for line in read_lines(self.folder / "checked"):
+            match line:
+                case EventRow():
+                    assert self.owner[line.fields["mark"]] == person.id
+                case Samples():
+                    marks = np.frombuffer(line.acc, "<f4")[2::3]
+                    assert {self.owner[round(mark)] for mark in marks} == {person.id}
+                case File() if line.name.endswith(".csv"):
+                    assert self.owner[mark_of(line.data)] == person.id
+                case File():
+                    self.check_model(line.data, person)
+                case Header() if line.model:
+                    self.check_model(line.model, person)
+
+    def check_model(self, model, person):
+        header = json.loads(model[8 : 8 + int.from_bytes(model[:8], "little")])
+        mark = round(json.loads(header["__metadata__"]["ensemble"])["size"])
+        guests = {"a guest", *self.clinic.room.devices}
+        assert {self.owner[take] for take in self.taught_from[mark]} <= {person.id, *guests}
+
+
+TestTherapist = Therapist.TestCase
+TestTherapist.settings = settings(max_examples=20, stateful_step_count=30, phases=[Phase.generate])

@@ -41,6 +41,27 @@ class Miss:
 
 
 @dataclass(frozen=True)
+class Repetition:
+    """One whole movement, out and back, once it is known how far it went."""
+
+    start: float
+    degrees: float | None
+    """How far the arm turned, where the sensors show that."""
+    on_target: bool = False
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where an arm is just now, for a voice that follows it."""
+
+    t: float
+    share: float
+    """From 0 at rest to 1 at the far end of the player's range. It may go beyond both."""
+    energy: float
+    """From 0 for an arm that is still to 1 for one that moves briskly."""
+
+
+@dataclass(frozen=True)
 class Body:
     """How one player differs from those who taught the model."""
 

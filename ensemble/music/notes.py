@@ -24,3 +24,21 @@ class Note(msgspec.Struct, frozen=True, omit_defaults=True):
     """Whether it missed its own slot and took a later one."""
     cued_at: float | None = None
     """When a routine asked for the movement."""
+
+
+HOLD_LASTS_S = 0.5
+"""A held note that is not renewed within this time ends by itself, so that none can stick."""
+
+
+class Held(msgspec.Struct, frozen=True):
+    """A player's one held note as it is from now on. It glides to each new pitch and level."""
+
+    device: str
+    seat: int
+    at: float
+    instrument: str
+    """One of the pitched instruments."""
+    pitch: float
+    """A MIDI pitch, which may lie between two notes."""
+    level: float
+    """From 0 to 1, as a note's strength. At 0 the note ends."""

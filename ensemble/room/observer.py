@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from ensemble.gestures.gesture import Miss
 from ensemble.links.wire import Heart
 from ensemble.motion.recording import Recording
-from ensemble.music.notes import Note
+from ensemble.music.notes import Held, Note
 
 _Kind = TypeVar("_Kind", bound="Observer")
 
@@ -34,6 +34,9 @@ class Observer:
 
     def on_note(self, note: Note) -> None:
         """A note has been sent to the sound process."""
+
+    def on_hold(self, held: Held) -> None:
+        """A held note has begun, moved or ended."""
 
     def on_miss(self, device: str, miss: Miss) -> None:
         """A movement played no note."""

@@ -8,7 +8,7 @@ from typing import Any
 from ensemble.gestures.gesture import Miss
 from ensemble.links import wire
 from ensemble.links.wire import Topics
-from ensemble.music.notes import Note
+from ensemble.music.notes import Held, Note
 from ensemble.room.beat import CUE_EVERY_S, Beat, Loan
 from ensemble.room.devices import Device
 from ensemble.room.members import Member
@@ -17,7 +17,17 @@ from ensemble.room.observer import Observer, Observers
 from ensemble.room.reception import Reception
 from ensemble.room.score import Score
 from ensemble.room.seats import Seats
-from ensemble.sound.commands import BACKING, CHANNELS, PULSE, Command, Level, Load, Silence, Strike
+from ensemble.sound.commands import (
+    BACKING,
+    CHANNELS,
+    PULSE,
+    Command,
+    Hold,
+    Level,
+    Load,
+    Silence,
+    Strike,
+)
 
 _log = logging.getLogger(__name__)
 
@@ -148,6 +158,12 @@ class Room:
         player.late += note.late
         player.last = note
         self.observers.tell(lambda observer: observer.on_note(note))
+
+    def hold(self, held: Held) -> None:
+        """Start, steer or end a player's held note."""
+        if not self.silenced:
+            self.sound(Hold(held.at, held.seat, held.instrument, held.pitch, held.level))
+            self.observers.tell(lambda observer: observer.on_hold(held))
 
     def miss(self, device: str, miss: Miss) -> None:
         """Make it known that a player's movement played no note."""

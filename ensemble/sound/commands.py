@@ -36,6 +36,16 @@ class Strike(_Command, frozen=True):
     strength: float = 1.0
 
 
+class Hold(_Command, frozen=True):
+    """Start, steer or at level 0 end a channel's one held note. It ends unless it is renewed."""
+
+    at: float
+    channel: int
+    sound: str
+    pitch: float
+    level: float
+
+
 class Level(_Command, frozen=True):
     """Set a channel's volume (0 to 1) and its place (-1 for left to 1 for right)."""
 
@@ -84,5 +94,5 @@ class Song(_Command, frozen=True):
     speed: float = 1.0
 
 
-Mixing = Strike | Level | Silence | Wind | Tone
+Mixing = Strike | Hold | Level | Silence | Wind | Tone
 Command = Mixing | Load | Record | Song

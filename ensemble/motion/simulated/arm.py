@@ -28,6 +28,14 @@ def sense(poses: Floats, hz: float, forearm_m: float = 0.25) -> Floats:
     return np.asarray(np.einsum("nij,ni->nj", turn, acc))
 
 
+def turning(poses: Floats, hz: float) -> Floats:
+    """The gyroscope's readings along a path of poses, in °/s on its axes."""
+    turn = scipy.spatial.transform.Rotation.from_euler("ZXY", poses[:, YAW:])
+    steps = np.degrees((turn[:-1].inv() * turn[1:]).as_rotvec()) * hz
+    padded = np.pad(steps, ((1, 1), (0, 0)), mode="edge")
+    return np.asarray((padded[:-1] + padded[1:]) / 2)
+
+
 def tremor(count: int, hz: float, rms: float, tremor_hz: float, rng: np.random.Generator) -> Floats:
     """Shaking of `rms` m/s²: a flat ellipse with an overtone, which wanders in size and rate."""
     t = np.arange(count) / hz

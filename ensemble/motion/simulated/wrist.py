@@ -15,6 +15,7 @@ from ensemble.motion.simulated.arm import (
     ease,
     sense,
     tremor,
+    turning,
     wander,
 )
 
@@ -61,6 +62,7 @@ class Wrist:
     noise: float = 0.05
     tremor_rms: float = 0.0
     tremor_hz: float = 5.0
+    gyroscope: bool = False
 
     @classmethod
     def random(cls, rng: np.random.Generator) -> "Wrist":
@@ -103,7 +105,7 @@ class Wrist:
         acc = sense(poses, hz) + rng.normal(0, self.noise, (len(t), 3))
         if self.tremor_rms:
             acc += tremor(len(t), hz, self.tremor_rms, self.tremor_hz, rng)
-        return Recording(t, acc)
+        return Recording(t, acc, turning(poses, hz) if self.gyroscope else None)
 
     def take(self, gesture: str, rng: np.random.Generator, hz: float = 100.0) -> Recording:
         """One gesture with a little rest on either side."""

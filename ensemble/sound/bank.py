@@ -22,6 +22,14 @@ _LOUDNESS = 0.11
 _HIGHEST_PEAK = 0.5
 
 
+def loudness(instrument: str, pitch: float) -> float:
+    """The root mean square of a pitched note at full strength."""
+    _, level = instruments.PITCHED[instrument]
+    above_tonic = max(pitch - PITCHED[instrument], _ROOTS.start)
+    # The ear is keener higher up, so high notes are made softer.
+    return level * 2 ** (-above_tonic / 30) * _LOUDNESS
+
+
 def render_bank() -> Bank:
     """Render the sounds on a server of their own. No other server may exist meanwhile."""
     server = pyo.Server(sr=RATE, nchnls=1, buffersize=_BLOCK, duplex=0, audio="manual")
@@ -29,22 +37,20 @@ def render_bank() -> Bank:
     server.setGlobalSeed(1)
     server.boot().start()
     bank: Bank = {}
-    for name, (pitched, level) in instruments.PITCHED.items():
+    for name, (pitched, _) in instruments.PITCHED.items():
         bank[name] = {}
         for pitch in (PITCHED[name] + step for step in _ROOTS):
-            # The ear is keener higher up, so high notes are made softer.
-            tilt = 2 ** (-(pitch - PITCHED[name]) / 30)
-            bank[name][pitch] = _render(server, pitched(pyo.midiToHz(pitch)), level * tilt)
+            bank[name][pitch] = _render(server, pitched(pyo.midiToHz(pitch)), loudness(name, pitch))
     for name, (unpitched, level) in instruments.UNPITCHED.items():
-        bank[name] = {None: _render(server, unpitched(), level)}
+        bank[name] = {None: _render(server, unpitched(), level * _LOUDNESS)}
     gc.collect()
     server.stop()
     server.shutdown()
     return bank
 
 
-def _render(server: pyo.Server, signal: instruments.Signal, level: float) -> Singles:
-    """One note, until it has died away by 60 dB, faded out and brought to its level."""
+def _render(server: pyo.Server, signal: instruments.Signal, wanted: float) -> Singles:
+    """One note, until it has died away by 60 dB, faded out and brought to a loudness."""
     table = pyo.DataTable(_BLOCK)
     fill = pyo.TableFill(signal, table)
     blocks: list[Singles] = []
@@ -59,6 +65,6 @@ def _render(server: pyo.Server, signal: instruments.Signal, level: float) -> Sin
     fill.stop()
     wave = np.concatenate(blocks)
     wave[-_BLOCK:] *= np.linspace(1, 0, _BLOCK)
-    loudness = np.sqrt((wave[: RATE // 5] ** 2).sum() / (RATE // 5))
-    gain = min(level * _LOUDNESS / loudness, _HIGHEST_PEAK / peak)
+    found = np.sqrt((wave[: RATE // 5] ** 2).sum() / (RATE // 5))
+    gain = min(wanted / found, _HIGHEST_PEAK / peak)
     return np.asarray(wave * gain, np.float32)

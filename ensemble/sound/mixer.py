@@ -13,7 +13,19 @@ import pyo
 
 from ensemble.motion.recording import Singles
 from ensemble.sound.bank import Bank
-from ensemble.sound.commands import CHANNELS, RATE, Level, Mixing, Silence, Strike, Tone, Wind
+from ensemble.sound.commands import (
+    CHANNELS,
+    PULSE,
+    RATE,
+    Hold,
+    Level,
+    Mixing,
+    Silence,
+    Strike,
+    Tone,
+    Wind,
+)
+from ensemble.sound.held import HeldNote
 
 _VOICES = 14
 _GLIDE_S = 0.03
@@ -69,18 +81,19 @@ class Mixer:
         for name, waves in bank.items():
             self.load(name, waves)
         self._orders: deque[tuple[int, Mixing]] = deque()
-        self._due: list[tuple[int, int, Strike]] = []
+        self._due: list[tuple[int, int, Strike | Hold]] = []
         self._count = itertools.count()
         self._playing: set[_Voice] = set()
         self._silent_until = 0
         idle = self._tables["pulse"][None]
         self._voices = [[_Voice(idle) for _ in range(_VOICES)] for _ in range(channels)]
+        self._held = {channel: HeldNote() for channel in range(PULSE)}
+        sources = [[voice.out for voice in voices] for voices in self._voices]
+        for channel, held in self._held.items():
+            sources[channel] += held.outs
         self._gains = [pyo.SigTo([0.6, 0.6], _GLIDE_S, 0.6) for _ in range(channels)]
         self._open = pyo.SigTo(1, _GLIDE_S, 1)
-        sides = [
-            pyo.Mix([voice.out for voice in voices]) * gains
-            for voices, gains in zip(self._voices, self._gains, strict=True)
-        ]
+        sides = [pyo.Mix(outs) * gains for outs, gains in zip(sources, self._gains, strict=True)]
         self._wind = pyo.SigTo([500, 0, 1], [_GLIDE_S] * 3, [500, 0, 1])
         self._wind_until = 0
         hz, level, resonance = (self._wind[n] for n in range(3))
@@ -108,7 +121,7 @@ class Mixer:
         self._tables[name] = tables
 
     def order(self, command: Mixing, frame: int = 0) -> None:
-        """Hand over a command from any thread. A strike sounds on `frame`."""
+        """Hand over a command from any thread. A strike sounds on `frame`, a hold in its block."""
         self._orders.append((frame, command))
 
     def last_block(self) -> Singles:
@@ -130,9 +143,10 @@ class Mixer:
             self._reverb.reset()
             self._open.setValue(1)
         while self._due and self._due[0][0] < self.frame + self._block:
-            frame, _, strike = heapq.heappop(self._due)
-            if frame > self.frame - _STALE_S * self._rate and not self._silent_until:
-                self._start(strike, max(frame - self.frame, 0))
+            frame, _, note = heapq.heappop(self._due)
+            self._play(note, frame)
+        for held in self._held.values():
+            held.before_block(self.frame / self._rate)
         if 0 < self._wind_until <= self.frame:
             self._wind_until = 0
             self._wind.setValue([500, 0, 1])
@@ -144,7 +158,7 @@ class Mixer:
 
     def _obey(self, frame: int, command: Mixing) -> None:
         match command:
-            case Strike():
+            case Strike() | Hold():
                 heapq.heappush(self._due, (frame, next(self._count), command))
             case Level(channel, volume, pan):
                 angle = (pan + 1) * math.pi / 4
@@ -158,8 +172,18 @@ class Mixer:
             case Silence():
                 self._wind_until = self.frame + 1
                 self._due.clear()
+                for held in self._held.values():
+                    held.silence(self.frame / self._rate)
                 self._open.setValue(0)
                 self._silent_until = self.frame + round(2 * _GLIDE_S * self._rate)
+
+    def _play(self, note: Strike | Hold, frame: int) -> None:
+        wanted = frame > self.frame - _STALE_S * self._rate and not self._silent_until
+        if isinstance(note, Strike):
+            if wanted:
+                self._start(note, max(frame - self.frame, 0))
+        elif note.channel in self._held and (wanted or note.level <= 0):
+            self._held[note.channel].obey(note, self.frame / self._rate)
 
     def _start(self, strike: Strike, offset: int) -> None:
         tables = self._tables.get(strike.sound)

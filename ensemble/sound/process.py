@@ -17,7 +17,7 @@ from ensemble.clock import Clock
 from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Singles
 from ensemble.sound.bank import render_bank
-from ensemble.sound.commands import RATE, Command, Load, Record, Song, Start, Strike
+from ensemble.sound.commands import RATE, Command, Hold, Load, Record, Song, Start, Strike
 from ensemble.sound.frame_clock import FrameClock
 from ensemble.sound.mixer import Mixer
 from ensemble.sound.outputs import open_output
@@ -60,7 +60,7 @@ class Speaker:
         """Take a command from the room, or none to finish."""
         if command is None or isinstance(command, Load | Record | Song):
             self._chores.put(command)
-        elif isinstance(command, Strike):
+        elif isinstance(command, Strike | Hold):
             frame = self.frames.frame_at(command.at)
             overdue = self.output and command.at <= self._now()
             self._mixer.order(command, min(frame, self._mixer.frame) if overdue else frame)

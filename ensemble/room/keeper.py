@@ -13,10 +13,11 @@ import msgspec
 from ensemble.gestures.gesture import Miss
 from ensemble.links.wire import Heart
 from ensemble.motion.recording import Recording
-from ensemble.music.notes import Note
+from ensemble.music.notes import Held, Note
 from ensemble.room.members import Member
 from ensemble.room.observer import Observer
 from ensemble.room.room import Room
+from ensemble.store.held import Gatherer, Mix
 from ensemble.store.visits import Fields
 from ensemble.store.writer import Writer
 
@@ -70,6 +71,7 @@ class Keeper(Observer):
         self._heard: dict[str, float] = {}
         self._last_heard = 0.0
         self._writer = Writer()
+        self._held = Gatherer(self._writer.event)
         self._flush_at = 0.0
         self._problem: str | None = None
         self._dropped = 0
@@ -153,6 +155,19 @@ class Keeper(Observer):
             fields |= {"off_s": off_s, "period_s": beat.grid.beat_s, "clock_s": clock_s}
         self._writer.event(self._wearer(note.device).id, note.moved_at, "note", fields)
 
+    def on_hold(self, held: Held) -> None:
+        """Keep a held note, with how it was mixed."""
+        if held.level <= 0:
+            self._held.end(held.seat, held.at)
+            return
+        settings = self._room.seats.parts[held.seat].settings
+        mix = Mix(settings.heard_volume, settings.pan, self._room.beat.grid.tempo)
+        self._held.add(self._wearer(held.device).id, held, mix)
+
+    def on_silence(self) -> None:
+        """The held notes end here."""
+        self._held.end_all(self._room.now)
+
     def on_miss(self, device: str, miss: Miss) -> None:
         """Keep an attempt."""
         self._writer.event(self._wearer(device).id, miss.start, "miss", {"reason": miss.reason})
@@ -160,6 +175,7 @@ class Keeper(Observer):
     def on_tick(self, now: float) -> None:
         """Flush, and tell the therapist of anything that is not being saved."""
         self._notice_absences()
+        self._held.end_lapsed(now)
         if now >= self._flush_at:
             self._flush_at = now + _FLUSH_S
             self.flush()
@@ -183,6 +199,7 @@ class Keeper(Observer):
     def close(self) -> None:
         """Write everything out."""
         try:
+            self._held.end_all(self._room.now)
             self.flush()
         finally:
             self._writer.close()

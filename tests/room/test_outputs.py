@@ -1,13 +1,19 @@
 """The outputs for musicians."""
 
+import contextlib
+import select
 import socket
 
 import mido
+import numpy as np
+import pytest
 from pythonosc.osc_message import OscMessage
 
 from ensemble.clock import Clock
+from ensemble.music.notes import HOLD_LASTS_S, Held, Note
 from ensemble.room.outputs import Outputs
-from tests.support.live import flicks
+from ensemble.room.sender import MOST_WAITING
+from tests.support.live import flicks, until
 from tests.support.virtual import START, VirtualRoom, Watch
 
 
@@ -33,3 +39,142 @@ def test_notes_go_out_as_midi_and_osc():
             room.room.close()
         assert [m.type for m in messages] == ["program_change", "note_on", "note_off"]
         assert messages[1].note == OscMessage(osc.recv(999)).params[2] == 62
+
+
+class Listener:
+    """A room whose outputs go to a MIDI and an OSC listener, on a clock that the test moves."""
+
+    def __init__(self, stack):
+        server = stack.enter_context(socket.create_server(("127.0.0.1", 0)))
+        self._osc = stack.enter_context(socket.socket(type=socket.SOCK_DGRAM))
+        self._osc.bind(("127.0.0.1", 0))
+        self.virtual, self.now = VirtualRoom(), START
+        self.room = self.virtual.room
+        ports = f"tcp:127.0.0.1:{server.getsockname()[1]}", str(self._osc.getsockname()[1])
+        self.outputs = Outputs(self.room, lambda: self.now, *ports)
+        self.room.add("outputs", self.outputs)
+        stack.callback(self.room.close)
+        self._line = stack.enter_context(server.accept()[0])
+        self._parser, self._midi, self._packets = mido.Parser(), [], []
+
+    def hold(self, pitch=60, level=0.5, seat=0):
+        self.now += 0.02
+        self.room.hold(Held("a", seat, self.now, "marimba", pitch, level))
+
+    def strike(self, pitch, after_s):
+        at = self.now + after_s
+        self.outputs.on_note(Note("a", "stroke", 1, 1, pitch, at, at, "bells", "bells", 0))
+
+    def midi(self, kind):
+        while select.select([self._line], [], [], 0)[0] and (data := self._line.recv(65_536)):
+            self._parser.feed(data)
+        self._midi += self._parser
+        return [message for message in self._midi if message.type == kind]
+
+    def osc(self, address):
+        while select.select([self._osc], [], [], 0)[0]:
+            self._packets.append(OscMessage(self._osc.recv(999)))
+        return [packet.params for packet in self._packets if packet.address == address]
+
+    def keys(self, kind):
+        return [(message.channel, message.note) for message in self.midi(kind)]
+
+    def levels(self):
+        return [level for _, _, level, _ in self.osc("/ensemble/hold")]
+
+
+@pytest.fixture
+def heard():
+    with contextlib.ExitStack() as stack:
+        yield Listener(stack)
+
+
+def test_a_held_note_glides_beside_the_players_struck_notes(heard):
+    heard.hold(60, 0.25)
+    heard.strike(60, 0)
+    heard.hold(np.float32(66), 0.5)
+    heard.hold(66, 0)
+    until(lambda: heard.keys("note_off") == [(10, 60)] and 0 in heard.levels())
+    until(lambda: sorted(heard.keys("note_on")) == [(0, 60), (10, 60)])
+    assert [(m.channel, m.pitch) for m in heard.midi("pitchwheel")] == [(10, 0), (10, 2048)]
+    assert {m.channel for m in heard.midi("control_change")} == {10}
+    assert heard.osc("/ensemble/hold") == [
+        [1, 60, 0.25, "marimba"],
+        [1, 66, 0.5, "marimba"],
+        [1, 66, 0, "marimba"],
+    ]
+
+
+def stall(heard):
+    heard.now += HOLD_LASTS_S + 0.01
+
+
+def silence(heard):
+    heard.room.silence(on=True)
+
+
+def mute(heard):
+    heard.virtual.change(players=[{"mute": True}])
+    heard.hold()
+
+
+def close(heard):
+    heard.room.close()
+
+
+def fail(heard):
+    heard.outputs.on_tick = lambda now: 1 / 0
+    heard.room.tick(heard.now)
+    assert "outputs" not in heard.room.observers.named
+
+
+def overflow(heard):
+    for _ in range(MOST_WAITING + 1):
+        heard.strike(70, 100)
+    assert heard.room.news.lost
+    heard.hold(level=0)
+
+
+@pytest.mark.parametrize("fault", [stall, silence, mute, close, fail, overflow])
+def test_no_fault_leaves_a_held_note_on(heard, fault):
+    heard.hold()
+    until(lambda: heard.keys("note_on") and heard.levels())
+    assert not heard.keys("note_off")
+    fault(heard)
+    until(lambda: heard.keys("note_off") and 0 in heard.levels(), 5)
+    assert heard.keys("note_on") == heard.keys("note_off") == [(10, 60)]
+    assert heard.levels() == [0.5, 0]
+
+
+def test_silence_ends_the_notes_that_sound_and_cancels_those_that_wait(heard):
+    heard.strike(60, 0)
+    heard.strike(62, 0.2)
+    until(lambda: heard.keys("note_on") and heard.osc("/ensemble/note"))
+    heard.room.silence(on=True)
+    until(lambda: (0, 60) in heard.keys("note_off"), 5)
+    heard.room.silence(on=False)
+    heard.strike(64, 0.3)
+    heard.now += 1
+    until(lambda: (0, 64) in heard.keys("note_off") and len(heard.osc("/ensemble/note")) > 1)
+    assert heard.keys("note_on") == [(0, 60), (0, 64)]
+    assert [pitch for _, _, pitch, _, _ in heard.osc("/ensemble/note")] == [60, 64]
+
+
+def test_a_full_queue_never_parts_a_note_from_its_end(heard):
+    for _ in range(MOST_WAITING // 3 + 5):
+        heard.strike(70, 1)
+    heard.now += 2
+    taken = MOST_WAITING // 3 + 1
+    until(lambda: len(heard.keys("note_off")) == taken)
+    assert len(heard.keys("note_on")) == taken
+
+
+def test_from_the_first_held_note_a_synthesizer_can_tell_that_the_room_was_killed(heard):
+    heard.strike(60, 0)
+    heard.now += 1
+    until(lambda: heard.keys("note_off"))
+    assert not heard.midi("active_sensing")
+    heard.hold()
+    until(lambda: len(heard.midi("active_sensing")) == 1)
+    heard.now += 0.2
+    until(lambda: len(heard.midi("active_sensing")) == 2)

@@ -1,0 +1,59 @@
+"""Held notes as a General MIDI synthesizer would take them."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ensemble.music.midi import HeldChannel
+from ensemble.music.notes import Held
+
+
+class Synthesizer:
+    """One channel, whose bend range is two semitones until it is set."""
+
+    def __init__(self):
+        self.keys, self.controls, self.bend, self.bend_range = [], {}, 0, 2
+
+    def take(self, message):
+        if message.type == "note_on":
+            self.keys.append(message.note)
+        elif message.type == "note_off":
+            self.keys.remove(message.note)
+        elif message.type == "pitchwheel":
+            self.bend = message.pitch / 8192
+        elif message.type == "control_change":
+            self.controls[message.control] = message.value
+            if message.control == 6 and self.controls[101] == self.controls[100] == 0:
+                self.bend_range = message.value
+
+    def pitches(self):
+        return [key + self.bend * self.bend_range for key in self.keys]
+
+
+@given(
+    st.integers(0, 4),
+    st.lists(
+        st.tuples(
+            st.sampled_from(["bass", "bass", "pad"]),
+            st.floats(0, 127),
+            st.just(0) | st.floats(0.01, 1),
+        )
+    ),
+)
+def test_the_synthesizer_plays_just_what_is_held(seat, renewals):
+    channel, synthesizer = HeldChannel(seat), Synthesizer()
+    for n, (instrument, pitch, level) in enumerate(renewals):
+        for message in channel.follow(Held("a", seat, n / 50, instrument, pitch, level)):
+            assert message.channel == 10 + seat
+            synthesizer.take(message)
+        assert synthesizer.pitches() == pytest.approx([pitch] if level else [], abs=0.004)
+        assert not level or synthesizer.controls[11] == round(127 * level)
+
+
+def test_a_steady_note_sends_nothing_and_a_flood_is_thinned():
+    channel = HeldChannel(0)
+    channel.follow(Held("a", 0, 0, "pad", 60, 0.5))
+    assert channel.follow(Held("a", 0, 0.02, "pad", 60, 0.5)) == []
+    flood = [Held("a", 0, 1 + n / 1000, "pad", 60 + n / 100, 0.1 + n % 7 / 9) for n in range(1000)]
+    sent = sum(len(message.bytes()) for held in flood for message in channel.follow(held))
+    assert 300 < sent < 3125 / 5

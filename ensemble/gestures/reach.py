@@ -1,50 +1,31 @@
 """Reach: a player's own range as a harp, or as one tone that glides. See docs/reach.md."""
 
-import math
 from dataclasses import dataclass
-from typing import Annotated
 
-import msgspec
 import numpy as np
 
-from ensemble.errors import EnsembleError
 from ensemble.gestures.gesture import Gesture, Place, Repetition, strength
-from ensemble.gestures.reach_arc import LEVEL, Arc, Departure, angle_about
-from ensemble.gestures.reach_range import FIRST_GUESS_DEG, LEAST_DEG, MOST_DEG, Range, Swing, Swings
-from ensemble.gestures.reach_rotation import Rotation, unit
+from ensemble.gestures.reach_arc import Arc, Departure
+from ensemble.gestures.reach_harp import Harp
+from ensemble.gestures.reach_range import FIRST_GUESS_DEG, Range, Swing, Swings
+from ensemble.gestures.reach_rotation import SLIGHT_TREMOR_DEG, Rotation
+from ensemble.gestures.reach_span import Span, trace
 from ensemble.gestures.signals import DT, Frame, Framer, length
-from ensemble.motion.recording import Floats, Recording
+from ensemble.motion.recording import Recording
+
+__all__ = ["Reach", "Reached", "Span", "trace"]
 
 START_DEG = 3.0
-"""The first note needs this much movement, beyond the tremor."""
+"""The least movement that counts, beyond the tremor."""
 HELD_SHARE_S = 0.08
 """An arm that covers less than this share of its range in a second is being held."""
-PLUCK_GAP_S = 0.035
-MOST_BEHIND = 3
-"""A sweep that is further ahead of its notes than this many steps leaves some out."""
-
-_Part = Annotated[float, msgspec.Meta(ge=-1, le=1)]
-Direction = tuple[_Part, _Part, _Part]
-
-
-class Span(msgspec.Struct, frozen=True):
-    """A traced range. The directions are on the device's axes, and are used only while they fit."""
-
-    degrees: Annotated[float, msgspec.Meta(ge=LEAST_DEG, le=MOST_DEG)]
-    axis: Direction = (0.0, 0.0, 0.0)
-    """The arm turns about this on its way out."""
-    rest: Direction = (0.0, 0.0, 0.0)
-    """Which way is up at the resting end."""
-
-    def arc(self, up: Floats) -> Arc | None:
-        """The traced arc, if gravity shows that the arm is on it."""
-        axis, rest = unit(np.array(self.axis)), unit(np.array(self.rest))
-        if not (axis.any() and rest.any()) or abs(rest @ axis) > LEVEL:
-            return None
-        half = self.degrees / 2
-        from_middle = math.remainder(angle_about(axis, rest, up) - half, 360)
-        fits = abs((up - rest) @ axis) < 0.25 and abs(from_middle) < 1.2 * half
-        return Arc(axis, rest, half + from_middle) if fits else None
+HELD_PACE = 0.25
+"""For a slow player, this share of their usual speed is the limit instead."""
+SLIGHT_SHARE = 0.01
+"""A tremor below this share of the range needs little smoothing."""
+SLACK_SHARE = 0.003
+USUAL_S = 4.0
+"""The usual speed is that of about this much movement."""
 
 
 @dataclass(frozen=True)
@@ -57,68 +38,66 @@ class Reached:
 Event = Gesture | Place | Repetition | Reached
 
 
-def trace(samples: Recording) -> Span:
-    """The range of a few seconds of moving to and fro."""
-    frames = list(Framer().feed(samples))
-    if len(frames) * DT < 1:
-        raise EnsembleError("Too little arrived from the device. Check it, and trace again.")
-    rotation = Rotation(frames[0])
-    turns, ups, tremors = [], [], []
-    for frame in frames:
-        (rotation.resume if frame.fresh else rotation.follow)(frame)
-        turns.append(rotation.turn)
-        ups.append(rotation.up)
-        tremors.append(rotation.tremor_deg)
-    path = np.cumsum(turns, axis=0)
-    axis = np.linalg.svd(path - path.mean(axis=0), full_matrices=False)[2][0]
-    angles = path @ axis
-    degrees = float(np.ptp(angles))
-    if degrees < 1.4 * LEAST_DEG + 2 * np.median(tremors):
-        raise EnsembleError("The arm hardly moved. Trace again, moving to and fro by 10° or more.")
-    if angles[0] > angles.min() + degrees / 2:
-        axis, angles = -axis, -angles
-    return Span(round(min(degrees, MOST_DEG), 1), _plain(axis), _plain(ups[angles.argmin()]))
+class Exercise:
+    """A player on one arc: their place in the range, their swings and their notes."""
 
+    def __init__(self, arc: Arc, range_: Range, t: float) -> None:
+        self.arc = arc
+        self.range = range_
+        self.harp = Harp()
+        self.angle = arc.angle
+        """The arc's angle, less the tremor that smoothing has left."""
+        self._swings = Swings(t, range_.low)
+        self._last: Swing | None = None
+        self._on_target = False
 
-def _plain(direction: Floats) -> Direction:
-    x, y, z = direction.round(4).tolist()
-    return x, y, z
+    @property
+    def share(self) -> float:
+        """Where the arm is in the range."""
+        return (self.angle - self.range.low) / self.range.size
 
+    @property
+    def seen_deg(self) -> float:
+        """The size of the movements so far."""
+        return max(self.range.degrees, self._swings.peak - self._swings.base)
 
-class Harp:
-    """Turns a place in the range into plucked steps, counted from 0."""
+    def move(self, slack_deg: float) -> float:
+        """Follow the arc as a gear with some slack would, and say by how many degrees."""
+        before = self.angle
+        self.angle = min(max(before, self.arc.angle - slack_deg), self.arc.angle + slack_deg)
+        return self.angle - before
 
-    def __init__(self) -> None:
-        self._sounded: int | None = None
-        self._wanted: int | None = None
-        self._wanted_at = 0.0
-        """The arm's angle when it came to the wanted step."""
-        self._plucked = -math.inf
+    def hold(self) -> None:
+        """An arm that has strayed behind its resting end, and is back there, has begun no swing."""
+        strayed = self._swings.base < self.range.low - self.range.size / 3
+        if strayed and abs(self.share) < 0.15:
+            self._swings.rest(self.angle)
 
-    def aim(self, position: float, steps: int, margin: float, angle: float, moved: float) -> None:
-        """Make for the step at `position` once the arm is `margin` steps into it.
+    def count(
+        self, rotation: Rotation, t: float, least_deg: float, target_deg: float | None
+    ) -> list[Event]:
+        """The target, if it has just been passed, and the repetition, if one is whole."""
+        events: list[Event] = []
+        if target_deg and not self._on_target and self.angle - self.range.low >= target_deg:
+            self._on_target = True
+            events.append(Reached(t))
+        least_deg = max(least_deg, min(0.1 * self.range.degrees, 8))
+        if swing := self._swings.follow(t, self.angle, least_deg, self.range.degrees):
+            events.append(Repetition(swing.start, round(swing.degrees, 1), self._on_target))
+            self._on_target = False
+            if self._last and (creep := swing.creep(self._last)):
+                rotation.creeps(self.arc.axis * creep)
+            self._last = swing
+            self.range.learn(swing, target_deg)
+        return events
 
-        The arm itself must have gone `moved` degrees that way, so a changed range plays nothing.
-        """
-        step = min(max(math.floor(position), 0), steps - 1)
-        if self._wanted is not None:
-            self._wanted = min(self._wanted, steps - 1)
-            way = 1 if step > self._wanted else -1
-            inside = min(max(math.floor(position - way * margin), 0), steps - 1)
-            if way * (inside - self._wanted) <= 0 or way * (angle - self._wanted_at) < moved:
-                return
-            step = inside
-        self._wanted, self._wanted_at = step, angle
-
-    def pluck(self, now: float) -> int | None:
-        """The next step on the way, unless the last has only just sounded."""
-        wanted, sounded = self._wanted, self._sounded
-        if wanted is None or wanted == sounded or now - self._plucked < PLUCK_GAP_S:
+    def backward(self) -> Swing | None:
+        """The latest swing, if it is now plain that its peak is the resting end."""
+        last = self._last
+        if last is None:
             return None
-        behind = 0 if sounded is None else min(abs(wanted - sounded) - 1, MOST_BEHIND)
-        self._sounded = wanted - behind if wanted > (sounded or 0) else wanted + behind
-        self._plucked = now
-        return self._sounded
+        false_start = len(self.range.swings) == 1 and last.base - self.angle > 1.5 * last.degrees
+        return last if false_start or self.arc.lift.descends else None
 
 
 class Reach:
@@ -138,20 +117,15 @@ class Reach:
         self._framer = Framer()
         self._rotation: Rotation | None = None
         self._departure = Departure(np.zeros(3))
-        self._arc: Arc | None = None
-        self._range = Range(0.0, span.degrees if span else None, FIRST_GUESS_DEG)
-        self._swings = Swings(0.0, 0.0)
-        self._harp = Harp()
-        self._steps = steps
-        self._on_target = False
-        self._usual_speed = 0.0
-        self._angle = 0.0
-        self._still_at: float | None = None
+        self._exercise: Exercise | None = None
+        self._usual_speed = self._moved_s = 0.0
 
     @property
     def degrees(self) -> float:
         """The present range, learnt or traced, or 0 until anything is known."""
-        return self._range.degrees
+        if self._span:
+            return self._span.degrees
+        return self._exercise.range.degrees if self._exercise else 0.0
 
     def feed(self, samples: Recording) -> list[Event]:
         """What these samples decide, with a `Place` for every frame."""
@@ -161,97 +135,69 @@ class Reach:
         if self._rotation is None:
             self._rotation = Rotation(frame)
             self._departure = Departure(self._rotation.up)
-            if self._span and (arc := self._span.arc(self._rotation.up)):
-                self._begin(arc, frame.t, 0.0)
-                self._still_at = arc.angle
         rotation = self._rotation
-        (rotation.resume if frame.fresh else rotation.follow)(frame)
-        size = self._range.size if self._arc else 0.0
-        held_speed = max(HELD_SHARE_S * size, 1.0) / self.sensitivity + 5 * rotation.tremor_deg
-        moving = length(rotation.velocity) > held_speed
-        self._choose_arc(rotation, frame.t, moving=moving)
-        arc = self._arc
-        if arc is None:
+        rotation.follow(frame)
+        least_deg = START_DEG / self.sensitivity + 3 * rotation.tremor_deg
+        self._choose_exercise(rotation, frame.t, least_deg)
+        if self._exercise is None:
             return [Place(frame.t, 0.0, 0.0)]
-        arc.follow(rotation, 4 * self._range.size, moving=moving)
-        speed = abs(arc.speed)
-        moving = speed > held_speed
-        slack = 0.002 * size + rotation.tremor_deg
-        before = self._angle
-        self._angle = angle = min(max(before, arc.angle - slack), arc.angle + slack)
-        if moving:
-            self._range.follow(angle, abs(angle - before), self.target_deg)
-            self._usual_speed += (speed - self._usual_speed) * (DT / 4 if self._usual_speed else 1)
-        events = self._count(arc, rotation, frame.t)
-        share = (self._angle - self._range.low) / self._range.size
-        if self._still_at is not None and abs(angle - self._still_at) > START_DEG:
-            self._still_at = None
-        if self._still_at is None:
-            margin = 0.1 if moving else 0.9
-            self._harp.aim(
-                share * self.steps, self.steps, margin, self._angle, 0.1 * size / self.steps
-            )
-        usual = max(self._usual_speed, self._range.size / 4)
-        if (step := self._harp.pluck(frame.seen)) is not None:
-            t = frame.t
-            events.append(Gesture(str(step + 1), t, t, frame.seen, t, 1.0, strength(speed, usual)))
-        energy = min(max(speed - held_speed, 0) / (1.5 * usual), 1)
-        return [*events, Place(frame.t, share, energy)]
+        return self._play(self._exercise, rotation, frame, least_deg)
 
-    def _least_deg(self, rotation: Rotation) -> float:
-        return START_DEG / self.sensitivity + 3 * rotation.tremor_deg
+    def _held_speed(self, rotation: Rotation) -> float:
+        """Below this many °/s the arm is being held, for its range, its pace and its tremor."""
+        size = self._exercise.seen_deg if self._exercise else 0.0
+        slow = min(HELD_SHARE_S * size, HELD_PACE * self._usual_speed)
+        return max(slow, 1.0) / self.sensitivity + 3 * rotation.tremor_deg
 
-    def _choose_arc(self, rotation: Rotation, t: float, *, moving: bool) -> None:
-        departure = self._departure
-        departure.follow(rotation, self._arc.axis if self._arc else None, moving=moving)
-        extent, least = departure.extent_deg, self._least_deg(rotation)
-        if self._arc is None:
-            begins = extent > least
-        else:
-            seen = max(
-                self.degrees if self._range.swings else 0, self._swings.peak - self._swings.base
-            )
-            outdoes = (
-                len(self._range.swings) < 2
-                and min(extent, departure.travel_deg) > 1.5 * seen + least
-            )
-            begins = outdoes or (
-                extent > 2 * least + 0.05 * seen and departure.travel_deg > 2.4 * extent
-            )
-        if begins:
-            self._begin(departure.arc(), t, 0.0)
-        if begins or departure.travel_deg < 0:
+    def _choose_exercise(self, rotation: Rotation, t: float, least_deg: float) -> None:
+        """Begin at the first movement, and again when it changes its axis or proves backward."""
+        exercise, departure = self._exercise, self._departure
+        moving = rotation.speed > self._held_speed(rotation)
+        departure.follow(rotation, exercise.arc.axis if exercise else None, moving=moving)
+        if exercise is None:
+            if length(departure.away) > least_deg and departure.travel_deg > least_deg / 3:
+                traced = self._span.arc(rotation.up, departure.away) if self._span else None
+                self._begin(traced or departure.arc(), 0.0, rotation, t)
+        elif departure.is_exercise(
+            least_deg, exercise.seen_deg, settled=len(exercise.range.swings) > 1
+        ):
+            self._begin(departure.arc(), 0.0, rotation, t)
+        elif moving and (swing := exercise.backward()):
+            exercise.arc.reverse()
+            self._begin(exercise.arc, -swing.peak, rotation, t)
+        elif departure.travel_deg < 0 or not (moving or departure.travel_deg):
             self._departure = Departure(rotation.up)
 
-    def _begin(self, arc: Arc, t: float, low: float) -> None:
-        self._arc, self._angle = arc, arc.angle
+    def _begin(self, arc: Arc, low: float, rotation: Rotation, t: float) -> None:
         traced_deg = self._span.degrees if self._span else None
-        self._range = Range(low, traced_deg, FIRST_GUESS_DEG / self.sensitivity)
-        self._swings = Swings(t, low)
-        self._harp = Harp()
-        self._on_target = False
-        self._still_at = None
+        range_ = Range(low, traced_deg, FIRST_GUESS_DEG / self.sensitivity)
+        self._exercise = Exercise(arc, range_, t)
+        self._departure = Departure(rotation.up)
 
-    def _count(self, arc: Arc, rotation: Rotation, t: float) -> list[Event]:
-        events: list[Event] = []
-        range_, angle = self._range, self._angle
-        least = max(self._least_deg(rotation), min(0.1 * range_.degrees, 8))
-        if self.target_deg and not self._on_target and angle - range_.low >= self.target_deg:
-            self._on_target = True
-            events.append(Reached(t))
-        if swing := self._swings.follow(t, angle, least, range_.degrees):
-            events.append(Repetition(swing.start, round(swing.degrees, 1), self._on_target))
-            self._on_target = False
-            range_.learn(swing, self.target_deg)
-            if arc.descends:
-                self._reverse(arc, t, swing)
-        elif (
-            len(range_.swings) == 1
-            and (first := range_.swings[0]).base - angle > 1.5 * first.degrees
-        ):
-            self._reverse(arc, t, first)
-        return events
+    def _play(
+        self, exercise: Exercise, rotation: Rotation, frame: Frame, least_deg: float
+    ) -> list[Event]:
+        t, size = frame.t, exercise.range.size
+        held_speed = self._held_speed(rotation)
+        rotation.slight_deg = max(SLIGHT_TREMOR_DEG, SLIGHT_SHARE * exercise.range.degrees)
+        exercise.arc.follow(rotation, 4 * size, moving=rotation.speed > held_speed)
+        speed = abs(exercise.arc.speed)
+        moving = speed > held_speed
+        moved = exercise.move(SLACK_SHARE * exercise.seen_deg + rotation.tremor_deg)
+        if moving:
+            exercise.range.follow(exercise.angle, abs(moved), self.target_deg)
+            self._moved_s = min(self._moved_s + DT, USUAL_S)
+            self._usual_speed += (speed - self._usual_speed) * DT / self._moved_s
+        else:
+            exercise.hold()
+        events = exercise.count(rotation, t, least_deg, self.target_deg)
 
-    def _reverse(self, arc: Arc, t: float, swing: Swing) -> None:
-        arc.reverse()
-        self._begin(arc, t, -swing.peak)
+        share = exercise.share
+        if frame.fresh:
+            exercise.harp.place(share, self.steps)
+        exercise.harp.aim(share, self.steps, (moved > 0) - (moved < 0), moving=moving)
+        usual = max(self._usual_speed, exercise.seen_deg / 10, 1.0)
+        if (step := exercise.harp.pluck(frame.seen)) is not None:
+            events.append(Gesture(str(step + 1), t, t, frame.seen, t, 1.0, strength(speed, usual)))
+        energy = min(max(speed - held_speed, 0.0) / (1.5 * usual), 1.0)
+        return [*events, Place(t, share, energy)]

@@ -11,6 +11,10 @@ BACK = 0.6
 MINOR = 0.25
 """A swing below this share of the range is a fidget, unless such swings go on."""
 IN_A_ROW = 3
+REMEMBERED = 6
+GIVE = 0.3
+"""The share of the way by which a range shrinks toward smaller swings, at each."""
+MUCH_SMALLER = 0.4
 BELOW_TARGET = 0.9
 """A learnt range grows no further than this share of a target."""
 
@@ -27,6 +31,13 @@ class Swing:
     def degrees(self) -> float:
         """How far out it went."""
         return self.peak - self.base
+
+    def creep(self, before: "Swing") -> float:
+        """Some of the rate in °/s at which both ends have shifted the same way since `before`."""
+        seconds = self.start - before.start
+        least = min(self.base - before.base, self.peak - before.peak, key=abs)
+        together = (self.base - before.base) * (self.peak - before.peak) > 0
+        return 0.3 * min(max(least / seconds, -2), 2) if together and seconds > 0 else 0.0
 
 
 class Swings:
@@ -52,10 +63,14 @@ class Swings:
         if out < least_deg or self.peak - angle < BACK * out:
             return None
         swing = Swing(self._start, self.base, self.peak)
-        self.base = self.peak = angle
-        self._dips = 0
+        self.rest(angle)
         self._minors = self._minors + 1 if out < MINOR * range_deg else 0
         return None if 0 < self._minors < IN_A_ROW else swing
+
+    def rest(self, angle: float) -> None:
+        """Begin the next swing here."""
+        self.base = self.peak = angle
+        self._dips = 0
 
     def _count_dips(self, t: float, angle: float, least_deg: float) -> None:
         """An arm that goes to and fro without coming back has a new resting end."""
@@ -77,7 +92,7 @@ class Range:
         self.size = traced_deg or guess_deg
         self.degrees = traced_deg or 0.0
         """The size that is being made for, or 0 before the first swing."""
-        self.swings: deque[Swing] = deque(maxlen=6)
+        self.swings: deque[Swing] = deque(maxlen=REMEMBERED)
         self._traced = traced_deg is not None
         self._rest = low
 
@@ -89,8 +104,21 @@ class Range:
         self.swings.append(swing)
         self._rest = median_low([swing.base for swing in self.swings][-3:])
         if not self._traced:
-            second_largest = sorted(swing.degrees for swing in self.swings)[-2:][0]
-            self.degrees = max(min(second_largest, self._ceiling(target_deg)), LEAST_DEG)
+            self.degrees = max(min(self._next_size(), self._ceiling(target_deg)), LEAST_DEG)
+
+    def _next_size(self) -> float:
+        """The range grows readily and gives way slowly, unless the exercise is plainly another."""
+        sizes = [swing.degrees for swing in self.swings]
+        recent = list(self.swings)[-IN_A_ROW:]
+        smaller = max(sizes[-IN_A_ROW:]) < MUCH_SMALLER * self.degrees
+        elsewhere = all(abs(s.base - self.swings[0].base) > self.degrees / 2 for s in recent)
+        if smaller or elsewhere:
+            self.swings = deque(recent, maxlen=REMEMBERED)
+            return median_low(sizes[-IN_A_ROW:])
+        second_largest = sorted(sizes)[-2:][0]
+        if second_largest > self.degrees or len(sizes) < IN_A_ROW:
+            return second_largest
+        return self.degrees + GIVE * (second_largest - self.degrees)
 
     def follow(self, angle: float, travel_deg: float, target_deg: float | None) -> None:
         """Move a little toward what was learnt. The first swings push the ends along."""

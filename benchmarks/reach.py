@@ -111,6 +111,8 @@ def following(chosen: list[Stream]) -> dict[str, str]:
                 found["harp, linear drift out"].append(
                     follows(stream, harp, signal.detrend(stream.raw))
                 )
+                r, behind = follows(stream, harp, stream.angle)
+                found["harp, either way up"].append((abs(r), behind))
                 found["harp, drift left in"].append(follows(stream, harp, stream.raw))
         r, behind = follows(stream, baseline(alone)["harp"], stream.angle)
         found["baseline"].append((abs(r), behind))

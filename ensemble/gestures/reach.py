@@ -24,6 +24,8 @@ HELD_PACE = 0.25
 SLIGHT_SHARE = 0.01
 """A tremor below this share of the range needs little smoothing."""
 SLACK_SHARE = 0.003
+BRISK = 1.5
+"""The speed in the middle of an ordinary swing, as a multiple of the usual speed."""
 USUAL_S = 4.0
 """The usual speed is that of about this much movement."""
 
@@ -196,8 +198,8 @@ class Reach:
         if frame.fresh:
             exercise.harp.place(share, self.steps)
         exercise.harp.aim(share, self.steps, (moved > 0) - (moved < 0), moving=moving)
-        usual = max(self._usual_speed, exercise.seen_deg / 10, 1.0)
+        brisk = BRISK * max(self._usual_speed, exercise.seen_deg / 10, 1.0)
         if (step := exercise.harp.pluck(frame.seen)) is not None:
-            events.append(Gesture(str(step + 1), t, t, frame.seen, t, 1.0, strength(speed, usual)))
-        energy = min(max(speed - held_speed, 0.0) / (1.5 * usual), 1.0)
+            events.append(Gesture(str(step + 1), t, t, frame.seen, t, 1.0, strength(speed, brisk)))
+        energy = min(max(speed - held_speed, 0.0) / brisk, 1.0)
         return [*events, Place(t, share, energy)]

@@ -40,7 +40,15 @@ function follow(cue) {
 function obey(leaf, message) {
   if (leaf === "ping") line.send("pong", { id: message.id, t: now() });
   if (leaf === "cue") follow(message);
-  if (leaf === "seat") say(message.playing ? `You are playing as ${message.name}.` : message.reason);
+  if (leaf === "seat") showSeat(message);
+}
+
+function showSeat({ playing, name, reason, plays }) {
+  say(playing ? `You are playing as ${name}.` : reason);
+  const buttons = [...$("ways").elements];
+  for (const way of buttons) way.setAttribute("aria-pressed", way.value === plays);
+  $("ways").hidden = !playing;
+  $("how").textContent = buttons.find((way) => way.value === plays)?.dataset.how ?? "";
 }
 
 async function logIn() {
@@ -77,11 +85,12 @@ async function play() {
   await line.run();
   clearInterval(reports);
   localStorage.removeItem("ensemble");
-  [$("join").hidden, $("beat").hidden] = [false, true];
+  [$("join").hidden, $("beat").hidden, $("ways").hidden] = [false, true, true];
   say("This room does not know the phone. Press Start to join it.");
 }
 
 $("code").value = new URLSearchParams(location.hash.slice(1)).get("code") ?? "";
+for (const way of $("ways").elements) way.onclick = () => line.send("status", { plays: way.value });
 $("join").onsubmit = (event) => {
   event.preventDefault();
   play().catch((error) => say(error.message));

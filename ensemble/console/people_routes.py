@@ -1,10 +1,12 @@
 """Who is known, and who wears what."""
 
 from sqlite3 import Connection
+from typing import Annotated
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Body
 
 from ensemble.console.context import Flag, Here, Json, Text
+from ensemble.gestures.ways import Way
 from ensemble.store import belongings, people, sessions
 from ensemble.store.database import in_store
 from ensemble.store.people import Person
@@ -53,9 +55,15 @@ async def offered(console: Here) -> Json:
 
 
 @router.post("/people/confirm")
-async def confirm(device: Text, console: Here, name: Text = "", keep: Flag = False) -> None:
-    """Say who wears a device now. With no name, it is a guest."""
-    await console.roster.confirm(device, name.strip() or None, keep=keep)
+async def confirm(
+    device: Text,
+    console: Here,
+    name: Text = "",
+    keep: Flag = False,
+    plays: Annotated[Way | None, Body()] = None,
+) -> None:
+    """Say who wears a device now. With no name, it is a guest. Somebody new starts on `plays`."""
+    await console.roster.confirm(device, name.strip() or None, keep=keep, starts_on=plays)
 
 
 @router.post("/people/rename")

@@ -9,6 +9,7 @@ import numpy as np
 from msgspec import Meta
 
 from ensemble.errors import EnsembleError
+from ensemble.gestures.ways import Way
 from ensemble.motion.recording import Recording
 
 LARGEST_MESSAGE = 1_000_000
@@ -83,6 +84,8 @@ class Status(msgspec.Struct, frozen=True, omit_defaults=True):
     """In percent."""
     warning: Annotated[str, Meta(max_length=200)] | None = None
     """Something that the therapist should know of the device."""
+    plays: Way | None = None
+    """The way of playing that its wearer has just chosen on it."""
 
 
 class Ping(msgspec.Struct, frozen=True):
@@ -114,6 +117,7 @@ class Seat(msgspec.Struct, frozen=True):
     playing: bool
     name: str = ""
     reason: str = ""
+    plays: str = ""
 
 
 Said = Motion | Heart | Status | Pong

@@ -37,6 +37,10 @@ class Grid:
         """The fewest whole steps that last this long."""
         return math.ceil(seconds / self.step_s - 1e-9)
 
+    def nearest_step(self, time: float) -> float:
+        """The beat of the step that is nearest to this time."""
+        return round((time - self.origin) / self.step_s) / self.steps_in_beat
+
     def place(self, accent: float, lag_steps: int, earliest: float) -> tuple[float, bool]:
         """The beat for a movement, and whether it came too late for its own.
 

@@ -24,6 +24,10 @@ class Note(msgspec.Struct, frozen=True, omit_defaults=True):
     """Whether it missed its own slot and took a later one."""
     cued_at: float | None = None
     """When a routine asked for the movement."""
+    plays: str = "gestures"
+    """The way of playing that made it."""
+    held: bool = False
+    """Whether a held note has glided to it, so that nothing is struck."""
 
 
 HOLD_LASTS_S = 0.5

@@ -27,6 +27,8 @@ class Loan:
     """A sound for every beat, in place of the usual pulse."""
     felt_by_all: bool = False
     """Whether devices with no seat are cued too."""
+    cues_movements: bool = False
+    """Whether players are shown when to move, so that no lag may shorten under them."""
 
 
 _OWN = Loan({})

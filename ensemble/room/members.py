@@ -5,6 +5,7 @@ from sqlite3 import Connection
 
 from ensemble.errors import EnsembleError
 from ensemble.gestures.gesture import Model
+from ensemble.gestures.ways import UNTAUGHT
 from ensemble.music.sounds import SOUND_FILES
 from ensemble.room.score import Part, open_part, warm_model
 from ensemble.room.setup import PERSONAL, PlayerSetup, usual_seat
@@ -43,9 +44,10 @@ class Member:
 
 def fitted(settings: PlayerSetup, model: Model) -> Fields:
     """The settings that name gestures, less those that this model lacks."""
+    names = {*model.labels, *UNTAUGHT}
     return {
-        "sounds": {name: sound for name, sound in settings.sounds.items() if name in model.labels},
-        "off": [name for name in settings.off if name in model.labels],
+        "sounds": {name: sound for name, sound in settings.sounds.items() if name in names},
+        "off": [name for name in settings.off if name in names],
     }
 
 

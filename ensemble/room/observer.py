@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from ensemble.gestures.gesture import Miss
 from ensemble.links.wire import Heart
 from ensemble.motion.recording import Recording
+from ensemble.music.chords import Chord
 from ensemble.music.notes import Held, Note
 
 _Kind = TypeVar("_Kind", bound="Observer")
@@ -27,6 +28,13 @@ class Observer:
 
     def on_heart(self, device: str, heart: Heart, now: float) -> None:
         """A heart rate or some ECG."""
+
+    def on_wish(self, device: str, plays: str) -> None:
+        """A device's wearer has chosen a way of playing."""
+
+    def chord_at(self, time: float) -> Chord | None:
+        """The chord at this time, if this observer has the beat and has chords."""
+        return None
 
     def arrange(self, note: Note) -> Note:
         """The note as it should sound."""

@@ -119,7 +119,7 @@ class Outputs(Observer):
             return
         values = (note.seat + 1, note.gesture, note.pitch or -1, note.strength, note.instrument)
         self.osc("/ensemble/note", *values, at=note.sounds_at)
-        if self._midi:
+        if self._midi and not note.held:
             self._count(taken=self._midi.send(midi.messages(note)))
 
     def on_hold(self, held: Held) -> None:

@@ -47,6 +47,8 @@ class Reception:
                 room.observers.tell(lambda observer: observer.on_heart(name, message, room.now))
             case Status():
                 device.link.told(message)
+                if plays := message.plays:
+                    room.observers.tell(lambda observer: observer.on_wish(name, plays))
             case Pong():
                 device.link.pong(message, room.now)
 
@@ -133,7 +135,7 @@ class Reception:
             return
         device.next_word = room.now + _WORD_EVERY_S
         if part := seats.part_of(name):
-            room.send(name, Seat(playing=True, name=part.settings.name))
+            room.send(name, Seat(playing=True, name=part.settings.name, plays=part.settings.plays))
             return
         if first_word:
             room.say(f"{name} has no seat. {seats.why_no_seat()}")

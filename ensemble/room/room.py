@@ -8,6 +8,7 @@ from typing import Any
 from ensemble.gestures.gesture import Miss
 from ensemble.links import wire
 from ensemble.links.wire import Topics
+from ensemble.music.chords import Chord
 from ensemble.music.notes import Held, Note
 from ensemble.room.beat import CUE_EVERY_S, Beat, Loan
 from ensemble.room.devices import Device
@@ -62,11 +63,17 @@ class Room:
         self._set_seats_sounds()
         self.reset_other_sounds()
 
-    @property
-    def lag(self) -> int:
-        """The steps from a movement to its note in sync mode."""
+    def lag(self, seat: int) -> int:
+        """The steps from a movement in this seat to its note, in sync mode."""
         chosen = self.beat.music.lag
-        return self.beat.grid.steps_to_cover(self.seats.delay_s) if chosen is None else chosen
+        if chosen is not None and self.seats.parts[seat].settings.plays == "gestures":
+            return chosen
+        return self.beat.grid.steps_to_cover(self.seats.delay_s(seat))
+
+    def chord_at(self, time: float) -> Chord:
+        """The chord of the activity that has the beat, or else the key's own."""
+        chord = self._borrower.chord_at(time) if self._borrower else None
+        return chord or Chord.on(1, self.beat.scale)
 
     def receive(self, topic: str, payload: bytes, now: float) -> None:
         """Take one message."""
@@ -146,18 +153,20 @@ class Room:
         if not self.silenced:
             self.sound(strike)
 
-    def play(self, note: Note) -> None:
-        """Sound a player's note and make it known, unless it comes from a backlog."""
+    def play(self, note: Note) -> Note | None:
+        """Sound a player's note, and give it as it sounds. One from a backlog is left out."""
         if self.devices[note.device].too_old(self.now):
-            return
+            return None
         note = self.observers.arranged(note)
-        self.strike(Strike(note.sounds_at, note.seat, note.sound, note.pitch, note.strength))
+        if not note.held:
+            self.strike(Strike(note.sounds_at, note.seat, note.sound, note.pitch, note.strength))
         self._publish(self.topics.of_room("notes"), wire.encode(note))
         player = self.seats.players[note.device]
         player.notes += 1
         player.late += note.late
         player.last = note
         self.observers.tell(lambda observer: observer.on_note(note))
+        return note
 
     def hold(self, held: Held) -> None:
         """Start, steer or end a player's held note."""

@@ -86,7 +86,7 @@ class Roster:
         async with self._one_at_a_time:
             await self._change_seat(seat, changes)
 
-    async def give_model(self, seat: int, path: Path | None) -> None:
+    async def give_model(self, seat: int, path: Path | None, *, play_it: bool = True) -> None:
         """Give whoever has a seat the model in a file, or with none the room's own."""
         async with self._one_at_a_time:
             before = self._seats.parts[seat].settings
@@ -96,19 +96,24 @@ class Roster:
             if name != before.model:
                 # A set was taught at the player's own size and with their own arm.
                 changes |= {"sensitivity": 1, "mirror": False}
+            if play_it:
+                changes["plays"] = "gestures"
             await self._change_seat(seat, changes)
 
-    async def confirm(self, device: str, name: str | None, *, keep: bool = False) -> Person | None:
+    async def confirm(
+        self, device: str, name: str | None, *, keep: bool = False, starts_on: str | None = None
+    ) -> Person | None:
         """Say who wears a device, adding them if they are new. With no name it is a guest.
 
         With `keep`, what was just chosen for the guest fills in what the person has not chosen.
+        Somebody new plays the way that `starts_on` names, unless that gave them a way or a model.
         """
         async with self._one_at_a_time:
             keeper = self.keeper
             if device not in self._room.devices:
                 raise EnsembleError("That watch has left the room. Wait for it to come back.")
             kept = self.guest_changes(device) if keep else {}
-            person, member = await in_store(lambda db: _fetch(db, name, kept))
+            person, member = await in_store(lambda db: _fetch(db, name, kept, starts_on))
             if member and self._room.devices.get(device) and self._room.devices[device].moves:
                 for other in self._other_watches(member, device):
                     keeper.confirm(other, None)
@@ -212,9 +217,14 @@ def _fields(changes: Fields) -> set[str]:
     return {str(word(name)) for name in changes}
 
 
-def _fetch(db: Connection, name: str | None, kept: Fields) -> tuple[Person | None, Member | None]:
+def _fetch(
+    db: Connection, name: str | None, kept: Fields, starts_on: str | None
+) -> tuple[Person | None, Member | None]:
     if not name:
         return None, None
+    is_new = not (people.by_id(db, name) or people.by_name(db, name))
+    if is_new and starts_on and not kept.get("model"):
+        kept = {"plays": starts_on} | kept
     person = people.find_person(db, name, create=True)
     has = {*person.settings, *(["model"] if models.model_of(db, person.id) else [])}
     _store_settings(db, person.id, {n: value for n, value in kept.items() if n not in has})

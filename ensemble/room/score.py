@@ -9,11 +9,15 @@ import numpy as np
 from ensemble.errors import EnsembleError
 from ensemble.gestures.gesture import Model
 from ensemble.gestures.storage import load_model
+from ensemble.gestures.ways import DIRECTIONS, STROKE, UNTAUGHT, step_names
 from ensemble.motion.recording import G, Recording
-from ensemble.music.sounds import Sound, default_sounds, parse_sound
+from ensemble.music.sounds import KITS, Sound, default_sounds, nth_sound, parse_sound
 from ensemble.room.setup import PlayerSetup, Setup
 from ensemble.sound.commands import RATE
 from ensemble.sound.wav import read_sound
+
+_DIRECTIONS_DEGREES = (1, 6, 3, 4)
+"""Down is the lowest, and up the highest."""
 
 
 @dataclass(frozen=True)
@@ -26,8 +30,8 @@ class Part:
 
     @classmethod
     def of(cls, settings: PlayerSetup, model: Model) -> "Part":
-        """The part for these settings. Sounds for gestures that the model lacks are passed over."""
-        sounds = default_sounds(model.labels, settings.instrument)
+        """The part for these settings. Sounds for notes that it does not have are passed over."""
+        sounds = _usual_sounds(settings, model)
         for gesture in sounds.keys() & settings.sounds.keys():
             sounds[gesture] = parse_sound(settings.sounds[gesture], settings.instrument)
         return cls(settings, model, sounds)
@@ -62,16 +66,29 @@ def warm_model(path: str | None) -> Model:
 def open_part(settings: PlayerSetup, rooms_model: Model) -> Part:
     """Load what these settings name, or say what is wrong with them."""
     model = warm_model(settings.model) if settings.model else rooms_model
-    if unknown := sorted({*settings.sounds, *settings.off} - {*model.labels}):
+    if unknown := sorted({*settings.sounds, *settings.off} - {*model.labels, *UNTAUGHT}):
         raise EnsembleError(
             f"{settings.name}'s model has no gesture {unknown[0]!r}. "
             f"Use one of: {', '.join(model.labels)}."
         )
-    part = Part.of(settings, model)
-    for sound in part.sounds.values():
-        if sound.instrument == "file":
+    for text in settings.sounds.values():
+        if (sound := parse_sound(text, settings.instrument)).instrument == "file":
             _check_sound(sound.name, _stamp(sound.name))
-    return part
+    return Part.of(settings, model)
+
+
+def _usual_sounds(settings: PlayerSetup, model: Model) -> dict[str, Sound]:
+    if settings.plays == "gestures":
+        return default_sounds(model.labels, settings.instrument)
+    if settings.plays == "reach":
+        names = step_names(settings.steps)
+        return {name: nth_sound(settings.instrument, int(name)) for name in names}
+    if not settings.directions:
+        return {STROKE: nth_sound(settings.instrument, 1)}
+    numbers = (1, 2, 3, 4) if settings.instrument in KITS else _DIRECTIONS_DEGREES
+    return {
+        name: nth_sound(settings.instrument, n) for name, n in zip(DIRECTIONS, numbers, strict=True)
+    }
 
 
 def _stamp(path: str | None) -> int:

@@ -3,12 +3,10 @@
 from dataclasses import dataclass
 
 from ensemble.music.notes import Note
+from ensemble.room.lag import Lag
 from ensemble.room.members import Member
 from ensemble.room.score import Part, Score
 from ensemble.room.setup import SEATS
-
-_TRANSPORT_S = 0.05
-"""What the lag allows for a batch to fill, cross the network and reach the sound process."""
 
 
 @dataclass
@@ -17,6 +15,7 @@ class Player:
 
     device: str
     seat: int
+    lag: Lag
     notes: int = 0
     late: int = 0
     last: Note | None = None
@@ -34,10 +33,12 @@ class Seats:
         self.parts: list[Part] = list(score.guests)
         self._last_in_seat: list[str | None] = [None] * SEATS
 
-    @property
-    def delay_s(self) -> float:
-        """The time from a gesture's accent until its note can sound, with the slowest model."""
-        return max(part.model.delay_s for part in self.parts) + _TRANSPORT_S
+    def delay_s(self, seat: int) -> float:
+        """How long after its step a movement in this seat can be sure to sound."""
+        part, device = self.parts[seat], self.device_in(seat)
+        if part.settings.plays != "gestures":
+            return 0.0
+        return (self.players[device].lag if device else Lag(part.model)).seconds
 
     def device_in(self, seat: int) -> str | None:
         """The device that has a seat."""
@@ -73,7 +74,7 @@ class Seats:
             free, key=lambda s: (kept_for[s] != device, before[s] != device, bool(before[s]))
         )
         before[seat] = device
-        self.players[device] = Player(device, seat)
+        self.players[device] = Player(device, seat, Lag(self.parts[seat].model))
         self._cast()
         return self.players[device]
 
@@ -90,6 +91,9 @@ class Seats:
 
     def wear(self, device: str, member: Member | None) -> None:
         """Say who wears a device. With none, it is a guest."""
+        before, player = self.members.get(device), self.players.get(device)
+        if player and before and (not member or member.id != before.id):
+            self.players[device] = Player(device, player.seat, Lag(player.lag.model))
         if member:
             self.members[device] = member
         else:
@@ -100,3 +104,6 @@ class Seats:
         for seat, guest in enumerate(self.score.guests):
             member = self.member_in(seat)
             self.parts[seat] = member.part(guest.settings, self.score.model) if member else guest
+        for player in self.players.values():
+            if player.lag.model is not self.parts[player.seat].model:
+                player.lag = Lag(self.parts[player.seat].model)

@@ -3,12 +3,15 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
+import msgspec
 import tomli_w
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from ensemble.files import write_whole
 from ensemble.gestures.gesture import HAND_AXES, Body
+from ensemble.gestures.reach import Span
 from ensemble.gestures.sets import tidy_label
+from ensemble.gestures.ways import FEWEST_STEPS, MOST_STEPS, USUAL_STEPS, WAYS, Way
 from ensemble.links.wire import is_name
 from ensemble.music.scales import KEYS, SCALES, pitch_class
 from ensemble.music.sounds import INSTRUMENTS, SOUND_FILES, parse_sound
@@ -18,7 +21,10 @@ FORMAT = 2
 SEATS = 5
 GRIDS = {"quarters": 1, "eighths": 2, "triplets": 3, "sixteenths": 4}
 """The steps in a beat."""
-PERSONAL = ("instrument", "volume", "model", "sensitivity", "off", "mirror", "hand", "sounds")
+PERSONAL = (
+    *("instrument", "volume", "sounds", "plays", "sensitivity", "off", "mirror", "hand"),
+    *("model", "follow", "both_ways", "directions", "steps", "glide", "span", "target_deg"),
+)
 """The settings that a person has for themselves. In a seat they are its guest's."""
 _USUAL_SEATS = (("marimba", -0.3), ("drums", 0.2), ("bass", 0.0), ("bells", 0.6), ("pluck", -0.6))
 _Path = Annotated[str, Field(min_length=1, max_length=1000, pattern=r"^[^\x00]*$")]
@@ -46,6 +52,17 @@ class PlayerSetup(Settings):
     mirror: bool = False
     hand: str = "+y"
     sounds: dict[str, _Path] = Field(default={}, max_length=100)
+    plays: Annotated[Way, BeforeValidator(lambda name: one_of(name, WAYS))] = "gestures"
+    follow: bool = True
+    """Whether a quiet voice follows each gesture until its note sounds."""
+    both_ways: bool = False
+    directions: bool = False
+    steps: int = Field(default=USUAL_STEPS, ge=FEWEST_STEPS, le=MOST_STEPS)
+    glide: bool = False
+    """Whether reach is one held tone, and not a harp."""
+    span: dict[str, Any] | None = None
+    """A range that was traced. With none, it is learnt from the playing."""
+    target_deg: float | None = Field(default=None, ge=5, le=200)
     copy_of: str | None = None
     """The person whom version 1 copied into this seat, so that erasing them finds it."""
 
@@ -58,6 +75,13 @@ class PlayerSetup(Settings):
     def heard_volume(self) -> float:
         """The volume, unless the seat is muted."""
         return 0.0 if self.mute else self.volume
+
+    @field_validator("span")
+    @classmethod
+    def _span(cls, span: dict[str, Any] | None) -> dict[str, Any] | None:
+        if span is None:
+            return None
+        return dict(msgspec.json.decode(msgspec.json.encode(msgspec.convert(span, Span))))
 
     @field_validator("device")
     @classmethod
@@ -96,7 +120,7 @@ class Setup(Settings):
     tempo: float = Field(default=100, ge=30, le=240)
     grid: str = "eighths"
     lag: int | None = Field(default=None, ge=0, le=16)
-    """In grid steps. With none, the fewest that cover the models' delay."""
+    """In grid steps. For all who play gestures. With none, each has the fewest that cover their own delay."""
     key: str = "C"
     scale: Annotated[str, BeforeValidator(lambda name: one_of(name, SCALES))] = "pentatonic"
     pulse: bool | None = None

@@ -10,14 +10,15 @@ def describe(room: Room, now: float) -> dict[str, Any]:
     """The room as it is now."""
     seats, grid, setup = room.seats, room.beat.grid, room.beat.music
     others = [name for name in room.devices if name not in seats.players]
+    lag = max((room.lag(player.seat) for player in seats.players.values()), default=room.lag(0))
     return {
         "now": now,
         "mode": setup.mode,
         "tempo": setup.tempo,
         "grid": setup.grid,
         "origin": grid.origin,
-        "lag": room.lag,
-        "lag_s": room.lag * grid.step_s,
+        "lag": lag,
+        "lag_s": lag * grid.step_s,
         "key": setup.key,
         "scale": setup.scale,
         "silenced": room.silenced,
@@ -50,6 +51,8 @@ def _player(room: Room, player: Player, now: float) -> dict[str, Any]:
         "name": chosen.name,
         "person": member.id if member else None,
         "instrument": chosen.instrument,
+        "plays": chosen.plays,
+        "lag": room.lag(player.seat),
         "volume": chosen.volume,
         "pan": chosen.pan,
         "busy": room.claimed(player.device),

@@ -97,10 +97,11 @@ def results(db: Connection, among: Sequence[Visit], kind: str) -> list[Result]:
 
 
 def others_accents(db: Connection, visit: Visit) -> list[float]:
-    """When the session's other players made their notes."""
+    """When the session's other players made their notes. A sweep along a harp has no accents."""
     query = """
         SELECT t FROM events JOIN wearers ON wearer = id
         WHERE session = ? AND kind = 'note' AND id NOT IN (SELECT value FROM json_each(?))
+        AND json_extract(fields, '$.plays') IS NOT 'reach'
     """
     return [row["t"] for row in db.execute(query, (visit.session, json.dumps(visit.wearers)))]
 

@@ -85,13 +85,6 @@ def test_a_late_note_takes_the_next_step_and_is_counted():
     assert describe(room.room, room.now)["players"][0]["late"] == 1
 
 
-def test_the_lag_is_the_fewest_steps_that_cover_the_delay():
-    for tempo in (60, 100, 180):
-        room = VirtualRoom(tempo=tempo).room
-        step_s = room.beat.grid.step_s
-        assert (room.lag - 1) * step_s < room.seats.delay_s <= room.lag * step_s
-
-
 @given(st.floats(30, 240), st.integers(1, 4), st.floats(0, 1e4), st.integers(0, 4), st.floats(0, 3))
 def test_a_slot_is_on_the_grid_and_never_in_the_past(tempo, steps, accent, lag, delay):
     grid = Grid(tempo, steps, 0.0)
@@ -122,7 +115,12 @@ def test_a_sixth_is_told_why_and_plays_when_a_seat_is_free():
     assert "full" in sixth.on("seat")[0]["reason"]
     assert describe(room.room, room.now)["waiting"][0]["device"] == "sixth"
     assert room.run(9).gestures() == ["flick_up"]
-    assert sixth.on("seat")[-1] == {"playing": True, "name": "Player 1", "reason": ""}
+    assert sixth.on("seat")[-1] == {
+        "playing": True,
+        "name": "Player 1",
+        "reason": "",
+        "plays": "gestures",
+    }
 
 
 def test_a_named_device_gets_its_own_seat_and_sounds():

@@ -14,7 +14,7 @@ from ensemble.links.replay import batches
 from ensemble.room.room import Room
 from ensemble.room.score import open_score
 from ensemble.room.setup import Setup
-from ensemble.sound.commands import Strike
+from ensemble.sound.commands import Hold, Strike
 
 START = 1_800_000_000.0
 
@@ -77,6 +77,9 @@ class VirtualRoom:
 
     def strikes(self, *channels):
         return [s for s in self.sounds if isinstance(s, Strike) and s.channel in channels]
+
+    def holds(self, channel):
+        return [s for s in self.sounds if isinstance(s, Hold) and s.channel == channel]
 
     def gestures(self, device=None):
         return [note["gesture"] for note in self.notes if device in (None, note["device"])]

@@ -1,12 +1,21 @@
-"""Play in a room: each seated player's movements become notes."""
+"""Play in a room: each seated player's movements become notes, in their own way of playing."""
 
-from ensemble.gestures.gesture import Gesture, Listener, Miss, Model
+from collections.abc import Callable
+from typing import Any
+
+from ensemble.activities.play.by_gestures import ByGestures
+from ensemble.activities.play.by_reach import ByReach
+from ensemble.activities.play.by_strokes import ByStrokes
+from ensemble.activities.play.performer import Performer
 from ensemble.motion.recording import Recording
-from ensemble.music.notes import Note
 from ensemble.room.observer import Observer
 from ensemble.room.room import Room
-from ensemble.room.seats import Player
-from ensemble.sound.commands import LEAD_S
+
+_PERFORMERS: dict[str, type[Performer]] = {
+    "gestures": ByGestures,
+    "strokes": ByStrokes,
+    "reach": ByReach,
+}
 
 
 class Play(Observer):
@@ -14,53 +23,52 @@ class Play(Observer):
 
     stays = True
 
-    def __init__(self, room: Room) -> None:
+    def __init__(self, room: Room, grant: Callable[[str, str], None] | None = None) -> None:
         self._room = room
-        self._listeners: dict[str, tuple[Model, Listener]] = {}
+        self._grant = grant
+        """Gives a device's wearer the way of playing that they chose on it."""
+        self._performers: dict[str, Performer] = {}
 
     def on_motion(self, device: str, samples: Recording, now: float) -> None:
         """Play what these samples decide."""
-        # It is put back only after a good feed, so that a listener that fails starts afresh.
-        model, listener = self._listeners.pop(device, (None, None))
-        player = self._room.seats.players.get(device)
-        if not player or self._room.claimed(device):
+        part = self._room.seats.part_of(device)
+        if not part or self._room.claimed(device):
+            self.on_restart(device)
             return
-        part, sync = self._room.seats.parts[player.seat], self._room.devices[device].link.sync
-        if not listener or model is not part.model:
-            listener = part.model.listener()
-        listener.body = part.settings.body
-        decided = listener.feed(samples)
-        self._listeners[device] = part.model, listener
-        for found in decided:
-            if isinstance(found, Gesture):
-                self._room.play(self._note(player, found, sync.to_room(found.accent), now))
-            else:
-                miss = Miss(sync.to_room(found.start), sync.to_room(found.end), found.reason)
-                self._room.miss(device, miss)
+        if device not in self._performers:
+            self._performers[device] = _PERFORMERS[part.settings.plays](self._room, device)
+        try:
+            self._performers[device].feed(samples)
+        except Exception:
+            self.on_restart(device)
+            raise
 
     def on_restart(self, device: str) -> None:
         """Forget the device's movement so far."""
-        self._listeners.pop(device, None)
+        if performer := self._performers.pop(device, None):
+            performer.let_go()
 
-    def _note(self, player: Player, gesture: Gesture, moved_at: float, now: float) -> Note:
-        """The note for a gesture whose accent fell at `moved_at`."""
-        room = self._room
-        sound = room.seats.parts[player.seat].sounds[gesture.label]
-        beat, late, sounds_at = None, False, now
-        if room.beat.music.mode == "sync":
-            beat, late = room.beat.grid.place(moved_at, room.lag, now + LEAD_S)
-            sounds_at = room.beat.grid.time_of(beat)
-        return Note(
-            device=player.device,
-            gesture=gesture.label,
-            confidence=gesture.confidence,
-            strength=gesture.strength,
-            pitch=sound.pitch(room.beat.scale),
-            moved_at=moved_at,
-            sounds_at=sounds_at,
-            instrument=sound.instrument,
-            sound=sound.name,
-            seat=player.seat,
-            beat=beat,
-            late=late,
-        )
+    def on_handover(self, device: str) -> None:
+        """What was learnt of one arm says nothing of the next."""
+        self.on_restart(device)
+
+    def on_change(self) -> None:
+        """Start afresh for whoever has left their seat, or plays in another way."""
+        for device, performer in list(self._performers.items()):
+            if not performer.still_fits():
+                self.on_restart(device)
+
+    def on_wish(self, device: str, plays: str) -> None:
+        """Let a player choose their own way of playing."""
+        part = self._room.seats.part_of(device)
+        if self._grant and part and part.settings.plays != plays:
+            self._grant(device, plays)
+
+    def view(self, now: float) -> dict[str, Any]:
+        """Each player's place and range."""
+        return {device: performer.view() for device, performer in self._performers.items()}
+
+    def close(self) -> None:
+        """Leave no note held."""
+        for device in list(self._performers):
+            self.on_restart(device)

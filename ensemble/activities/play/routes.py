@@ -2,17 +2,21 @@
 
 import asyncio
 
+import msgspec
 from fastapi import APIRouter
 
 from ensemble.console.context import Here, Json, Text
 from ensemble.console.room_routes import Seat
 from ensemble.errors import EnsembleError
 from ensemble.gestures.advice import sensitivity_for
+from ensemble.gestures.reach import trace
+from ensemble.motion.recording import Recording
 from ensemble.room.capture import capturing
+from ensemble.room.room import Room
 from ensemble.sound.commands import Strike
 
 router = APIRouter(prefix="/api")
-CALIBRATION_S = 6
+CALIBRATION_S, TRACE_S = 6, 5
 
 
 @router.post("/seats/{seat}/hear")
@@ -28,15 +32,32 @@ async def hear(seat: Seat, gesture: Text, console: Here) -> None:
 @router.post("/seats/{seat}/calibrate")
 async def calibrate(seat: Seat, device: Text, console: Here) -> Json:
     """Set the sensitivity from a few seconds of the player's own gestures."""
-    player = console.room.seats.players.get(device)
-    if player and player.seat != seat:
-        raise EnsembleError("That watch is in another seat. Calibrate it from its own card.")
-    with capturing(console.room, device) as capture:
-        start = console.room.now
-        await asyncio.sleep(CALIBRATION_S)
-        samples = capture.since(start)
+    samples = await _listen(console.room, seat, device, CALIBRATION_S)
     model = console.room.seats.parts[seat].model
     if not (found := samples and sensitivity_for(samples, model)):
         raise EnsembleError("No movement was seen. Keep making a gesture while it listens.")
     await console.roster.change_seat(seat, {"sensitivity": found})
     return {"sensitivity": found}
+
+
+@router.post("/seats/{seat}/trace")
+async def trace_range(seat: Seat, console: Here) -> Json:
+    """Set the range for reach from a few seconds of moving to and fro."""
+    samples = await _listen(console.room, seat, console.room.seats.device_in(seat) or "", TRACE_S)
+    if not samples:
+        raise EnsembleError("The watch sent nothing. Move it closer, and trace again.")
+    span = await asyncio.to_thread(trace, samples)
+    await console.roster.change_seat(seat, {"plays": "reach", "span": msgspec.to_builtins(span)})
+    return {"degrees": round(span.degrees)}
+
+
+async def _listen(room: Room, seat: int, device: str, seconds: float) -> Recording | None:
+    """A few seconds of the device in a seat, during which it plays no notes."""
+    player = room.seats.players.get(device)
+    if player and player.seat != seat:
+        raise EnsembleError("That watch is in another seat. Use its own card.")
+    with capturing(room, device) as capture:
+        start = room.now
+        capture.shown["until"] = start + seconds
+        await asyncio.sleep(seconds)
+        return capture.since(start)

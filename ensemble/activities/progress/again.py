@@ -22,7 +22,7 @@ _LEVEL_AHEAD_S = 0.05
 def session_sound(db: Connection, session: str) -> list[tuple[float, Level | Strike | Hold]]:
     """The players' notes and levels, timed from just before the first."""
     played = visits(db, session=session)
-    notes = [note for visit in played for note in _notes(db, visit)]
+    notes = [note for visit in played for note in _struck(db, visit)]
     stretches = [stretch for visit in played for stretch in _stretches(db, visit)]
     times = [*(note["sounds_at"] for note in notes), *(stretch.at for stretch in stretches)]
     start = min(times, default=0) - _LEAD_IN_S
@@ -46,7 +46,7 @@ def session_midi(db: Connection, session: str) -> bytes:
     """A MIDI file with a track for each player."""
     tracks, tempos = [], []
     for visit in visits(db, session=session):
-        notes, stretches = _notes(db, visit), _stretches(db, visit)
+        notes, stretches = _struck(db, visit), _stretches(db, visit)
         struck = [msgspec.convert(note | {"device": ""}, Note) for note in notes]
         held = [renewal for stretch in stretches for renewal in stretch.renewals()]
         tracks.append(Track(visit.name, struck, held))
@@ -76,6 +76,10 @@ def recognise_again(db: Connection, session: str, model: Model) -> list[Fields]:
 
 def _notes(db: Connection, visit: Visit) -> list[Fields]:
     return [fields for _, fields in events(db, visit.wearers, "note")]
+
+
+def _struck(db: Connection, visit: Visit) -> list[Fields]:
+    return [note for note in _notes(db, visit) if not note.get("held")]
 
 
 def _stretches(db: Connection, visit: Visit) -> list[Stretch]:

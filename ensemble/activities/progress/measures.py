@@ -20,15 +20,21 @@ _TREMOR_NEEDS_HZ = 40
 
 
 def of_events(events: Sequence[tuple[str, Fields]]) -> Fields:
-    """The measures of a player's notes, misses and routines."""
+    """The measures of a player's notes, misses, whole movements and routines."""
     notes = [fields for kind, fields in events if kind == "note"]
+    timed = [note for note in notes if note.get("plays") != "reach"]
+    whole = [fields for kind, fields in events if kind == "repetition"]
+    # One movement along a harp plays many notes, and is one repetition.
+    counts = Counter(note["gesture"] for note in timed)
+    counts.update("reach" for movement in whole if movement["plays"] == "reach")
     routines = [fields for kind, fields in events if kind == "routine"]
     steps = {key: sum(routine[key] for routine in routines) for key in ("right", "steps")}
     return {
-        "repetitions": dict(sorted(Counter(note["gesture"] for note in notes).items())),
+        "repetitions": dict(sorted(counts.items())),
         "unrecognised": sum(kind == "miss" for kind, _ in events),
         "strength": round(float(np.mean([n["strength"] for n in notes])), 2) if notes else None,
-        "timing": timing(notes),
+        "timing": timing(timed),
+        "reach": reach(whole),
         "routine": steps if routines else None,
     }
 
@@ -46,6 +52,18 @@ def of_motion(
         "tilt": tilt_range(np.concatenate(tilting)) if tilting else None,
         "tremor": tremor([frames[run] for run in arm if run.hz >= _TREMOR_NEEDS_HZ]),
         "smoothness": smoothness(runs, np.array(accents)),
+    }
+
+
+def reach(movements: Sequence[Fields]) -> Fields | None:
+    """How far the arm turned in its whole movements, and how often it passed its target."""
+    degrees = [movement["degrees"] for movement in movements if movement["degrees"]]
+    if not degrees:
+        return None
+    return {
+        "usual_deg": round(float(np.median(degrees))),
+        "furthest_deg": round(max(degrees)),
+        "on_target": sum(movement["on_target"] for movement in movements),
     }
 
 

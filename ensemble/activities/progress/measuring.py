@@ -7,7 +7,7 @@ from ensemble.activities.progress.measures import of_events, of_motion, together
 from ensemble.store import sessions
 from ensemble.store.visits import Fields, Visit
 
-_METHOD = 2
+_METHOD = 3
 """Rises when `of_events` changes. What was measured from the motion is then kept."""
 
 
@@ -35,8 +35,12 @@ def _measured(db: Connection, visit: Visit) -> Visit:
     )
     if same_playing and old.get("method") == _METHOD:
         return visit
-    events = sessions.events(db, visit.wearers, "note", "miss", "routine")
-    accents = [fields["moved_at"] for kind, fields in events if kind == "note"]
+    events = sessions.events(db, visit.wearers, "note", "miss", "repetition", "routine")
+    accents = [
+        fields["moved_at"]
+        for kind, fields in events
+        if kind == "note" and fields.get("plays") != "reach"
+    ]
     of_the_rest = old if same_playing else _of_motion_and_company(db, visit, accents)
     marks = {"method": _METHOD, "wearers": visit.wearers}
     return sessions.keep_measures(db, visit, of_the_rest | of_events(events) | marks)

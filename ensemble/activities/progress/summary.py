@@ -17,6 +17,7 @@ from ensemble.store.visits import Fields, Visit
 _HERE = Path(__file__).parent
 _TRENDS = (
     ("Repetitions", "repetitions"),
+    ("Usual reach, in degrees", "reach_usual_deg"),
     ("Minutes of movement", "active_min"),
     ("Strength of the gestures, from 0 to 1", "strength"),
     ("Range of lifting the forearm, in degrees", "lift_deg"),
@@ -49,6 +50,7 @@ def row(visit: Visit) -> Fields:
         **part("together", "n", "apart_ms"),
         **part("tremor", "rms", "hz"),
         "smoothness": measures["smoothness"],
+        **part("reach", "usual_deg", "furthest_deg", "on_target"),
     }
 
 

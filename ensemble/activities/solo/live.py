@@ -42,10 +42,15 @@ class Solo(Observer):
         self.layers, self._recording_until = self.layers[:-1], -math.inf
 
     def on_note(self, note: Note) -> None:
-        """Keep the note, if a layer is being recorded."""
+        """Keep the note, if a layer is being recorded. A glide is looped as the steps that it passed."""
         beat = self._room.beat.grid.beat_at(note.sounds_at)
         if beat < self._recording_until:
             self.layers[-1].append((beat, note))
+
+    def chord_at(self, time: float) -> Chord:
+        """The backing's chord."""
+        beat = max(self._room.beat.grid.beat_at(time), self._start)
+        return Chord.on(self._degree(beat), self._room.beat.scale)
 
     def on_beat(self, beat: int, at: float) -> None:
         """Play the backing."""

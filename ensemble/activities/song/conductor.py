@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from ensemble.activities.song.routine import Routine, Step
 from ensemble.errors import EnsembleError
+from ensemble.gestures.ways import STROKE
 from ensemble.music.chords import Chord
 from ensemble.music.grid import BEATS_IN_BAR
 from ensemble.music.notes import Note
@@ -17,14 +18,19 @@ from ensemble.room.backing import backing
 from ensemble.room.beat import AHEAD_S, Loan
 from ensemble.room.observer import Observer
 from ensemble.room.room import Room
+from ensemble.room.score import Part
 from ensemble.room.setup import GRIDS
 
 _REACH_BEATS = 0.5
 """How far from its cue a movement still answers it."""
+_EARLY_BEATS = 0.25
+_ARRIVES_S = 0.05
+_LOOKED_AT = 40
 _SHOWN_BEATS = 10
+_ANY_REACH = "reach"
 
 
-@dataclass
+@dataclass(eq=False)
 class Call:
     """A step of the routine, and what became of it."""
 
@@ -47,6 +53,11 @@ def music_for(routine: Routine, grid: str) -> dict[str, object]:
     return {"mode": "sync", "tempo": heading.tempo, "scale": heading.scale, "grid": fitting}
 
 
+def _asked_of(part: Part) -> list[str]:
+    """What a routine can ask of a player. Along a harp, any movement will do."""
+    return [_ANY_REACH] if part.settings.plays == "reach" else part.gestures
+
+
 class Conductor(Observer):
     """Cues each gesture one lag before its note is due, and gives notes the routine's pitches."""
 
@@ -60,11 +71,13 @@ class Conductor(Observer):
         self.routine = routine
         self._room = room
         seats = seats or [player.seat for player in room.seats.players.values()]
-        gestures = {seat: room.seats.parts[seat].gestures for seat in seats}
+        gestures = {seat: _asked_of(room.seats.parts[seat]) for seat in seats}
         self.calls = [Call(step) for step in routine.cast(gestures)]
         if not self.calls:
             raise EnsembleError("A routine needs a player. Join a watch first.")
-        room.lend_beat(self, Loan(music_for(routine, room.seats.score.setup.grid)))
+        room.lend_beat(
+            self, Loan(music_for(routine, room.seats.score.setup.grid), cues_movements=True)
+        )
         self.start = BEATS_IN_BAR * math.ceil(
             (room.beat.grid.beat_at(room.now) + count_in) / BEATS_IN_BAR
         )
@@ -77,7 +90,7 @@ class Conductor(Observer):
     def cue_time(self, step: Step) -> float:
         """When the step's movement should have its accent."""
         beat = self._room.beat
-        lag_s = self._room.lag * beat.grid.step_s if beat.music.mode == "sync" else 0
+        lag_s = self._room.lag(step.part) * beat.grid.step_s if beat.music.mode == "sync" else 0
         return beat.grid.time_of(self.start + step.beat) - lag_s
 
     def arrange(self, note: Note) -> Note:
@@ -88,20 +101,28 @@ class Conductor(Observer):
             return note
         degree = None
         if call := self._answered(note):
-            call.result = "right" if note.gesture == call.step.gesture else "other"
+            # A player may have changed their way of playing since the routine was cast.
+            can_be_made = call.step.gesture in self._room.seats.parts[note.seat].gestures
+            call.result = "other" if can_be_made and note.gesture != call.step.gesture else "right"
             call.by = note.device
             degree, beat = call.step.degree, call.step.beat
             if not call.waited:
                 note = replace(note, cued_at=self.cue_time(call.step))
             if call.result == "right" or not self.routine.heading.wait:
                 self._open.remove(call)
-        if note.pitch is None:
+        if note.pitch is None or note.plays == "reach":
             return note
         scale, home = self._room.beat.scale, PITCHED[note.instrument]
         if degree:
             return replace(note, pitch=scale.pitch(degree, home))
+        if note.gesture == STROKE and note.pitch % 12 in self._chord(beat).tones:
+            return note
         own = self._room.seats.parts[note.seat].sounds[note.gesture].degree or 1
         return replace(note, pitch=self._chord(beat).pitch(own, scale.pitch(1, home)))
+
+    def chord_at(self, time: float) -> Chord:
+        """The routine's chord. A movement that is a little early gets the coming bar's."""
+        return self._chord(self._room.beat.grid.beat_at(time) - self.start + _EARLY_BEATS)
 
     def on_tick(self, now: float) -> None:
         """Close or hold the steps that are overdue, and play the backing."""
@@ -109,15 +130,17 @@ class Conductor(Observer):
             return
         seats, grid = self._room.seats, self._room.beat.grid
         seated = {player.seat for player in seats.players.values()}
-        # A decision comes some time after its movement, so a step stays open that much longer.
-        overdue = now - _REACH_BEATS * grid.beat_s - seats.delay_s
-        while self._open and self.cue_time(self._open[0].step) < overdue:
-            if self.routine.heading.wait and self._open[0].step.part in seated:
-                self._open[0].waited = True
+        for call in self._open[:_LOOKED_AT]:
+            # A decision comes some time after its movement, so a step stays open that much longer.
+            open_for_s = _REACH_BEATS * grid.beat_s + seats.delay_s(call.step.part) + _ARRIVES_S
+            if now < self.cue_time(call.step) + open_for_s:
+                continue
+            if self.routine.heading.wait and call.step.part in seated:
+                call.waited = True
                 self.start += 1
             else:
-                missed = self._open.pop(0)
-                missed.result, missed.by = "missed", seats.device_in(missed.step.part)
+                call.result, call.by = "missed", seats.device_in(call.step.part)
+                self._open.remove(call)
         has_bass = any(seats.parts[seat].settings.instrument == "bass" for seat in seated)
         while (at := grid.time_of(self.start + self._next_backing)) < now + AHEAD_S:
             beat, self._next_backing = self._next_backing, self._next_backing + 1
@@ -166,7 +189,7 @@ class Conductor(Observer):
             "beat": beat,
             "beats": self._beats,
             "done": self._stopped or (beat >= self._beats and not self._open),
-            "waiting": [c.step.part for c in self._open[:5] if c.waited],
+            "waiting": [c.step.part for c in self._open[:_LOOKED_AT] if c.waited],
             "results": {str(seat): result for seat, result in self.results().items()},
             "calls": [
                 {
@@ -186,7 +209,7 @@ class Conductor(Observer):
         def off_s(call: Call) -> float:
             return 0 if call.waited else abs(self.cue_time(call.step) - note.moved_at)
 
-        own = [call for call in self._open[:40] if call.step.part == note.seat]
+        own = [call for call in self._open[:_LOOKED_AT] if call.step.part == note.seat]
         reach_s = _REACH_BEATS * self._room.beat.grid.beat_s
         return min((call for call in own if off_s(call) <= reach_s), key=off_s, default=None)
 

@@ -1,4 +1,4 @@
-"""Five simulated watches, which play a routine through the broker like any others."""
+"""Five simulated watches, which play a routine through the broker in all three ways."""
 
 import asyncio
 import math
@@ -7,53 +7,77 @@ from dataclasses import replace
 import numpy as np
 
 from ensemble.activities.song.conductor import Conductor, music_for
-from ensemble.activities.song.routine import Routine
+from ensemble.activities.song.routine import Routine, Step
 from ensemble.activities.song.shelf import SHIPPED, read_routine
 from ensemble.links.replay import replay
 from ensemble.links.uplink import Uplink
+from ensemble.motion.recording import Recording
+from ensemble.motion.simulated.exercise import Lift, exercise
 from ensemble.motion.simulated.wrist import Wrist
 from ensemble.music.grid import BEATS_IN_BAR
 from ensemble.room.server import Server
 from ensemble.room.setup import Setup
 
 PIECE = read_routine(SHIPPED / "5-morning-walk.txt")
-_NAMES = ("Tune", "Drums", "Bass", "Bells", "Strings")
-_VOLUMES = (0.95, 0.72, 0.8, 0.75, 0.62)
+_PLAYERS = (
+    {"name": "Tune", "volume": 0.95},
+    {"name": "Drums", "volume": 0.72, "plays": "strokes"},
+    {"name": "Bass", "volume": 0.8, "plays": "strokes"},
+    {"name": "Bells", "volume": 0.75},
+    {"name": "Harp", "volume": 0.55, "plays": "reach", "steps": 5},
+)
 _LEAD_IN_S, _RING_S = 1.5, 2.0
+_STROKE_AHEAD_S = 0.14
+"""A stroke sets off a little early, so that it is decided just before its step."""
+Cues = list[tuple[float, Step]]
 
 
 def demo_setup() -> Setup:
-    """A seat for each simulated watch."""
+    """A seat for each simulated watch. Their movements are made beforehand, so the lag is fixed."""
     players = [
-        {"name": name, "device": f"simulated-{name.lower()}", "volume": volume}
-        for name, volume in zip(_NAMES, _VOLUMES, strict=True)
+        player | {"device": f"simulated-{str(player['name']).lower()}"} for player in _PLAYERS
     ]
-    return Setup.checked({"players": players, "pulse": False} | music_for(PIECE, "eighths"), "demo")
+    chosen = {"players": players, "pulse": False, "lag": 2}
+    return Setup.checked(chosen | music_for(PIECE, "eighths"), "demo")
 
 
 async def perform(server: Server, seconds: float) -> None:
     """Play the piece, round and round, for this long."""
     room, rng = server.room, np.random.default_rng(1)
-    devices = [player.device or "" for player in room.seats.score.setup.players]
-    count_in = math.ceil(_LEAD_IN_S / room.beat.grid.beat_s)
-    conductor = Conductor(room, _lasting(PIECE, seconds), count_in, range(len(devices)))
+    players, grid = room.seats.score.setup.players, room.beat.grid
+    count_in = math.ceil(_LEAD_IN_S / grid.beat_s)
+    conductor = Conductor(room, _lasting(PIECE, seconds), count_in, range(len(players)))
     room.add("routine", conductor)
     start = server.clock()
-    ends = room.beat.grid.time_of(conductor.start) + seconds - start
+    ends = grid.time_of(conductor.start) + seconds - start
     async with asyncio.TaskGroup() as watches:
-        for seat, device in enumerate(devices):
+        for seat, player in enumerate(players):
             steps = [call.step for call in conductor.calls if call.step.part == seat]
-            score = [
-                (at + rng.normal(0, 0.015), step.gesture, 1.15 if step.beat % 2 == 0 else 0.95)
-                for step in steps
-                if (at := conductor.cue_time(step) - start) < ends - 0.4
-            ]
-            wrist = Wrist(seconds=0.42, size=0.42, pitch=0.1, roll=0.1 * seat - 0.2, left=seat == 3)
-            uplink = Uplink(server.address, server.topics, device, "simulated watch")
-            movement = wrist.perform(score, ends, rng)
+            timed = [(conductor.cue_time(step) - start, step) for step in steps]
+            cues = [(at, step) for at, step in timed if at < ends - 0.4]
+            movement = movement_for(player.plays, cues, ends, grid.beat_s, rng)
+            uplink = Uplink(server.address, server.topics, player.device or "", "simulated watch")
             watches.create_task(replay(uplink, movement, server.clock, start=start))
     room.remove("routine")
     await asyncio.sleep(_RING_S)
+
+
+def movement_for(
+    plays: str, cues: Cues, seconds: float, beat_s: float, rng: np.random.Generator
+) -> Recording:
+    """An arm that answers these cues in one of the ways of playing."""
+    if plays == "gestures":
+        score = [(at + rng.normal(0, 0.015), step.gesture, _effort(step)) for at, step in cues]
+        return Wrist(seconds=0.42, size=0.42, pitch=0.1).perform(score, seconds, rng)
+    if plays == "strokes":
+        lifts = [Lift(at - _STROKE_AHEAD_S, 22 * _effort(step), 0.28) for at, step in cues]
+        return exercise(lifts, seconds, rng)
+    bars = {step.beat // BEATS_IN_BAR: at for at, step in reversed(cues)}
+    return exercise([Lift(at - beat_s / 2, 50, 2 * beat_s) for at in bars.values()], seconds, rng)
+
+
+def _effort(step: Step) -> float:
+    return 1.15 if step.beat % 2 == 0 else 0.95
 
 
 def _lasting(routine: Routine, seconds: float) -> Routine:

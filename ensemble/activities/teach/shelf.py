@@ -58,5 +58,5 @@ async def hand_round(room: Room, roster: Roster, name: str) -> None:
         member = room.seats.member_in(seat)
         only_lent = member and teachers and member.id not in teachers
         if part.settings.model == str(path) and not only_lent:
-            await roster.give_model(seat, path)
+            await roster.give_model(seat, path, play_it=False)
     await roster.catch_up()

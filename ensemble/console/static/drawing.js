@@ -64,8 +64,14 @@ export const GESTURES = {
 };
 export const known = (gesture) => Object.hasOwn(GESTURES, gesture);
 
+// The signs of the notes that need no teaching.
+const UNTAUGHT = new Map(Object.entries({
+  stroke: ["M13 24V6l12 4M13 24a3.5 3.5 0 1 1-.1-1", 0], reach: ["M5 26C8 14 15 8 27 7M21 3l6 4-5 6", 0],
+  up: [ARROW, 0], down: [ARROW, 180], left: [ARROW, 270], right: [ARROW, 90],
+}));
+
 export function sign(gesture) {
-  const [d, turn] = known(gesture) ? GESTURES[gesture] : [];
+  const [d, turn] = known(gesture) ? GESTURES[gesture] : UNTAUGHT.get(gesture) ?? [];
   const mark = d ? h("path", { d, transform: `rotate(${turn} 16 16)` }) : h("text", { x: 16, y: 23 }, [...gesture].slice(0, 2).join(""));
   return h("svg.sign", { viewBox: "0 0 32 32", "aria-hidden": "true" }, mark);
 }

@@ -47,7 +47,7 @@ export async function whoDialog({ device, person, name }) {
   const keep = offered.changed_guests.includes(device) && switched("Keep what was just set for this guest");
   if (keep) keep.show(true);
   const say = async (who) => {
-    await post("people/confirm", { device, name: who, keep: Boolean(keep?.on) });
+    await post("people/confirm", { device, name: who, keep: Boolean(keep?.on), plays: "strokes" });
     box.close();
   };
   const likeliest = (known) => [known.id === offered.last_wearers[device]?.id, known.in_group && !known.here].filter(Boolean).length;

@@ -5,7 +5,6 @@ import numpy as np
 from ensemble.gestures.signals import DT, HZ, length
 from ensemble.motion.recording import Floats
 
-DIRECTIONS = ("down", "up", "left", "right")
 _HAND = np.array([0.0, 1.0, 0.0])
 _LEVEL_SHARE = 0.65
 _CLEAR_M_S = 0.025

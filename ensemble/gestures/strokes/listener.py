@@ -13,9 +13,9 @@ from ensemble.gestures.strokes.directions import direction_of
 from ensemble.gestures.strokes.loudness import Loudness
 from ensemble.gestures.strokes.swings import Onset, Turn
 from ensemble.gestures.strokes.taps import Tap, Taps
+from ensemble.gestures.ways import STROKE
 from ensemble.motion.recording import Floats, Recording
 
-STROKE = "stroke"
 _CLOSE_TAPS_S = 0.34
 _TILT_SETTLES_S = 1.0
 

@@ -14,6 +14,9 @@ _DEG_PER_ACC = math.degrees(1 / G)
 _TILT_SHAKE_PER_S = 10.0
 """Brings the shaking of a tilt, in degrees, to the scale of a speed."""
 _SLOW_DEG_S = 10.0
+_STILL_DEG_S, _STILL_ACC, _STILL_S, _MOST_OFFSET_DEG_S = 1.5, 0.3, 1.5, 12.0
+_OPENING_FRAMES = 14
+_TAPER = np.hanning(_OPENING_FRAMES + 6)[3:-3]
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ class Steadier:
         """The speed to go by."""
         smoothing = self._smoothing
         self._count += 1
-        self._power += (shaking @ shaking - self._power) * max(
+        self._power += (length(shaking) ** 2 - self._power) * max(
             DT / smoothing.shake_s, 1 / self._count
         )
         slow_share = self._power / (
@@ -60,8 +63,6 @@ class Steadier:
 class Turning:
     """The speed that a gyroscope measures, less the offset that it shows while it lies still."""
 
-    _STILL_DEG_S, _STILL_ACC, _STILL_S, _MOST_OFFSET_DEG_S = 1.5, 0.15, 1.5, 12.0
-
     def __init__(self, smoothing: Smoothing, first: Floats) -> None:
         self._quick = Butterworth(smoothing.quick_hz, np.zeros(3))
         self._shaking = Butterworth(_TREMOR_FROM_HZ, first, high=True)
@@ -73,12 +74,12 @@ class Turning:
         """The lightly smoothed speed, and the shaking."""
         quick = self._quick(gyro)
         speed_then, acc_then = self._still_at
-        steady = length(quick - speed_then) < self._STILL_DEG_S
-        if steady and length(acc - acc_then) < 2 * self._STILL_ACC:
+        steady = length(quick - speed_then) < _STILL_DEG_S
+        if steady and length(acc - acc_then) < _STILL_ACC:
             self._still_s += DT
         else:
             self._still_at, self._still_s = (quick, acc), 0.0
-        if self._still_s > self._STILL_S and length(quick) < self._MOST_OFFSET_DEG_S:
+        if self._still_s > _STILL_S and length(quick) < _MOST_OFFSET_DEG_S:
             self._offset += (quick - self._offset) * DT
         return quick - self._offset, self._shaking(gyro)
 
@@ -88,11 +89,21 @@ class Tilting:
 
     def __init__(self, smoothing: Smoothing, first: Floats) -> None:
         self._before = first * _DEG_PER_ACC
-        self._quick = Butterworth(smoothing.quick_hz, self._before)
+        self._cutoff_hz = smoothing.quick_hz
+        self._quick: Butterworth | None = None
+        self._opening: list[Floats] = []
         self._shaking = Butterworth(_TREMOR_FROM_HZ, self._before, high=True)
 
     def __call__(self, acc: Floats) -> tuple[Floats, Floats]:
         """The smoothed speed, and the shaking."""
         tilt = acc * _DEG_PER_ACC
+        shaking = self._shaking(tilt) * _TILT_SHAKE_PER_S
+        if not self._quick:
+            # One frame of a shaking arm is no posture to start from, but the mean of a few is.
+            self._opening.append(tilt)
+            if len(self._opening) == _OPENING_FRAMES:
+                self._before = np.average(self._opening, axis=0, weights=_TAPER)
+                self._quick = Butterworth(self._cutoff_hz, self._before)
+            return np.zeros(3), shaking
         before, self._before = self._before, self._quick(tilt)
-        return (self._before - before) / DT, self._shaking(tilt) * _TILT_SHAKE_PER_S
+        return (self._before - before) / DT, shaking

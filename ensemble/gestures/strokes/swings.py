@@ -18,6 +18,8 @@ _LONGEST_HOLD_S = 12.0
 _TURNED_BACK, _NEARLY_HOME, _FALSE_START = 0.38, 0.4, 0.22
 """Shares of a stroke's size."""
 _REBOUND_SHARE, _RISING = 0.13, 0.9
+_WHEN_SLOWING = 1.5
+"""How many times further a first stroke must go if it is slowing down."""
 _SUNK_M = 0.05
 _SAME_WAY, _ACROSS = 0.5, 0.4
 """Cosines against the line."""
@@ -107,8 +109,9 @@ class Swings:
             tuning.least_speed / self.sensitivity, tuning.speed_share * habit.speed, leak
         )
         tremor_size = tuning.size_per_leak_s * leak
+        least_size = tuning.least_size if habit.strokes >= 2 else tuning.unsure_size
         self._needs_size = max(
-            tuning.least_size / self.sensitivity, tuning.size_share * habit.size, tremor_size
+            least_size / self.sensitivity, tuning.size_share * habit.size, tremor_size
         )
         share = tuning.new_way_share / 2 if self.many_ways else tuning.new_way_share
         self._needs_new_way = max(
@@ -129,11 +132,8 @@ class Swings:
     def _decide(self, outward: float) -> Onset | Turn | None:
         leg, fast = self.leg, self.leg.top_speed > self._needs_speed
         if not self._line:
-            # A movement that was under way when the stream began may be a way back.
-            ending = leg.seconds > self._age_s - _WARM_UP_S and self.speed < _RISING * leg.top_speed
-            certain = fast and leg.size > self._needs_first and not ending
-            return self._set_off_anew() if certain else None
-        cosine = leg.travel @ self._line.way / leg.size if leg.size else 0.0
+            return self._set_off_anew() if fast and self._is_a_first_stroke() else None
+        cosine = float(leg.travel @ self._line.way) / leg.size if leg.size else 0.0
         if self.phase is Phase.HOME:
             lonely = self._since_stroke_s > _LONELY_S
             needs = max(self._needs_size, self._needs_first) if lonely else self._needs_size
@@ -147,6 +147,14 @@ class Swings:
         if fast and leg.from_calm and abs(cosine) < _ACROSS and far_enough:
             return self._set_off_anew()
         return self._while_out(outward) if self.phase is Phase.OUT else self._while_back(outward)
+
+    def _is_a_first_stroke(self) -> bool:
+        """A twitch is slowing down by the time that it has gone far enough, and so is a way back."""
+        leg = self.leg
+        if self.speed >= _RISING * leg.top_speed:
+            return leg.size > self._needs_first
+        was_under_way = leg.seconds > self._age_s - _WARM_UP_S
+        return leg.size > _WHEN_SLOWING * self._needs_first and not was_under_way
 
     def _while_out(self, outward: float) -> Onset | Turn | None:
         assert self._line

@@ -13,6 +13,7 @@ class Habit:
     """A player's usual size, speed and pace. They fade, so that a tired arm is soon heard again."""
 
     def __init__(self) -> None:
+        self.strokes = 0
         self.size = self.speed = 0.0
         self.lasting_size = 0.0
         """Fades more slowly, so that fidgeting between two sets stays silent."""
@@ -28,6 +29,7 @@ class Habit:
 
     def learn(self, size: float, speed: float) -> None:
         """Move halfway to a stroke that has been made."""
+        self.strokes += 1
         self.size = (size + (self.size or size)) / 2
         self.speed = (speed + (self.speed or speed)) / 2
         self.lasting_size = (size + (self.lasting_size or size)) / 2
@@ -64,20 +66,18 @@ class Leg:
         self.calm_s = 0.0
         self.from_calm = True
         """Whether it is still too short to be any part of a stroke that is under way."""
-        self._begin()
+        self.travel: Floats = np.zeros(3)
+        self.size = self.seconds = self.top_speed = 0.0
 
     def follow(self, speed: Floats, *, calm: bool) -> None:
         """Take one frame."""
         self.calm_s = self.calm_s + DT if calm else 0.0
         self.from_calm |= calm
         if calm or self.travel @ speed < 0:
-            self._begin()
+            self.travel = np.zeros(3)
+            self.size = self.seconds = self.top_speed = 0.0
         if not calm:
             self.travel = self.travel + speed * DT
             self.size = length(self.travel)
             self.seconds += DT
             self.top_speed = max(self.top_speed, length(speed))
-
-    def _begin(self) -> None:
-        self.travel = np.zeros(3)
-        self.size = self.seconds = self.top_speed = 0.0

@@ -18,6 +18,8 @@ class Tuning:
     """It must have gone this far, and this share of their usual size."""
     size_per_leak_s: float
     """It must also have gone further than tremor goes in this time."""
+    unsure_size: float
+    """The least size until two strokes have shown the player's own."""
     first_size: float
     """How far a movement must go when there has been no stroke for a while."""
     new_way_size: float
@@ -46,6 +48,7 @@ GYROSCOPE = Tuning(
     least_size=1.8,
     size_share=0.016,
     size_per_leak_s=0.13,
+    unsure_size=4.0,
     first_size=6.5,
     new_way_size=4.0,
     new_way_share=0.34,
@@ -66,7 +69,8 @@ ACCELEROMETER = Tuning(
     least_size=5.0,
     size_share=0.22,
     size_per_leak_s=0.65,
-    first_size=8.5,
+    unsure_size=6.5,
+    first_size=8.0,
     new_way_size=16.0,
     new_way_share=0.6,
     early_share=0.85,

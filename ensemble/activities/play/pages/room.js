@@ -41,7 +41,7 @@ export default function () {
     mode: select([["sync", "On the beat"], ["free", "Free"]], change("mode")),
     tempo: h("input", { type: "number", min: 30, max: 240, onchange: ({ target }) => change("tempo")(Number(target.value)) }),
     grid: select(choices.grids, change("grid")),
-    lag: select([["", "Automatic"], ...[0, 1, 2, 3, 4, 6, 8].map((n) => [n, `${n} steps`])], (n) => change("lag")(n === "" ? null : Number(n))),
+    lag: select([["", "Each player's own"], ...[0, 1, 2, 3, 4, 6, 8].map((n) => [n, n === 1 ? "1 step" : `${n} steps`])], (n) => change("lag")(n === "" ? null : Number(n))),
     key: select(choices.keys, change("key")),
     scale: select(choices.scales, change("scale")),
   };
@@ -91,7 +91,7 @@ export default function () {
     },
     update(state) {
       const { playing, output, recording, finished } = state.sound, unsaved = state.views.store?.problem;
-      const timing = state.mode === "sync" ? `Each note sounds on the grid, ${state.lag} steps (${state.lag_s.toFixed(2)} s) after its movement.` : "Each note sounds as soon as its gesture is known.";
+      const timing = state.mode === "sync" ? `Gestures sound on the grid, up to ${state.lag_s.toFixed(2)} s after the movement. Nobody waits for anybody else.` : "Each note sounds at once.";
       setText(summary, `${timing} ${output ? `Sound: ${output}.` : "No sound card is open."}${recording ? ` Recording ${recording}.` : ""}`);
       welcome.hidden = state.players.length > 0;
       dismiss.hidden = !state.simulated;

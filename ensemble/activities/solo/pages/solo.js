@@ -1,31 +1,38 @@
 // The Solo page: free playing over a backing, with a looper.
-import { post } from "../api.js";
+import { patch, post } from "../api.js";
 import { beatDots, chart, drawMotion, sign } from "../drawing.js";
-import { button, card, h, redrawn, setText, titled, toggle } from "../ui.js";
+import { button, card, field, h, redrawn, select, setText, setValue, titled, toggle } from "../ui.js";
+import { WAYS, reachMeter } from "../ways.js";
 
 export default function () {
   const act = (action) => () => post(`solo/${action}`);
   const [start, backing] = [button("Start improvising", act("start"), ".main.big"), toggle("Backing", act("backing"))];
   const [dots, chord, last, trace] = [beatDots(), h("p.large"), h("div.row.middle.huge"), chart("Live motion", 900, 150)];
   const [layers, left, nobody] = [h("ol"), h("progress", { "aria-label": "Recording a layer" }), h("p.warning")];
+  const way = select(Object.entries(WAYS).map(([name, [title]]) => [name, title]), (plays) => patch(`seats/${seat}`, { plays }));
+  const meter = reachMeter();
+  let seat = 0;
   const playing = h("div.halves",
-    card("Play", h("div.row.middle", dots, chord), last, trace, h("div.row", backing, button("Stop", act("stop")))),
+    card("Play", h("div.row.middle", dots, chord), last, meter, trace, h("div.row", field("Plays", way), backing, button("Stop", act("stop")))),
     card("Looper", h("p.quiet", "A layer keeps what you play in the next four bars, and repeats it."),
       h("div.row", button("Record a layer", act("record"), ".main.big"), button("Undo the last", act("undo"), ".big")), left, layers));
-  const intro = h("section.card.centre", h("p.large", "Every gesture sounds at once, and every note fits the backing."), start);
+  const intro = h("section.card.centre", h("p.large", "Every movement sounds at once, and every note fits the backing."), start);
   const showLayers = redrawn(layers, (counts) => counts.map((count) => h("li", `${count} notes`)));
   const showLast = redrawn(last, (gesture) => gesture && [sign(gesture), titled(gesture)]);
   return {
     content: [h("h1", "Solo"), nobody, intro, playing],
-    update({ views: { solo, traces }, players: [player] }) {
+    update({ views: { solo, traces, play }, players: [player] }) {
       [intro.hidden, playing.hidden] = [Boolean(solo), !solo];
       setText(nobody, player ? "" : "Join a device on the Room page first.");
       if (!solo) return;
       setText(chord, `Bar ${solo.bar} of 4, chord ${solo.chord}`);
+      seat = player?.seat ?? 0;
+      if (way.dataset.shown !== player?.plays) setValue(way, (way.dataset.shown = player?.plays));
+      meter.show(play[player?.device]);
       backing.show(solo.backing);
       [left.hidden, left.value] = [!solo.recording, 1 - solo.recording];
       showLayers(solo.layers);
-      showLast(player?.last?.gesture);
+      showLast(meter.hidden && player?.last?.gesture);
       drawMotion(trace, traces?.[player?.device], 60);
     },
     frame: dots.frame,

@@ -2,6 +2,7 @@
 import { post, room } from "../api.js";
 import { beatDots, sign } from "../drawing.js";
 import { button, fill, h, redrawn, setText, titled } from "../ui.js";
+import { reachMeter } from "../ways.js";
 
 const RING = 14, BEATS_AHEAD = 7;
 const CHEERS = ["Lovely!", "Well played!", "Keep it going!", "Together, beautiful!"];
@@ -9,14 +10,17 @@ const CHEERS = ["Lovely!", "Well played!", "Keep it going!", "Together, beautifu
 function lane({ seat, name }) {
   const [ring, note, calls] = [h("div.ring"), h("small"), new Map()];
   const [track, showGesture] = [h("div.track", { "aria-hidden": "true" }, ring), redrawn(ring, (gesture) => gesture && sign(gesture))];
+  const meter = track.appendChild(reachMeter());
   let last;
   return {
     content: h(`div.lane.seat-${seat}`, h("div.who", h("span", name), note), track),
     update(state, routine) {
-      last = state.players.find((player) => player.seat === seat).last;
+      const player = state.players.find((each) => each.seat === seat);
+      last = player.last;
+      meter.show(!routine && state.views.play[player.device]);
       const own = routine?.calls.filter((call) => call.seat === seat) ?? [];
       const [right] = routine?.results[seat] ?? [], next = own.find((call) => !call.result || call.held);
-      setText(note, [right > 0 && `★ ${right}`, next ? titled(next.gesture) : !routine && last && titled(last.gesture)].filter(Boolean).join("  "));
+      setText(note, [right > 0 && `★ ${right}`, next ? titled(next.gesture) : !routine && meter.hidden && last && titled(last.gesture)].filter(Boolean).join("  "));
       showGesture(!routine && last?.gesture);
       for (const [id, { element }] of calls) if (!own.some((call) => call.id === id)) { element.remove(); calls.delete(id); }
       for (const call of own) {

@@ -28,8 +28,8 @@ activities: .venv/ready
 		../shared/data/steps/oxford_tuning/p[12]_*pocket*.gz --activity walk \
 		--out models/activities.safetensors
 
-# Speed, recovery and memory. `make bench-NAME` runs benchmarks/NAME.py alone.
-bench: bench-speed bench-recovery
+# From a movement to its sound, then speed, recovery and memory. `make bench-NAME` runs benchmarks/NAME.py alone.
+bench: bench-answer bench-speed bench-recovery
 
 bench-%: .venv-peers/ready
 	OMP_NUM_THREADS=1 NUMBA_NUM_THREADS=1 $(PEERS)/python -m benchmarks.$* $(ARGS)

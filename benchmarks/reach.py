@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 from scipy import ndimage, signal
 
-from benchmarks.corpus import DATA, publish, rows
+from benchmarks.corpus import DATA, rows
 from ensemble import Recording, read_recording
 from ensemble.gestures.gesture import Gesture, Place, Repetition
-from ensemble.gestures.reach import Reach
+from ensemble.gestures.reach.listener import Reach
 from ensemble.gestures.signals import HZ
 from ensemble.motion.recording import Floats
 
@@ -205,7 +205,3 @@ def figures() -> dict[str, object]:
             part = resting(patients[0 if tuned else 1 :: 2], use)
             found |= {f"pads, {group}, {name}: {title}": value for title, value in part.items()}
     return {f"reach, {title}": value for title, value in found.items()}
-
-
-if __name__ == "__main__":
-    publish("reach", figures())

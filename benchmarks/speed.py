@@ -70,7 +70,7 @@ def whole_room(folder: Path) -> dict[str, object]:
     """Five players in free mode on short sounds, with the console open and the store on."""
     sounds = ", ".join(f'{gesture} = "claves"' for gesture in GESTURES)
     (folder / "s.toml").write_text(
-        'mode = "free"\n' + f"[[players]]\npan = 0\nsounds = {{{sounds}}}\n" * 5
+        'mode = "free"\n' + f"[[players]]\npan = 0\nfollow = false\nsounds = {{{sounds}}}\n" * 5
     )
     spawn, name = multiprocessing.get_context("spawn"), f"bench{os.getpid()}"
     with jack(name, 128) as env:

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 from scipy.signal import butter, lfilter
 
-from benchmarks.corpus import DATA, publish, rows
+from benchmarks.corpus import DATA, rows
 from ensemble import Gesture, Recording, read_recording
 from ensemble.gestures.strokes.listener import Strokes
 
@@ -146,7 +146,3 @@ def figures() -> dict[str, object]:
                 found[f"{folder}, {sensor}, {name}"] = exercises(folder, find, gyroscope)
             found[f"pads, {sensor}, {name}"] = parkinsons(find, gyroscope)
     return found
-
-
-if __name__ == "__main__":
-    publish("strokes", figures())

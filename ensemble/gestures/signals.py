@@ -71,4 +71,4 @@ class Butterworth:
 
 def length(vector: Floats) -> float:
     """A vector's length."""
-    return math.sqrt(vector @ vector)
+    return math.hypot(*vector.tolist())

@@ -168,10 +168,12 @@ class Room:
         self.observers.tell(lambda observer: observer.on_note(note))
         return note
 
-    def hold(self, held: Held) -> None:
-        """Start, steer or end a player's held note."""
-        if not self.silenced:
-            self.sound(Hold(held.at, held.seat, held.instrument, held.pitch, held.level))
+    def hold(self, held: Held, *, guide: bool = False) -> None:
+        """Start, steer or end a player's held note. A mere guide is heard here, and goes no further."""
+        if self.silenced:
+            return
+        self.sound(Hold(held.at, held.seat, held.instrument, held.pitch, held.level))
+        if not guide:
             self.observers.tell(lambda observer: observer.on_hold(held))
 
     def miss(self, device: str, miss: Miss) -> None:

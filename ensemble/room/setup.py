@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from ensemble.files import write_whole
 from ensemble.gestures.gesture import HAND_AXES, Body
-from ensemble.gestures.reach import Span
+from ensemble.gestures.reach.span import Span
 from ensemble.gestures.sets import tidy_label
 from ensemble.gestures.ways import FEWEST_STEPS, MOST_STEPS, USUAL_STEPS, WAYS, Way
 from ensemble.links.wire import is_name

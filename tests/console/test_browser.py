@@ -11,6 +11,7 @@ import soundfile
 from playwright.sync_api import expect
 from websockets.sync.client import connect
 
+from ensemble.motion.simulated.exercise import Lift, exercise
 from ensemble.motion.simulated.wrist import Wrist
 from tests.support.browser import browser_page
 from tests.support.live import CuedWatch, LiveRoom, free_port, lan_room, until
@@ -210,6 +211,9 @@ def test_a_phone_joins_over_https_plays_and_feels_the_beat(sockets):
         assert room.notes()[0]["gesture"] == "flick_up"
         assert np.median(abs(beats - beats.round())) < 0.08
         expect(page.get_by_text("You are playing as Player 1")).to_be_visible()
+        press(page, "Reach")
+        expect(page.get_by_text("as along a harp")).to_be_visible()
+        until(lambda: room.state["players"][0]["plays"] == "reach")
 
 
 def test_a_stalled_browser_delays_no_note_and_a_wrong_change_changes_nothing():
@@ -273,3 +277,40 @@ def test_names_follow_watches_and_can_be_corrected_merged_and_erased():
         press(page, "Erase all of this")
         expect(page.get_by_text("Bob is erased")).to_be_visible()
         assert names() == ["Ann"]
+
+
+@needs("chromium")
+def test_somebody_new_plays_at_once_then_traces_a_range_and_reaches_a_target():
+    def lift(degrees, going_s=0.7):
+        made = exercise(
+            [Lift(0, degrees, going_s, 0.3)], 2 * going_s + 0.6, np.random.default_rng(0), 50
+        )
+        watch.move(made.acc)
+
+    with LiveRoom("--mode", "free") as room, browser_page() as page:
+        room.callback((watch := CuedWatch(room.connect(), "w")).close)
+        page.goto(room.url)
+        press(page, "Guest: who is it?")
+        page.get_by_label("Somebody new").fill("Ann")
+        press(page, "Confirm")
+        expect(page.get_by_text("Any movement plays a note.")).to_be_visible()
+        lift(40)
+        assert until(room.notes)[0]["gesture"] == "stroke"
+
+        page.get_by_role("combobox", name="Plays").first.select_option("reach")
+        until(lambda: room.state["players"][0]["plays"] == "reach")
+        press(page, "Sounds")
+        press(page, "Trace the range")
+        expect(page.get_by_text("Move from rest")).to_be_visible()
+        lift(40, 0.9)
+        lift(40, 0.9)
+        expect(
+            page.get_by_text(re.compile("The range was traced: (3[5-9]|4[0-5])°"))
+        ).to_be_visible()
+        expect(page.get_by_text(re.compile("^Range [34]"))).to_be_attached()
+        press(page, "A little beyond today's range")
+        expect(page.get_by_role("button", name="No target")).to_be_visible()
+        press(page, "Close")
+        lift(60, 1.2)
+        expect(page.get_by_text("Target reached!")).to_be_visible()
+        until(lambda: "was reached once" in room.http.get("/api/report.html?person=Ann").text)

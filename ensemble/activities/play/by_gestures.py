@@ -17,17 +17,20 @@ from ensemble.sound.commands import LEAD_S
 _QUIETEST, _LOUDEST = 0.14, 0.32
 _CHORD_TONES = 3
 """The voice climbs this many as the movement goes on, and so never leaves the harmony."""
-_RESOLVES_S, _RETURN_S, _LONGEST_S = 0.06, 0.25, 8.0
+_RESOLVES_S, _RETURN_S, _LONGEST_S = 0.06, 0.8, 8.0
 
 
 class ByGestures(Performer):
     """In sync mode each note takes the step nearest to its accent, plus this player's lag."""
+
+    holds_a_guide = True
 
     def __init__(self, room: Room, device: str) -> None:
         super().__init__(room, device)
         self._listener, self._follower = self.part.model.listener(), Follower()
         self._resolving: Note | None = None
         self._rests_until = -math.inf
+        """The way back from a gesture has no voice. It ends when the arm is still, or else then."""
         self._moving_since = math.inf
 
     def needs(self, part: Part) -> tuple[object, ...]:
@@ -67,6 +70,8 @@ class ByGestures(Performer):
     def _follow(self, place: Place) -> None:
         now, note = self.room.now, self._resolving
         self._moving_since = min(self._moving_since, now) if place.energy else math.inf
+        if not place.energy:
+            self._rests_until = -math.inf
         if note and note.pitch and now < note.sounds_at + _RESOLVES_S:
             self.hold(note.pitch, _LOUDEST)
         elif now < self._rests_until or not 0 <= now - self._moving_since < _LONGEST_S:

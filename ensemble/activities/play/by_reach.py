@@ -9,7 +9,8 @@ from msgspec.structs import replace
 
 from ensemble.activities.play.performer import Performer
 from ensemble.gestures.gesture import Gesture, Place, Repetition
-from ensemble.gestures.reach import Reach, Reached, Span
+from ensemble.gestures.reach.listener import Reach, Reached
+from ensemble.gestures.reach.span import Span
 from ensemble.motion.recording import Recording
 from ensemble.music.sounds import PITCHED, nth_sound
 from ensemble.room.room import Room

@@ -41,7 +41,7 @@ def recognize(
 ) -> None:
     """Give the notes that a room would play for a recording."""
     from ensemble.gestures.gesture import Body, Gesture
-    from ensemble.gestures.reach import Reach
+    from ensemble.gestures.reach.listener import Reach
     from ensemble.gestures.storage import load_model
     from ensemble.gestures.strokes.listener import Strokes
     from ensemble.motion.reader import read_recording

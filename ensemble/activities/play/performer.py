@@ -15,6 +15,9 @@ _FRESH_S = 0.5
 class Performer:
     """One seated device, playing in one way. A way that needs other state gets a new performer."""
 
+    holds_a_guide = False
+    """Whether its held note only guides the player, as the pulse does, and is no part of the music."""
+
     def __init__(self, room: Room, device: str) -> None:
         self.room, self.device = room, device
         self.seat = room.seats.players[device].seat
@@ -82,7 +85,7 @@ class Performer:
         if level or self._held:
             held = Held(self.device, self.seat, self.room.now, self.voice, pitch, level)
             self._held = held if level else None
-            self.room.hold(held)
+            self.room.hold(held, guide=self.holds_a_guide)
 
     def let_go(self) -> None:
         """End the held note, if there is one."""

@@ -9,7 +9,7 @@ from ensemble.console.context import Here, Json, Text
 from ensemble.console.room_routes import Seat
 from ensemble.errors import EnsembleError
 from ensemble.gestures.advice import sensitivity_for
-from ensemble.gestures.reach import trace
+from ensemble.gestures.reach.span import trace
 from ensemble.motion.recording import Recording
 from ensemble.room.capture import capturing
 from ensemble.room.room import Room

@@ -27,7 +27,7 @@ _PLAYERS = (
     {"name": "Harp", "volume": 0.55, "plays": "reach", "steps": 5},
 )
 _LEAD_IN_S, _RING_S = 1.5, 2.0
-_STROKE_AHEAD_S = 0.14
+_STROKE_AHEAD_S = 0.2
 """A stroke sets off a little early, so that it is decided just before its step."""
 Cues = list[tuple[float, Step]]
 

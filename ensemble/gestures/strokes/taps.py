@@ -94,7 +94,8 @@ class Taps:
         large = size > max(least / self.sensitivity, _SHARE_OF_THE_RUN * self._run_size)
         if not (peaked and after_a_lull and large):
             return 0.0
-        self._rest += 0.2 * (_middle(acc) - self._rest)
+        calmest = moved[-_BEFORE - _RISE :][_lengths(moved[-_BEFORE - _RISE :]).argmin()]
+        self._rest += 0.5 * calmest
         return size
 
     def _way_of_the_last(self, moved: Floats, gap_s: float) -> Floats:

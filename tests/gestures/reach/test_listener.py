@@ -9,7 +9,9 @@ from scipy.spatial.transform import Rotation
 
 from ensemble import EnsembleError, Recording
 from ensemble.gestures.gesture import Gesture, Place, Repetition
-from ensemble.gestures.reach import Reach, Reached, Span, trace
+from ensemble.gestures.reach.listener import Reach, Reached
+from ensemble.gestures.reach.span import Span, trace
+from ensemble.motion.recording import Recording
 from ensemble.motion.simulated.arm import PITCH, ROLL, YAW, ease, sense, turning
 
 HZ = 50
@@ -215,8 +217,10 @@ def test_a_traced_lift_is_taken_up_wherever_the_arm_is():
     assert steps(events) == [8, 7, 6, 5, 4, 3, 2, 1]
 
 
-def test_a_trace_that_begins_at_the_top_still_rests_at_the_bottom():
-    span = trace(arm({PITCH: path((0, 1.2), (80, 1.2), (0, 1.2), (80, 1.2), start=80)[85:]}))
+@pytest.mark.parametrize("gyroscope", [True, False])
+def test_a_trace_that_begins_at_the_top_still_rests_at_the_bottom(gyroscope):
+    traced = arm({PITCH: path((0, 1.2), (80, 1.2), (0, 1.2), (80, 1.2), start=80)[85:]})
+    span = trace(traced if gyroscope else Recording(traced.t, traced.acc))
     assert steps(Reach(span=span).feed(arm({PITCH: path((80, 2))}))) == [*range(1, 9)]
 
 

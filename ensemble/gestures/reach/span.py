@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import Annotated
 
 import msgspec
@@ -9,9 +10,9 @@ import numpy as np
 import scipy
 
 from ensemble.errors import EnsembleError
-from ensemble.gestures.reach_arc import LEVEL, Arc, Lift, angle_about
-from ensemble.gestures.reach_range import LEAST_DEG, MOST_DEG
-from ensemble.gestures.reach_rotation import Rotation, unit
+from ensemble.gestures.reach.arc import LEVEL, Arc, Lift, angle_about
+from ensemble.gestures.reach.range import LEAST_DEG, MOST_DEG
+from ensemble.gestures.reach.rotation import Rotation, unit
 from ensemble.gestures.signals import DT, Frame, Framer
 from ensemble.motion.recording import Floats, Recording
 
@@ -59,7 +60,8 @@ def trace(samples: Recording) -> Span:
         lift.weigh(rotation, axis)
         ups.append(rotation.up)
         tremors.append(rotation.tremor_deg)
-    if lift.descends:
+    way_out = ups[angles.argmax()] - ups[angles.argmin()]
+    if lift.descends or (samples.gyro is None and _tilts_downward(frames, way_out)):
         axis, angles = -axis, -angles
 
     degrees = _usual_leg(angles)
@@ -73,6 +75,16 @@ def _rotations(frames: list[Frame]) -> Iterator[Rotation]:
     for frame in frames:
         rotation.follow(frame)
         yield rotation
+
+
+def _tilts_downward(frames: list[Frame], way_out: Floats) -> bool:
+    """Whether the wrist weighs less as it sets off that way, and more as it stops."""
+    acc = np.array([frame.acc for frame in frames])
+    weight, tilt = np.linalg.norm(acc, axis=1), acc @ way_out
+    if not np.ptp(weight) or not np.ptp(tilt):
+        return False
+    smooth = partial(scipy.ndimage.gaussian_filter1d, sigma=0.15 / DT)
+    return bool(np.corrcoef(smooth(weight), smooth(tilt, order=2))[0, 1] < -0.5)
 
 
 def _usual_leg(angles: Floats) -> float:

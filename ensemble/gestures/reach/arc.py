@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ensemble.gestures.reach_rotation import Rotation, cross, unit
+from ensemble.gestures.reach.rotation import Rotation, cross, unit
 from ensemble.gestures.signals import DT, length
 from ensemble.motion.recording import Floats
 

@@ -1,19 +1,17 @@
-"""Reach: a player's own range as a harp, or as one tone that glides. See docs/reach.md."""
+"""One player's reach: samples go in, and steps, places and repetitions come out."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ensemble.gestures.gesture import Gesture, Place, Repetition, strength
-from ensemble.gestures.reach_arc import Arc, Departure
-from ensemble.gestures.reach_harp import Harp
-from ensemble.gestures.reach_range import FIRST_GUESS_DEG, Range, Swing, Swings
-from ensemble.gestures.reach_rotation import SLIGHT_TREMOR_DEG, Rotation
-from ensemble.gestures.reach_span import Span, trace
+from ensemble.gestures.reach.arc import Arc, Departure
+from ensemble.gestures.reach.harp import Harp
+from ensemble.gestures.reach.range import FIRST_GUESS_DEG, Range, Swing, Swings
+from ensemble.gestures.reach.rotation import SLIGHT_TREMOR_DEG, Rotation
+from ensemble.gestures.reach.span import Span
 from ensemble.gestures.signals import DT, Frame, Framer, length
 from ensemble.motion.recording import Recording
-
-__all__ = ["Reach", "Reached", "Span", "trace"]
 
 START_DEG = 3.0
 """The least movement that counts, beyond the tremor."""

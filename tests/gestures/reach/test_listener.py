@@ -11,7 +11,6 @@ from ensemble import EnsembleError, Recording
 from ensemble.gestures.gesture import Gesture, Place, Repetition
 from ensemble.gestures.reach.listener import Reach, Reached
 from ensemble.gestures.reach.span import Span, trace
-from ensemble.motion.recording import Recording
 from ensemble.motion.simulated.arm import PITCH, ROLL, YAW, ease, sense, turning
 
 HZ = 50

@@ -26,6 +26,8 @@ class Note(msgspec.Struct, frozen=True, omit_defaults=True):
     """When a routine asked for the movement."""
     plays: str = "gestures"
     """The way of playing that made it."""
+    seconds: float | None = None
+    """Its length, where a song gives it one."""
     held: bool = False
     """Whether a held note has glided to it, so that nothing is struck."""
 

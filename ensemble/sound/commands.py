@@ -34,6 +34,8 @@ class Strike(_Command, frozen=True):
     sound: str
     pitch: int | None = None
     strength: float = 1.0
+    seconds: float | None = None
+    """How long the key is held. With none, for as long as suits the instrument."""
 
 
 class Hold(_Command, frozen=True):

@@ -1,0 +1,1 @@
+"""Songs: what one is, how it is read, and how it is accompanied."""

@@ -10,23 +10,20 @@ from msgspec.structs import replace
 
 from ensemble.music.grid import BEATS_IN_BAR
 from ensemble.music.notes import HOLD_LASTS_S, Held, Note
-from ensemble.music.sounds import KITS
+from ensemble.music.sounds import DRUM_KEYS, PATCHES
 
 LENGTH_S = 0.4
+"""How long a note lasts unless a song gives it a length."""
 _DRUM_CHANNEL, _TICKS = 9, 960
-_PROGRAMS = {"marimba": 12, "bells": 14, "pluck": 24, "bass": 33, "piano": 4, "pad": 89}
-_DRUMS = dict(
-    zip(
-        (*KITS["drums"], *KITS["percussion"]),
-        (36, 38, 42, 46, 45, 47, 50, 37, 49, 64, 63, 60, 70, 54, 76, 75, 81, 41),
-        strict=True,
-    )
-)
 _CLAP = 39
 
 _FIRST_HELD_CHANNEL = _DRUM_CHANNEL + 1
-_HELD_PROGRAMS = {"marimba": 73, "bells": 79, "pluck": 71, "bass": 42, "piano": 16, "pad": 48}
-"""Programs that sustain: flute, ocarina, clarinet, cello, organ and strings."""
+_SUSTAINING = {"marimba": 73, "bells": 79, "pluck": 71, "bass": 42, "piano": 16, "pad": 48}
+"""For instruments that die away: flute, ocarina, clarinet, cello, organ and strings."""
+_HELD_PROGRAMS = {
+    name: patch.program if patch.sustains else _SUSTAINING[patch.stand_in]
+    for name, patch in PATCHES.items()
+} | _SUSTAINING
 _HELD_VELOCITY = 100
 _BEND_RANGE = 24
 """In semitones each way: the most that many synthesizers take."""
@@ -41,18 +38,17 @@ def messages(note: Note) -> list[tuple[float, mido.Message]]:
     """The timed messages for one note. A sound file is a hand clap."""
     drum = note.pitch is None
     channel = _DRUM_CHANNEL if drum else note.seat
-    key = _DRUMS.get(note.sound, _CLAP) if drum else note.pitch
+    key = DRUM_KEYS.get(note.sound, _CLAP) if drum else note.pitch
     on = mido.Message(
         "note_on", channel=channel, note=key, velocity=max(round(127 * note.strength), 1)
     )
-    timed = [
-        (note.sounds_at, on),
-        (note.sounds_at + LENGTH_S, mido.Message("note_off", channel=channel, note=key)),
-    ]
+    off = mido.Message("note_off", channel=channel, note=key)
+    timed = [(note.sounds_at, on), (note.sounds_at + (note.seconds or LENGTH_S), off)]
     if drum:
         return timed
-    program = mido.Message("program_change", channel=channel, program=_PROGRAMS[note.instrument])
-    return [(note.sounds_at, program), *timed]
+    program = PATCHES[note.instrument].program
+    change = mido.Message("program_change", channel=channel, program=program)
+    return [(note.sounds_at, change), *timed]
 
 
 class HeldChannel:

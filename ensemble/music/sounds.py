@@ -6,7 +6,50 @@ from dataclasses import dataclass
 
 from ensemble.music.scales import Scale
 
-PITCHED = {"marimba": 60, "bells": 72, "pluck": 55, "bass": 38, "piano": 57, "pad": 55}
+
+@dataclass(frozen=True)
+class Patch:
+    """A pitched instrument."""
+
+    program: int
+    """In General MIDI, counted from 0."""
+    tonic: int
+    stand_in: str
+    """The synthetic instrument that is most like it."""
+    seconds: float
+    """How long its key is held when nothing says otherwise."""
+    sustains: bool = False
+    """Whether it sounds on for as long as it is blown, bowed or sung."""
+
+
+PATCHES = {
+    "marimba": Patch(12, 60, "marimba", 1.5),
+    "bells": Patch(14, 72, "bells", 1.5),
+    "pluck": Patch(25, 55, "pluck", 1.5),
+    "bass": Patch(33, 38, "bass", 1.0),
+    "piano": Patch(0, 57, "piano", 1.5),
+    "pad": Patch(89, 55, "pad", 1.5, sustains=True),
+    "electric_piano": Patch(4, 57, "piano", 1.2),
+    "guitar": Patch(24, 52, "pluck", 1.5),
+    "banjo": Patch(105, 55, "pluck", 1.0),
+    "harp": Patch(46, 57, "pluck", 2.0),
+    "double_bass": Patch(32, 38, "bass", 1.0),
+    "vibraphone": Patch(11, 60, "bells", 1.5),
+    "music_box": Patch(10, 72, "bells", 1.5),
+    "steel_drum": Patch(114, 60, "marimba", 1.2),
+    "strings": Patch(48, 55, "pad", 0.7, sustains=True),
+    "violin": Patch(40, 62, "pad", 0.55, sustains=True),
+    "cello": Patch(42, 45, "pad", 0.6, sustains=True),
+    "choir": Patch(52, 55, "pad", 0.7, sustains=True),
+    "flute": Patch(73, 67, "marimba", 0.5, sustains=True),
+    "clarinet": Patch(71, 57, "piano", 0.5, sustains=True),
+    "saxophone": Patch(65, 55, "piano", 0.5, sustains=True),
+    "trumpet": Patch(56, 60, "piano", 0.45, sustains=True),
+    "tuba": Patch(58, 36, "bass", 0.45, sustains=True),
+    "accordion": Patch(21, 57, "piano", 0.5, sustains=True),
+    "organ": Patch(19, 55, "piano", 0.6, sustains=True),
+}
+PITCHED = {name: patch.tonic for name, patch in PATCHES.items()}
 """Each pitched instrument's lowest tonic, to the nearest half octave, as a MIDI pitch."""
 KITS = {
     "drums": (
@@ -32,6 +75,14 @@ KITS = {
         "frame_drum",
     ),
 }
+DRUM_KEYS = dict(
+    zip(
+        (*KITS["drums"], *KITS["percussion"]),
+        (36, 38, 42, 46, 45, 47, 50, 37, 49, 64, 63, 60, 70, 54, 76, 75, 81, 41),
+        strict=True,
+    )
+)
+"""Each piece's key in a General MIDI kit."""
 INSTRUMENTS = (*PITCHED, *KITS)
 DEGREES = 15
 """The highest degree that a gesture can be given."""
@@ -84,7 +135,7 @@ def parse_sound(text: str, instrument: str) -> Sound:
     for kit, pieces in KITS.items():
         if words.removeprefix(f"{kit}_") in pieces:
             return Sound(kit, words.removeprefix(f"{kit}_"))
-    found = re.fullmatch(r"([a-z]*)_?(\d{0,2})", words)
+    found = re.fullmatch(r"([a-z_]*?)_?(\d{0,2})", words)
     if words and found and found[1] in ("", *INSTRUMENTS) and not text.strip().startswith("-"):
         number = int(found[2] or 1)
         if 1 <= number <= DEGREES:

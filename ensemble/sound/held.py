@@ -5,6 +5,7 @@ import math
 import pyo
 
 from ensemble.music.notes import HOLD_LASTS_S
+from ensemble.music.sounds import PATCHES
 from ensemble.sound.bank import loudness
 from ensemble.sound.commands import Hold
 
@@ -35,12 +36,13 @@ _SHORTEST_GLIDE_S, _LONGEST_GLIDE_S = 0.02, 0.04
 def _amplitudes(hold: Hold) -> list[float]:
     """Each harmonic's amplitude. A louder note is brighter too."""
     level, hz = min(hold.level, 1), pyo.midiToHz(hold.pitch)
+    timbre = PATCHES[hold.sound].stand_in
     brightness = 0.82 + 0.18 * level
     weights = [
         weight * brightness ** (n - 1) / math.hypot(1, n * hz / _MELLOW_HZ)
-        for n, weight in zip(_HARMONICS, _TIMBRES[hold.sound], strict=True)
+        for n, weight in zip(_HARMONICS, _TIMBRES[timbre], strict=True)
     ]
-    as_struck = loudness(hold.sound, hold.pitch) * 10 ** (level - 1)
+    as_struck = loudness(timbre, hold.pitch) * 10 ** (level - 1)
     wanted = _BESIDE_A_STRIKE * as_struck * math.tanh(level / _FADES_BELOW)
     gain = wanted * math.sqrt(2) / math.hypot(*weights)
     return [
@@ -109,7 +111,7 @@ class HeldNote:
 
     def obey(self, hold: Hold, now: float) -> None:
         """Start, steer or end the note."""
-        if hold.level <= 0 or hold.sound not in _TIMBRES:
+        if hold.level <= 0 or hold.sound not in PATCHES:
             self._end(now)
             return
         if self._renewed is None:

@@ -12,6 +12,7 @@ import numpy as np
 import pyo
 
 from ensemble.motion.recording import Singles
+from ensemble.music.sounds import PATCHES
 from ensemble.sound.bank import Bank
 from ensemble.sound.commands import (
     CHANNELS,
@@ -80,6 +81,8 @@ class Mixer:
         self._tables: dict[str, dict[int | None, pyo.DataTable]] = {}
         for name, waves in bank.items():
             self.load(name, waves)
+        for name, patch in PATCHES.items():
+            self._tables.setdefault(name, self._tables[patch.stand_in])
         self._orders: deque[tuple[int, Mixing]] = deque()
         self._due: list[tuple[int, int, Strike | Hold]] = []
         self._count = itertools.count()

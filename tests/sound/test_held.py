@@ -43,12 +43,12 @@ def band(mono, *edges):
 
 def test_each_instrument_holds_a_note_at_once_in_tune_and_as_loud_as_it_strikes(tmp_path):
     timeline = []
-    for n, (sound, tonic) in enumerate(PITCHED.items()):
+    for n, (sound, tonic) in enumerate(list(PITCHED.items())[:6]):
         at = 0.2 + 2 * n
         timeline += [Strike(at, 0, sound, tonic + 7, 0.7), (at + 0.3, Silence())]
         timeline += [*held(at + 0.5, 1, tonic + 7.3, 0.7, sound), (at + 1.8, Silence())]
     wave = rendered(tmp_path, timeline, 12.2)[:, 0]
-    for n, tonic in enumerate(PITCHED.values()):
+    for n, tonic in enumerate(list(PITCHED.values())[:6]):
         at = 0.2 + 2 * n
         note = part(wave, at + 0.5, 1)
         assert np.abs(part(wave, at + 0.4, 0.09)).max() < 5e-4

@@ -16,7 +16,7 @@ from ensemble.sound.render import render
 from ensemble.sound.songs import Jukebox
 from ensemble.sound.wav import read_sound
 
-SOUNDS = [*PITCHED.items(), *((piece, None) for kit in KITS.values() for piece in kit)]
+SOUNDS = [*list(PITCHED.items())[:6], *((piece, None) for kit in KITS.values() for piece in kit)]
 
 
 def rendered(tmp_path, timeline, seconds):

@@ -30,9 +30,8 @@ def session_sound(db: Connection, session: str) -> list[tuple[float, Level | Str
     for note in notes:
         at = note["sounds_at"] - start
         timeline.append((at - _LEVEL_AHEAD_S, Level(note["seat"], note["volume"], note["pan"])))
-        timeline.append(
-            (at, Strike(at, note["seat"], note["sound"], note["pitch"], note["strength"]))
-        )
+        played = (note["sound"], note["pitch"], note["strength"], note.get("seconds"))
+        timeline.append((at, Strike(at, note["seat"], *played)))
     for stretch in stretches:
         level = Level(stretch.seat, stretch.volume, stretch.pan)
         timeline.append((stretch.at - start - _LEVEL_AHEAD_S, level))

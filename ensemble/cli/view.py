@@ -9,7 +9,6 @@ from rich.table import Table
 from rich.text import Text
 
 from ensemble.cli.common import printable
-from ensemble.music.grid import BEATS_IN_BAR
 from ensemble.room.server import Server
 
 _FRESH_S = 0.35
@@ -32,8 +31,8 @@ async def show(server: Server) -> None:
 
 def picture(state: dict[str, Any]) -> Group:
     """One frame."""
-    beat = int((state["now"] - state["origin"]) * state["tempo"] / 60) % BEATS_IN_BAR
-    beats = " ".join("●" if n == beat else "○" for n in range(BEATS_IN_BAR))
+    beat = int((state["now"] - state["origin"]) * state["tempo"] / 60) % state["bar"]
+    beats = " ".join("●" if n == beat else "○" for n in range(state["bar"]))
     lag = f", lag {state['lag']} ({state['lag_s']:.2f} s)" if state["mode"] == "sync" else ""
     heading = (
         f"{beats}   {state['tempo']:g} BPM, {state['key']} {state['scale']}, {state['mode']}{lag}"

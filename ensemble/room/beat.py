@@ -27,6 +27,9 @@ class Loan:
     """A sound for every beat, in place of the usual pulse."""
     felt_by_all: bool = False
     """Whether devices with no seat are cued too."""
+    bar: int = BEATS_IN_BAR
+    on_strokes: tuple[str, ...] = ()
+    """Who plays by strokes meanwhile: those on `reach`, and those whose gestures are `untaught`."""
     cues_movements: bool = False
     """Whether players are shown when to move, so that no lag may shorten under them."""
 
@@ -56,6 +59,10 @@ class Beat:
         """Whether watches vibrate."""
         return self.music.wants(self.music.vibrate)
 
+    def bar_starts(self, beat: int) -> bool:
+        """Whether a beat is the first of its bar."""
+        return beat % self.loan.bar == 0
+
     def retune(self, setup: Setup, loan: Loan | None) -> None:
         """Follow a new set-up or loan from the next beat on, keeping the place in the bar."""
         self.loan = loan or _OWN
@@ -74,7 +81,7 @@ class Beat:
         at = self.grid.time_of(beat)
         if self.loan.click:
             return Strike(at, PULSE, self.loan.click, None, 0.7)
-        return Strike(at, PULSE, "pulse" if beat % BEATS_IN_BAR else "first_pulse")
+        return Strike(at, PULSE, "first_pulse" if self.bar_starts(beat) else "pulse")
 
     def cue(self, sync: ClockSync, now: float, *, on: bool) -> Cue:
         """The coming beats in a device's time. They run out soon, so a lost link stops them."""
@@ -85,7 +92,7 @@ class Beat:
             t=round(sync.to_device(heard_at), 5),
             period=round(self.grid.beat_s / (1 + sync.drift), 6),
             until=round(sync.to_device(until), 5),
-            bar=BEATS_IN_BAR,
+            bar=self.loan.bar,
         )
 
     def timing(self, moved_at: float, cued_at: float | None) -> float | None:

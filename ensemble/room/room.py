@@ -159,7 +159,11 @@ class Room:
             return None
         note = self.observers.arranged(note)
         if not note.held:
-            self.strike(Strike(note.sounds_at, note.seat, note.sound, note.pitch, note.strength))
+            self.strike(
+                Strike(
+                    note.sounds_at, note.seat, note.sound, note.pitch, note.strength, note.seconds
+                )
+            )
         self._publish(self.topics.of_room("notes"), wire.encode(note))
         player = self.seats.players[note.device]
         player.notes += 1
@@ -237,6 +241,8 @@ class Room:
         self.beat.retune(self.seats.score.setup, loan)
         self._next_cue = self.now
         self.revision += 1
+        if self.seats.put_on_strokes(self.beat.loan.on_strokes):
+            self.changed()
 
     def _follows_beat(self, device: str) -> bool:
         """Whether no activity but the beat's borrower has taken the device."""

@@ -31,6 +31,7 @@ class Seats:
         self.members: dict[str, Member] = {}
         """Who is confirmed as wearing each device, which outlasts a break in its link."""
         self.parts: list[Part] = list(score.guests)
+        self._on_strokes: tuple[str, ...] = ()
         self._last_in_seat: list[str | None] = [None] * SEATS
 
     def delay_s(self, seat: int) -> float:
@@ -100,10 +101,25 @@ class Seats:
             self.members.pop(device, None)
         self._cast()
 
+    def put_on_strokes(self, who: tuple[str, ...]) -> bool:
+        """Have some players play by strokes for a while, and say whether that is news."""
+        before, self._on_strokes = self._on_strokes, who
+        if who != before:
+            self._cast()
+        return who != before
+
+    def _as_asked(self, part: Part) -> Part:
+        settings = part.settings
+        untaught = settings.plays == "gestures" and not (settings.model or self.score.setup.model)
+        if ("untaught" if untaught else settings.plays) not in self._on_strokes:
+            return part
+        return Part.of(settings.changed({"plays": "strokes"}), part.model)
+
     def _cast(self) -> None:
         for seat, guest in enumerate(self.score.guests):
             member = self.member_in(seat)
-            self.parts[seat] = member.part(guest.settings, self.score.model) if member else guest
+            own = member.part(guest.settings, self.score.model) if member else guest
+            self.parts[seat] = self._as_asked(own)
         for player in self.players.values():
             if player.lag.model is not self.parts[player.seat].model:
                 player.lag = Lag(self.parts[player.seat].model)

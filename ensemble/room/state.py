@@ -16,6 +16,7 @@ def describe(room: Room, now: float) -> dict[str, Any]:
         "mode": setup.mode,
         "tempo": setup.tempo,
         "grid": setup.grid,
+        "bar": room.beat.loan.bar,
         "origin": grid.origin,
         "lag": lag,
         "lag_s": lag * grid.step_s,

@@ -35,9 +35,11 @@ export function drawMotion(canvas, points = [], count = points.length) {
 }
 
 export function beatDots() {
-  const dots = h("div.beats", { "aria-hidden": "true" }, [0, 1, 2, 3].map(() => h("i")));
+  const dots = h("div.beats", { "aria-hidden": "true" });
   dots.frame = () => {
-    const beat = Math.floor(room.beat() - (room.config.setup.speaker_delay_ms * room.state.tempo) / 60000) % 4;
+    const { bar } = room.state;
+    if (dots.children.length !== bar) dots.replaceChildren(...Array.from({ length: bar }, () => h("i")));
+    const beat = Math.floor(room.beat() - (room.config.setup.speaker_delay_ms * room.state.tempo) / 60000) % bar;
     [...dots.children].forEach((dot, n) => dot.classList.toggle("on", n === beat && !room.state.silenced));
   };
   return dots;

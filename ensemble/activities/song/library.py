@@ -1,0 +1,254 @@
+"""The songs that can be played: the shipped songbook, and the therapist's own.
+
+In the home folder's `songs/`, `own/KEY.song` is a file exactly as it came, and `own/KEY.json`
+holds its name and her choices. `book/KEY.json` holds her choices for a shipped song.
+"""
+
+import hashlib
+import itertools
+import json
+import threading
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from ensemble.errors import EnsembleError
+from ensemble.files import MB, home, read_bytes, write_whole
+from ensemble.music import songs
+from ensemble.music.scales import KEYS
+from ensemble.music.songs.reading import Reading, read_data, song_bytes
+from ensemble.music.songs.score import FASTEST, SLOWEST, one_line
+from ensemble.music.songs.song import Song
+from ensemble.music.songs.text import parse_song, song_text
+from ensemble.settings import Settings
+
+FORMAT = 1
+BOOK = Path(songs.__file__).parent / "book"
+_OWN = "own/"
+_TYPED = "The song"
+_changing = threading.RLock()
+
+Entry = dict[str, Any]
+
+
+class Choices(Settings):
+    """How the therapist wants a song. What she has not chosen is as its file has it."""
+
+    track: int | None = Field(None, ge=1)
+    verse: int = Field(1, ge=1)
+    transpose: int = Field(0, ge=-24, le=24)
+    style: str = Field("", max_length=40)
+    tempo: float | None = Field(None, ge=SLOWEST, le=FASTEST)
+
+    def applied(self, song: Song) -> Song:
+        """The song in her key, style and tempo."""
+        song = song.transposed(self.transpose)
+        if not all(0 <= tone.pitch <= 127 for tone in song.melody):
+            raise EnsembleError("That takes the tune past every instrument. Transpose it less.")
+        return replace(song, style=self.style or song.style, tempo=self.tempo or song.tempo)
+
+
+class _Record(Settings):
+    """What is kept beside a song."""
+
+    format: int = FORMAT
+    name: str = ""
+    """The name that its file came with."""
+    choices: Choices = Choices()
+
+
+def load(song_id: str) -> Song:
+    """A song, with the therapist's choices applied."""
+    record = _record(song_id)
+    return record.choices.applied(_reading(song_id, record).song)
+
+
+def listing() -> list[Entry]:
+    """Every song by title, her own first. One that is broken says why."""
+    entries = [entry(song_id) for song_id in _files()]
+    return sorted(entries, key=lambda found: (not found["own"], found["title"].casefold()))
+
+
+def entry(song_id: str) -> Entry:
+    """What a list shows of a song."""
+    known = {"id": song_id, "own": song_id.startswith(_OWN)}
+    name = song_id.removeprefix(_OWN)
+    try:
+        name = _record(song_id).name or name
+        return known | summary(load(song_id))
+    except EnsembleError as error:
+        blank = {"about": "", "metre": "", "key": "", "tempo": 0, "style": ""}
+        return known | blank | {"title": name, "problem": str(error)}
+
+
+def summary(song: Song) -> Entry:
+    """A song in a few words."""
+    tonic = KEYS[song.tonic]
+    if song.minor:
+        tonic = {"Db": "C#", "Ab": "G#"}.get(tonic, tonic)
+    return {
+        "title": song.title,
+        "about": song.about,
+        "metre": f"{song.metre[0]}/{song.metre[1]}",
+        "key": f"{tonic} {'minor' if song.minor else 'major'}",
+        "tempo": song.tempo,
+        "style": song.style,
+    }
+
+
+def details(song_id: str) -> Entry:
+    """A song's entry, with what can be chosen, and its text in the key that it came in."""
+    path = _file(song_id)
+    try:
+        record = _record(song_id)
+        reading = _reading(song_id, record)
+    except EnsembleError:
+        # A typed song that was spoilt outside can still be put right here.
+        data = song_bytes(path)[:MB]
+        text = "" if b"\0" in data else data.decode(errors="replace")
+        nothing = {"tracks": [], "track": 1, "verses": 0, "verse": 1, "transpose": 0}
+        return entry(song_id) | nothing | {"text": text, "typed": bool(text)}
+    return entry(song_id) | {
+        "text": reading.text or song_text(reading.song),
+        "typed": reading.text is not None,
+        "tracks": [asdict(track) for track in reading.tracks],
+        "track": reading.track,
+        "verses": reading.verses,
+        "verse": record.choices.verse,
+        "transpose": record.choices.transpose,
+    }
+
+
+def add(data: bytes, name: str, choices: Mapping[str, object] | None = None) -> str:
+    """Keep a file that reads as a song, and give its id. One that is there already is not added."""
+    name = one_line(name) or _TYPED
+    record = _Record(name=name, choices=Choices.checked(choices or {}, name))
+    record.choices.applied(_read(data, name, record.choices.track, record.choices.verse).song)
+    with _changing:
+        if song_id := _holding(data):
+            if choices:
+                choose(song_id, choices)
+            return song_id
+        # A typed song keeps its id when it is changed, so the id of this content may be taken.
+        digest = hashlib.sha256(data).hexdigest()[:12]
+        ids = (f"{_OWN}{digest}-{n}" if n else _OWN + digest for n in itertools.count())
+        song_id = next(free for free in ids if free not in _files())
+        _keep(song_id, record)
+        write_whole(_record_file(song_id).with_suffix(".song"), data)
+        return song_id
+
+
+def choose(song_id: str, changes: Mapping[str, object]) -> None:
+    """Remember choices, once the song reads with them. `None` takes one back."""
+    with _changing:
+        record = _record(song_id)
+        wanted = record.choices.model_dump() | dict(changes)
+        if "track" in changes and "verse" not in changes:
+            # Another track may have fewer verses.
+            other = Choices.checked({"track": changes["track"]}, "")
+            verses = _reading(song_id, _Record(name=record.name, choices=other)).verses
+            wanted["verse"] = min(record.choices.verse, max(verses, 1))
+        choices = Choices.checked({k: v for k, v in wanted.items() if v is not None}, "")
+        record = _Record(name=record.name, choices=choices)
+        choices.applied(_reading(song_id, record).song)
+        _keep(song_id, record)
+
+
+def save(text: str, song_id: str | None = None) -> str:
+    """Keep a typed song, and give its id. Only her own typed song is changed; others are copied."""
+    song, data = parse_song(text, _TYPED), text.encode(errors="replace")
+    with _changing:
+        if not (song_id and song_id.startswith(_OWN) and song_id in _files()):
+            return add(data, _TYPED)
+        before = details(song_id)
+        if not before["typed"]:
+            return add(data, _TYPED)
+        record = _record(song_id)
+        old = song if "problem" in before else _reading(song_id, record).song
+        write_whole(_file(song_id), data)
+        # What she has just typed counts for more than what she chose before.
+        retyped = [name for name in ("tempo", "style") if getattr(old, name) != getattr(song, name)]
+        choose(song_id, dict.fromkeys(retyped))
+        return song_id
+
+
+def delete(song_id: str) -> None:
+    """Forget one of her own songs."""
+    with _changing:
+        if song_id not in _files():
+            return
+        if not song_id.startswith(_OWN):
+            raise EnsembleError("That song is part of the songbook. Only your own can be deleted.")
+        try:
+            _file(song_id).unlink()
+            _record_file(song_id).unlink(missing_ok=True)
+        except OSError as error:
+            raise EnsembleError(f"The song cannot be deleted: {error.strerror}.") from error
+
+
+def _files() -> dict[str, Path]:
+    own = sorted((home() / "songs" / "own").glob("[!.]*.song"))
+    shipped = {path.stem: path for path in sorted(BOOK.glob("*.txt"))}
+    return shipped | {_OWN + path.stem: path for path in own}
+
+
+def _file(song_id: str) -> Path:
+    if not (path := _files().get(song_id)):
+        raise EnsembleError("That song is no longer there. Choose another.")
+    return path
+
+
+def _holding(data: bytes) -> str | None:
+    """The id of her song that has this content."""
+    for song_id, path in _files().items():
+        alike = song_id.startswith(_OWN) and path.is_file() and path.stat().st_size == len(data)
+        if alike and song_bytes(path) == data:
+            return song_id
+    return None
+
+
+def _record_file(song_id: str) -> Path:
+    place = song_id if song_id.startswith(_OWN) else f"book/{song_id}"
+    return home() / "songs" / f"{place}.json"
+
+
+def _record(song_id: str) -> _Record:
+    _file(song_id)
+    path = _record_file(song_id)
+    if not path.exists():
+        return _Record()
+    try:
+        kept = json.loads(read_bytes(path, MB))
+        is_newer = kept["format"] > FORMAT
+    except (ValueError, LookupError, TypeError, RecursionError):
+        raise EnsembleError(f"{path}: it is damaged. Delete it, and choose again.") from None
+    if is_newer:
+        raise EnsembleError(f"{path}: a newer Ensemble wrote it. Update Ensemble.")
+    return _Record.checked(kept, str(path))
+
+
+def _keep(song_id: str, record: _Record) -> None:
+    write_whole(_record_file(song_id), record.model_dump_json(indent=1).encode())
+
+
+def _reading(song_id: str, record: _Record) -> Reading:
+    path, choices = _file(song_id), record.choices
+    return _read(song_bytes(path), record.name or path.name, choices.track, choices.verse)
+
+
+_readings: dict[tuple[bytes, str, int | None, int], Reading] = {}
+_MOST_REMEMBERED = 1000
+
+
+def _read(data: bytes, name: str, track: int | None, verse: int) -> Reading:
+    """A reading, remembered by its file's digest so that a list is quick the second time."""
+    key = hashlib.sha256(data).digest(), name, track, verse
+    if not (reading := _readings.get(key)):
+        if len(_readings) >= _MOST_REMEMBERED:
+            _readings.clear()
+        reading = _readings[key] = read_data(data, name, track=track, verse=verse)
+    return reading

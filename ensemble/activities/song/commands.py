@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option, Typer
 
+from ensemble.activities.song import song_commands
 from ensemble.cli.common import (
     Audio,
     HttpPort,
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from ensemble.console.context import Console
 
 app = Typer()
+app.add_typer(song_commands.app, name="song")
 
 
 @app.command()

@@ -28,7 +28,11 @@ def find_key(score: Score, melody: Sequence[Tone]) -> tuple[int, bool]:
     heard -= heard.mean()
     heard /= np.linalg.norm(heard) or 1
     last = melody[-1]
-    closing = min(note.pitch for note in [last, *notes] if note.beat + note.beats > last.beat + 0.1 or note is last)
+    closing = min(
+        note.pitch
+        for note in [last, *notes]
+        if note.beat + note.beats > last.beat + 0.1 or note is last
+    )
     root = chords[-1].tones[0] if chords else closing % 12
 
     def likeness(key: tuple[int, bool]) -> float:

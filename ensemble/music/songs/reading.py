@@ -68,7 +68,9 @@ def _typed(data: bytes, name: str, track: int | None, verse: int) -> Reading:
     encoding = find_encoding(data[:2000])
     if not encoding.startswith(("utf-16", "utf-32")):
         if b"\0" in data.rstrip(b"\0") or data.startswith(b"%PDF"):
-            raise ScoreError("it is no song. Use a MIDI, karaoke or MusicXML file, or a typed song.")
+            raise ScoreError(
+                "it is no song. Use a MIDI, karaoke or MusicXML file, or a typed song."
+            )
         encoding = find_code_page(data[:200_000])
     text = decode(data, name, encoding, lenient=True)
     song = parse_song(text, name)

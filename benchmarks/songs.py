@@ -76,7 +76,9 @@ def melodies() -> None:
 def disguised(file: mido.MidiFile, seed: int, without: tuple[str, ...]) -> bytes:
     """A file with its tracks shuffled, and these kinds of message emptied."""
     tracks = [
-        mido.MidiTrack(mido.MetaMessage("marker", time=m.time) if m.type in without else m for m in t)
+        mido.MidiTrack(
+            mido.MetaMessage("marker", time=m.time) if m.type in without else m for m in t
+        )
         for t in file.tracks
     ]
     random.Random(seed).shuffle(tracks)
@@ -124,7 +126,9 @@ def track_of(notes: list[Tone], metre: tuple[int, int]) -> mido.MidiTrack:
     track = mido.MidiTrack()
     track.append(mido.MetaMessage("time_signature", numerator=metre[0], denominator=metre[1]))
     now = 0
-    for tick, velocity, pitch in sorted(ends + [(round(n.beat * TICKS), 80, n.pitch) for n in notes]):
+    for tick, velocity, pitch in sorted(
+        ends + [(round(n.beat * TICKS), 80, n.pitch) for n in notes]
+    ):
         track.append(mido.Message("note_on", note=pitch, velocity=velocity, time=tick - now))
         now = tick
     return track
@@ -165,7 +169,9 @@ def playing() -> None:
     whole, on_beat, barred = 0, [], 0
     for song in map(read_song, SHEETS):
         played = [
-            Tone(max(t.beat + chance.gauss(0, 0.03), 0), t.beats * chance.uniform(0.7, 1.05), t.pitch)
+            Tone(
+                max(t.beat + chance.gauss(0, 0.03), 0), t.beats * chance.uniform(0.7, 1.05), t.pitch
+            )
             for t in song.melody
         ]
         found = read_data(saved([track_of(played, song.metre)]), "").song

@@ -11,9 +11,9 @@ import threading
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from ensemble.errors import EnsembleError
 from ensemble.files import MB, home, read_bytes, write_whole
@@ -22,8 +22,9 @@ from ensemble.music.scales import KEYS
 from ensemble.music.songs.reading import Reading, read_data, song_bytes
 from ensemble.music.songs.score import FASTEST, SLOWEST, one_line
 from ensemble.music.songs.song import Song
+from ensemble.music.songs.styles import STYLES
 from ensemble.music.songs.text import parse_song, song_text
-from ensemble.settings import Settings
+from ensemble.settings import Settings, one_of
 
 FORMAT = 1
 BOOK = Path(songs.__file__).parent / "book"
@@ -37,11 +38,11 @@ Entry = dict[str, Any]
 class Choices(Settings):
     """How the therapist wants a song. What she has not chosen is as its file has it."""
 
-    track: int | None = Field(None, ge=1)
-    verse: int = Field(1, ge=1)
-    transpose: int = Field(0, ge=-24, le=24)
-    style: str = Field("", max_length=40)
-    tempo: float | None = Field(None, ge=SLOWEST, le=FASTEST)
+    track: int | None = Field(default=None, ge=1)
+    verse: int = Field(default=1, ge=1)
+    transpose: int = Field(default=0, ge=-24, le=24)
+    style: Annotated[str, BeforeValidator(lambda name: name and one_of(name, STYLES))] = ""
+    tempo: float | None = Field(default=None, ge=SLOWEST, le=FASTEST)
 
     def applied(self, song: Song) -> Song:
         """The song in her key, style and tempo."""

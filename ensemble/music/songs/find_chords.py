@@ -103,7 +103,8 @@ def _melody_fit(song: Song, edges: Sequence[float], costs: Sequence[float]) -> T
     for pulse, note, share in _spread(song.melody, edges):
         weight = 1.15 if note.beat <= edges[pulse] + 1e-6 else 0.7
         heard[pulse, (note.pitch - song.tonic) % 12] += share * weight * stress[costs[pulse]]
-    return heard @ _TONES.T
+    fit: Table = heard @ _TONES.T
+    return fit
 
 
 def _backing_fit(notes: Sequence[Tone], edges: Sequence[float], tonic: int) -> Table:

@@ -29,7 +29,8 @@ def melody_part(score: Score) -> int:
         part, voice, height = score.parts[number], voices[number], heights[number]
         # A part that fills half of the piece is there enough, since a singer has rests.
         presence = min(len(_bars_played(voice)) / busiest / 0.6, 1.0)
-        single = len(voice) / len(part.notes)
+        # A line that is doubled in octaves is still one line.
+        single = min(len(voice) / len({(round(8 * n.beat), n.pitch % 12) for n in part.notes}), 1)
         # Among the voices of a choir the tune is on top, but far above that lie ornaments.
         register = (min(height, 74) - 60 - max(height - 84, 0)) / 12
         return (

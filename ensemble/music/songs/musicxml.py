@@ -48,10 +48,8 @@ def read_musicxml(data: bytes) -> Score:
     *starts, end = accumulate((lengths[bar] for bar in order), initial=Fraction(0))
     played = list(zip(order, starts, strict=True))
     measures = [measure for bar in order for measure in columns[bar]]
-    check_size(
-        beats=float(end),
-        notes=sum(len(notes) for m in measures for notes in (m.chords, *m.voices.values())),
-    )
+    sounded = sum(len(m.chords) + sum(map(len, m.voices.values())) for m in measures)
+    check_size(beats=float(end), notes=sounded)
     names = {p.get("id"): one_line(p.findtext("part-name", "")) for p in root.iter("score-part")}
     voices = [v for key, part in parts.items() for v in _voices(names.get(key, ""), part, played)]
     check_size(parts=len(voices))
@@ -163,8 +161,13 @@ def _verses(bars: dict[int, list[Written]], played: Played) -> tuple[tuple[Sylla
         for bar, start in played:
             line = _line(lines_in, bar, lines[(first + visits[bar]) % len(lines)])
             visits[bar] += 1
-            sung = (note for note in bars.get(bar, []) if line in note.words)
-            words |= {float(start + note.beat): note.words[line] for note in sung}
+            sung = {note.beat: note.words[line] for note in bars.get(bar, []) if line in note.words}
+            if (chorus := lines_in.get(bar + 1)) and line not in chorus:
+                # The chorus may begin in the bar in which the verse ends.
+                ends = max(sung, default=-1)
+                later = (note for note in bars[bar] if note.beat > ends and chorus[0] in note.words)
+                sung |= {note.beat: note.words[chorus[0]] for note in later}
+            words |= {float(start + beat): text for beat, text in sung.items()}
         verses.append(tuple(Syllable(beat, words[beat]) for beat in sorted(words)))
     return tuple(verses)
 

@@ -52,7 +52,7 @@ def read_signs(bars: Iterable[Sequence[Element]]) -> list[Signs]:
         if volta_ends or signs.times:
             volta = set()
         found.append(signs)
-    _join_voltas(found)
+    _mend_voltas(found)
     return found
 
 
@@ -107,7 +107,7 @@ def _marks(element: Element) -> set[str]:
     return {element.tag} & {"segno", "coda"}
 
 
-def _join_voltas(bars: list[Signs]) -> None:
+def _mend_voltas(bars: list[Signs]) -> None:
     """Stretch a bracket that was drawn too short up to its repeat sign, and drop a stray one."""
     first = None
     for number, bar in enumerate(bars):
@@ -124,6 +124,22 @@ def _join_voltas(bars: list[Signs]) -> None:
         if not any(bars[number].times for number in group):
             for number in group:
                 bars[number].volta = set()
+        else:
+            _number_voltas([bars[number] for number in group])
+
+
+def _number_voltas(group: list[Signs]) -> None:
+    """Give each pass one bracket, where they are numbered 1 and 3, or 1 and 1."""
+    brackets: list[list[Signs]] = [[]]
+    for bar in group:
+        brackets[-1].append(bar)
+        if bar.times:
+            brackets.append([])
+    if len(brackets) == 2 and brackets[1]:
+        last = max(max(brackets[0][0].volta) + 1, min(brackets[1][0].volta))
+        for bracket, passes in zip(brackets, (set(range(1, last)), {last}), strict=True):
+            for bar in bracket:
+                bar.volta = passes
 
 
 def _volta_groups(bars: Sequence[Signs]) -> list[list[int]]:
@@ -138,7 +154,7 @@ def _volta_groups(bars: Sequence[Signs]) -> list[list[int]]:
 
 def _passes(bars: Sequence[Signs]) -> dict[int, int]:
     """For each bar under a volta, the number of its section's last pass."""
-    passes = {}
+    passes: dict[int, int] = {}
     for group in _volta_groups(bars):
         last = max(max(bars[number].volta) for number in group)
         # Where the last bracket also goes back, the last pass has no bracket of its own.

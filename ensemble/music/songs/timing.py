@@ -46,10 +46,14 @@ def on_the_notes(words: Sequence[Syllable], melody: Sequence[Tone]) -> list[Syll
 def first_downbeat(notes: Sequence[Tone], metre: tuple[int, int]) -> float:
     """Where the first full bar starts, in a file that may begin with an unmarked pick-up.
 
-    Long notes gather on downbeats. It is 0 unless they clearly gather somewhere else.
+    Long notes gather on downbeats. It is 0 unless they clearly gather somewhere else, in a
+    file that starts with no rest and does not end on a downbeat as it stands.
     """
     halves = round(2 * bar_length(metre))
     if halves < 2 or halves != 2 * bar_length(metre):
+        return 0.0
+    first, last = min(note.beat for note in notes), max(note.beat for note in notes)
+    if round(2 * first) > 0 or round(2 * last) % halves == 0:
         return 0.0
     lowest = sorted(note.pitch for note in notes)[len(notes) // 5]
     weights = [0.0] * halves

@@ -174,7 +174,9 @@ def _words(note: Element) -> dict[str, str]:
             # Some programs call a line `part1verse2`.
             numbers = re.findall(r"\d{1,2}", lyric.get("number", ""))
             line = numbers[-1] if numbers else str(place)
-            words[line.zfill(2)] = text.rstrip("- ") + "-" if goes_on else text
+            words[line.zfill(2)] = (
+                text.rstrip("- ") + "-" if goes_on and text[-1] not in ",.!?" else text
+            )
     return words
 
 

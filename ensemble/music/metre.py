@@ -14,3 +14,9 @@ def parse_metre(text: str) -> tuple[int, int]:
     if not found:
         raise ValueError(f"{text[:20]!r} is no metre. Write one such as 4/4, 3/4 or 6/8")
     return int(found[1]), int(found[2])
+
+
+def pulses_in_bar(metre: tuple[int, int]) -> int:
+    """How often a foot taps in a bar, as `Song.pulse` has it: 3 in 3/4, 2 in 6/8 and 4 in 2/2."""
+    count, unit = metre
+    return count // 3 if unit == 8 and count % 3 == 0 else count * max(4 // unit, 1)

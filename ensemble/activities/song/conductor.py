@@ -50,7 +50,8 @@ def music_for(routine: Routine, grid: str) -> dict[str, object]:
         return all(abs(place - round(place)) < 1e-6 for place in places)
 
     heading, fitting = routine.heading, next(filter(fits, (grid, *GRIDS)), "sixteenths")
-    return {"mode": "sync", "tempo": heading.tempo, "scale": heading.scale, "grid": fitting}
+    music = {"mode": "sync", "tempo": heading.tempo, "scale": heading.scale, "grid": fitting}
+    return music | ({"key": heading.key} if heading.key else {})
 
 
 def _asked_of(part: Part) -> list[str]:
@@ -75,12 +76,9 @@ class Conductor(Observer):
         self.calls = [Call(step) for step in routine.cast(gestures)]
         if not self.calls:
             raise EnsembleError("A routine needs a player. Join a watch first.")
-        room.lend_beat(
-            self, Loan(music_for(routine, room.seats.score.setup.grid), cues_movements=True)
-        )
-        self.start = BEATS_IN_BAR * math.ceil(
-            (room.beat.grid.beat_at(room.now) + count_in) / BEATS_IN_BAR
-        )
+        music, bar = music_for(routine, room.seats.score.setup.grid), routine.beats_in_bar
+        room.lend_beat(self, Loan(music, bar=bar, cues_movements=True))
+        self.start = bar * math.ceil((room.beat.grid.beat_at(room.now) + count_in) / bar)
         """The room's beat on which the routine's first falls. Waiting moves it on."""
         self._beats = routine.beats * routine.heading.repeat
         self._open = list(self.calls)
@@ -99,13 +97,13 @@ class Conductor(Observer):
         beat = grid.beat_at(note.sounds_at) - self.start + 0.01
         if self._stopped or not -1 < beat < self._beats:
             return note
-        degree = None
+        degree, semitones = None, 0
         if call := self._answered(note):
             # A player may have changed their way of playing since the routine was cast.
             can_be_made = call.step.gesture in self._room.seats.parts[note.seat].gestures
             call.result = "other" if can_be_made and note.gesture != call.step.gesture else "right"
             call.by = note.device
-            degree, beat = call.step.degree, call.step.beat
+            degree, semitones, beat = call.step.degree, call.step.semitones, call.step.beat
             if not call.waited:
                 note = replace(note, cued_at=self.cue_time(call.step))
             if call.result == "right" or not self.routine.heading.wait:
@@ -114,7 +112,7 @@ class Conductor(Observer):
             return note
         scale, home = self._room.beat.scale, PITCHED[note.instrument]
         if degree:
-            return replace(note, pitch=scale.pitch(degree, home))
+            return replace(note, pitch=scale.pitch(degree, home) + semitones)
         if note.gesture == STROKE and note.pitch % 12 in self._chord(beat).tones:
             return note
         own = self._room.seats.parts[note.seat].sounds[note.gesture].degree or 1
@@ -145,7 +143,8 @@ class Conductor(Observer):
         while (at := grid.time_of(self.start + self._next_backing)) < now + AHEAD_S:
             beat, self._next_backing = self._next_backing, self._next_backing + 1
             if beat < self._beats and at > now:
-                for strike in backing(self._chord(beat), beat, at, bass=not has_bass):
+                chord, bar = self._chord(beat), self.routine.beats_in_bar
+                for strike in backing(chord, beat, at, bass=not has_bass, bar=bar):
                     self._room.strike(strike)
         if not self._open:
             self.close()
@@ -214,4 +213,4 @@ class Conductor(Observer):
         return min((call for call in own if off_s(call) <= reach_s), key=off_s, default=None)
 
     def _chord(self, beat: float) -> Chord:
-        return Chord.on(self.routine.chord_at(beat), self._room.beat.scale)
+        return self.routine.chord_at(beat, self._room.beat.scale)

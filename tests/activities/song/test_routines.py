@@ -10,7 +10,7 @@ from ensemble.activities.song.routine import parse_routine
 from ensemble.activities.song.shelf import SHIPPED, read_routine, routine_text
 from ensemble.motion.simulated.wrist import GESTURES, Wrist
 from ensemble.room.setup import Setup, read_setup
-from ensemble.sound.commands import BACKING
+from ensemble.sound.commands import BACKING, PULSE
 from tests.room.test_setup import SETUP
 from tests.support.clinic import last_visits
 from tests.support.damage import EDITS, edited
@@ -125,3 +125,60 @@ def test_a_routines_steps_count_for_whoever_wore_the_watch_then(clinic):
         ("Ann", {"right": 3, "steps": 3}),
         ("Bob", {"right": 1, "steps": 1}),
     ]
+
+
+def test_a_waltz_plays_in_three_with_its_named_chords_and_sharps():
+    text = "tempo: 60\nchords: G A7/C# # two\nplayer 1: a=1 . b=b3 | a=#4 . . # up\nmetre: 3/4"
+    room, conductor = conducted(parse_routine(text, "waltz"))
+    follow(room, conductor)
+    played = [(note["beat"] - conductor.start, note["pitch"]) for note in room.run(15).notes]
+    assert played == [(0, 55), (2, 58), (3, 61)]
+
+    def beats(channel, sound):
+        struck = [strike for strike in room.strikes(channel) if strike.sound == sound]
+        return [(round(strike.at - struck[0].at), strike.pitch) for strike in struck]
+
+    assert beats(BACKING, "bass") == [(0, 43), (3, 37)]
+    assert {beat for beat, _ in beats(BACKING, "pluck")} == {0, 1, 3, 4}
+    downbeats = {round(s.at, 3) for s in room.strikes(PULSE) if s.sound == "first_pulse"}
+    assert {round(s.at, 3) for s in room.strikes(BACKING) if s.sound == "bass"} <= downbeats
+
+
+@pytest.mark.parametrize(
+    ("metre", "bar", "beats_in_bar", "beats"),
+    [
+        ("6/8", "a . a a . .", 2, [0, 2 / 3, 1]),
+        ("2/4", "a . . a", 2, [0, 1.5]),
+        ("2/2", "a a", 4, [0, 2]),
+        ("9/8", "a a a", 3, [0, 1, 2]),
+        ("5/4", "a . . a .", 5, [0, 3]),
+    ],
+)
+def test_steps_are_counted_in_pulses(metre, bar, beats_in_bar, beats):
+    routine = parse_routine(f"metre: {metre}\nall: {bar}", "r").waiting(True)
+    assert routine.beats_in_bar == routine.beats == beats_in_bar
+    assert [step.beat for step in routine.steps] == pytest.approx(beats)
+
+
+def test_a_bar_must_fit_its_metre():
+    with pytest.raises(EnsembleError, match="line 2: a bar has 4 places. Write 3 for beats"):
+        parse_routine("metre: 3/4\nall: a . b .", "r")
+
+
+@pytest.mark.parametrize(
+    ("lines", "key", "scale"),
+    [
+        ("chords: F C G C", "C", "major"),
+        ("chords: F#m Bm C#7", "F#", "minor"),
+        ("chords: I IV G7", "", "major"),
+        ("chords: C G\nkey: g", "G", "major"),
+    ],
+)
+def test_named_chords_bring_their_key(lines, key, scale):
+    heading = parse_routine(f"{lines}\nall: a", "r").heading
+    assert (heading.key, heading.scale) == (key, scale)
+
+
+def test_a_comment_needs_no_space_before_it():
+    routine = parse_routine("chords: I V#two\nall: a b=4#4 more", "r")
+    assert routine == parse_routine("chords: I V\nall: a b=4", "r")

@@ -16,6 +16,7 @@ __all__ = ["STYLES", "BandNote", "accompany", "instruments_of", "style_for"]
 
 _VOICES = {"all": (0, 1, 2), "upper": (1, 2), "low": (0,), "middle": (1,), "high": (2,)}
 _SWUNG = 2 / 3
+_CHANGE_STRENGTH = 0.55
 _SLOW = 84
 _BRISK = 116
 _HEARD_AS_HELD = 1.0
@@ -43,7 +44,7 @@ def style_for(song: Song) -> str:
     home_seventh = tuple((song.tonic + step) % 12 for step in (0, 4, 7, 10))
     if song.chord_at(0).tones == song.chord_at(song.ends).tones == home_seventh:
         return "blues"
-    if song.tempo / song.pulse < _SLOW and (song.pulse <= 1 or song.tempo < _SLOW):
+    if song.tempo < _SLOW:
         return "ballad"
     if song.metre[0] == 3:
         return "waltz"
@@ -95,27 +96,22 @@ class _Band:
 
     def bass(self, span: Span, footing: int, goal: int | None) -> list[BandNote]:
         """The bass of a span. It steps towards `goal` where the next span has a new chord."""
-        figure = self.style.bass[span.group.kind]
-        _, counts, _, strength = figure[0]
+        (_, counts, _, strength), *others = self.style.bass[span.group.kind]
         beats = min(counts * span.group.count, span.end - span.start)
-        line = {
-            span.start: self._note(
-                "bass", span.start, beats, footing, strength * span.group.strength
-            )
+        first = self._note("bass", span.start, beats, footing, strength * span.group.strength)
+        step = None if goal is None else bass_line.passing_note(self.song, span, footing, goal)
+        pitches = {
+            "third": bass_line.nearest(span.chord.tones[1], footing),
+            "fifth": bass_line.nearest(bass_line.fifth_of(span.chord), footing),
+            "step": step,
         }
-        for at, beats, what, strength in self._hits(figure[1:], span):
-            if what == "step":
-                pitch = goal and bass_line.passing_note(self.song, span, footing, goal)
-            else:
-                tone = span.chord.tones[1] if what == "third" else bass_line.fifth_of(span.chord)
-                pitch = bass_line.nearest(tone, footing)
-            if what != "step" and pitch and not bass_line.fits(self.song, pitch, at, at + beats):
-                pitch = footing
-            elif pitch and not bass_line.fits(self.song, pitch, at, at + beats):
-                continue
-            if pitch and at > span.start + SAME_BEAT:
-                line[at] = self._note("bass", at, beats, pitch, strength)
-        return list(line.values())
+        later: dict[float, BandNote] = {}
+        for at, beats, what, strength in self._hits(tuple(others), span):
+            pitch = pitches[what]
+            is_later = at > span.start + SAME_BEAT
+            if pitch and is_later and bass_line.fits(self.song, pitch, at, at + beats):
+                later[at] = self._note("bass", at, beats, pitch, strength)
+        return [first, *later.values()]
 
     def chords(self, span: Span, voicing: Voicing) -> Iterator[BandNote]:
         """The figure on a voicing. A chord that comes in the middle of a figure is struck whole."""
@@ -124,7 +120,7 @@ class _Band:
         if span.start > span.group.start + SAME_BEAT or not hits:
             hits = [hit for hit in hits if hit[0] > span.start + SAME_BEAT]
             until = hits[0][0] if hits else span.end
-            hits.insert(0, (span.start, until - span.start, "all", figure[0][3] * 0.8))
+            hits.insert(0, (span.start, until - span.start, "all", _CHANGE_STRENGTH * span.group.strength))
         for at, beats, what, strength in hits:
             clear = {p: self._clear_for(p, span.chord, at, beats) for p in voicing}
             usable = [pitch for pitch in clear if clear[pitch]]
@@ -169,13 +165,13 @@ class _Band:
     def _clear_for(self, pitch: int, chord: Chord, at: float, beats: float) -> float:
         """How long a chord's note can sound before the melody leans on the note beside it."""
         for tone in melody_in(self.song, at, at + beats):
-            if rubs(pitch, tone.pitch) and (
-                tone.pitch % 12 not in chord.tones or tone.pitch - pitch == 1
-            ):
-                if tone.beat < at + SAME_BEAT:
-                    return 0
-                if tone.beats >= _HEARD_AS_HELD:
-                    return tone.beat - at
+            is_meant = tone.pitch % 12 in chord.tones and abs(tone.pitch - pitch) > 1
+            if is_meant or not rubs(pitch, tone.pitch):
+                continue
+            if tone.beat < at + SAME_BEAT:
+                return 0
+            if tone.beats >= _HEARD_AS_HELD:
+                return tone.beat - at
         return beats
 
     def _note(self, role: str, at: float, beats: float, pitch: int, strength: float) -> BandNote:

@@ -7,7 +7,7 @@ from ensemble.music.scales import SCALES
 from ensemble.music.songs.band_plan import Span, melody_in, rubs
 from ensemble.music.songs.song import Song
 
-LOWEST, HIGHEST = 33, 48
+LOWEST, HIGHEST = 35, 48
 _CENTRE = 41
 
 

@@ -12,7 +12,8 @@ Hit = tuple[float, float, str, float]
 """When it starts and how long it lasts, in counts, what is played, and how strongly.
 
 Chords play `all` of their voices, the `upper` two, or the `low`, `middle` or `high` one. The bass
-plays the `root`, the `third` or the `fifth`, or a `step` towards the next chord. Drums play a
+plays the `root`, the `third` or the `fifth`, or a `step` towards the next chord, which takes the
+place of a note on the same count if there is one to take. Drums play a
 piece, or one of two pieces, as in `kick/snare`, for the bar's odd and even groups.
 """
 Figure = tuple[Hit, ...]

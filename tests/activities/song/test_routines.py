@@ -161,7 +161,7 @@ def test_steps_are_counted_in_pulses(metre, bar, beats_in_bar, beats):
 
 
 def test_a_bar_must_fit_its_metre():
-    with pytest.raises(EnsembleError, match="line 2: a bar has 4 places. Write 3 for beats"):
+    with pytest.raises(EnsembleError, match=r"line 2: a bar has 4 places\. Write 3 for beats"):
         parse_routine("metre: 3/4\nall: a . b .", "r")
 
 

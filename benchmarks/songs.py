@@ -1,4 +1,4 @@
-"""How well songs are read: `python -m benchmarks.songs [melodies tracks chords playing unseen]`.
+"""How well songs are read: `python -m benchmarks.songs`, or with the names of some measures.
 
 music21 is the reference, and its corpus gives songs that the readers were not written against.
 """
@@ -147,6 +147,29 @@ def oom_pah(song: Song) -> list[Tone]:
     return notes
 
 
+def band(song: Song) -> list[list[Tone]]:
+    """Parts that could pass for the tune: a high arpeggio, a held descant, an alto and a bass."""
+    halves = [(n / 2, song.chord_at(n / 2)) for n in range(int(2 * song.ends))]
+    arpeggio = [Tone(b, 0.5, chord.pitch(n % 4 + 1, 67)) for n, (b, chord) in enumerate(halves)]
+    descant = [Tone(beat, 2, chord.pitch(1, 76)) for beat, chord in halves[::4]]
+    bass = [Tone(b, 1, chord.pitch(n % 3 + 1, 36)) for n, (b, chord) in enumerate(halves[::2])]
+    alto = [replace(t, pitch=song.chord_at(t.beat).pitch(1, t.pitch - 7)) for t in song.melody]
+    return [arpeggio, descant, bass, alto, oom_pah(song)]
+
+
+def bands() -> None:
+    """Whether each lead sheet's tune is found in a made-up band, as written and an octave down."""
+    for octave in (0, -12):
+        right = 0
+        for number, song in enumerate(map(read_song, SHEETS)):
+            low = song.transposed(octave)
+            parts = [list(low.melody), *band(song)[:3], band(low)[3], oom_pah(song)]
+            file = [track_of(part, song.metre) for part in random.Random(number).sample(parts, 6)]
+            found = read_data(saved(file), "").song
+            right += [t.pitch for t in found.melody] == [t.pitch for t in low.melody]
+        print(f"Melody in a band of six, moved by {octave}: {right} of {len(SHEETS)}")
+
+
 def chords() -> None:
     """Worked-out chords against the lead sheets' own."""
     alone, backed, tonic, keys = [], [], [], 0
@@ -210,6 +233,6 @@ def unseen() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    measures = {f.__name__: f for f in (melodies, tracks, chords, playing, unseen)}
+    measures = {f.__name__: f for f in (melodies, tracks, bands, chords, playing, unseen)}
     for name in sys.argv[1:] or measures:
         measures[name]()

@@ -24,6 +24,7 @@ from ensemble.music.songs.score import FASTEST, SLOWEST, one_line
 from ensemble.music.songs.song import Song
 from ensemble.music.songs.styles import STYLES
 from ensemble.music.songs.text import parse_song, song_text
+from ensemble.music.songs.xml_file import is_xml
 from ensemble.settings import Settings, one_of
 
 FORMAT = 1
@@ -109,7 +110,7 @@ def details(song_id: str) -> Entry:
     except EnsembleError:
         # A typed song that was spoilt outside can still be put right here.
         data = song_bytes(path)[:MB]
-        text = "" if b"\0" in data else data.decode(errors="replace")
+        text = "" if b"\0" in data or is_xml(data) else data.decode(errors="replace")
         nothing = {"tracks": [], "track": 1, "verses": 0, "verse": 1, "transpose": 0}
         return entry(song_id) | nothing | {"text": text, "typed": bool(text)}
     return entry(song_id) | {

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+_SAMPLE = 50_000
+"""The bytes that are judged, on each side of the first that is not UTF-8."""
 _RUSSIAN = "оеаинтсрвлкмдпуяыіь"
 _KANA = "".join(map(chr, range(0x3041, 0x30FD)))
 _LATIN = {
@@ -28,8 +30,8 @@ def find_code_page(data: bytes) -> str:
     """UTF-8 if the bytes are that, or else the code page in which they look most like words."""
     try:
         data.decode("utf-8")
-    except UnicodeDecodeError:
-        pass
+    except UnicodeDecodeError as error:
+        data = data[max(error.start - _SAMPLE, 0) : error.start + _SAMPLE]
     else:
         return "utf-8"
     # Accents mostly stand alone among plain letters, while other scripts come in runs.

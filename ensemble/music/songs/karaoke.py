@@ -8,7 +8,7 @@ from ensemble.music.songs.score import one_line
 from ensemble.music.songs.song import Syllable
 
 _BREAK = re.compile(r"[/\\\r\n]")
-_MARKUP = re.compile(r"\{[@#][^}]*\}|^[<>]|^[@%].*", re.DOTALL)
+_MARKUP = re.compile(r"\{[@#][^}]{0,200}\}|^<(?!.*>)|^[@%].*", re.DOTALL)
 """Karaoke headers, chords for a screen, and the tags that some keyboards write."""
 _FEWEST_SYLLABLES = 6
 

@@ -76,6 +76,9 @@ def read_midi(data: bytes) -> Score:
     bars = [bar - silence for bar in _bars(metres, end - _EARLY) if bar >= silence] or [0.0]
     if all(signature == metre for _, signature in signatures):
         bars = _moved(bars, first_downbeat(notes, metre), bar_length(metre))
+    elif len(bars) > 2 and 2 * bars[1] < bars[2]:
+        # Notation programs give a pick-up a short time signature of its own.
+        bars[0] = 2 * bars[1] - bars[2]
     tempos = [(beat, 60e6 / m.tempo) for beat, m in _all(tracks, "set_tempo") if m.tempo]
     return Score(
         title=_title(tracks, read),

@@ -74,7 +74,7 @@ def _typed(data: bytes, name: str, track: int | None, verse: int) -> Reading:
             raise ScoreError(
                 "it is no song. Use a MIDI, karaoke or MusicXML file, or a typed song."
             )
-        encoding = find_code_page(data[:200_000])
+        encoding = find_code_page(data)
     text = decode(data, name, encoding, lenient=True)
     song = parse_song(text, name)
     _check_choice("track", 1 if track is None else track, 1)

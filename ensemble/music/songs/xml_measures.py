@@ -95,7 +95,7 @@ class PartReader:
         staffs: dict[int, int] = {}
         now = start = Fraction(0)
         for child in element:
-            beats = abs(_number(child.findtext("duration"))) / self._divisions
+            beats = abs(self._beats(child.findtext("duration")))
             if child.tag == "attributes":
                 self._attend(child)
             elif child.tag == "backup":
@@ -103,7 +103,7 @@ class PartReader:
             elif child.tag == "forward":
                 now += beats
             elif child.tag == "harmony" and (name := _chord_name(child)):
-                beat = now + _number(child.findtext("offset")) / self._divisions
+                beat = now + self._beats(child.findtext("offset"))
                 measure.chords.append((beat, transposed_name(name, self._transpose)))
             elif child.tag in ("direction", "sound"):
                 measure.tempo = measure.tempo or _tempo(child)
@@ -120,6 +120,10 @@ class PartReader:
             measure.voices[staffs[voice], places[staffs[voice]]] = voices[voice]
         measure.metre, measure.signature = self._metre, self._signature
         return measure
+
+    def _beats(self, divisions: str | None) -> Fraction:
+        """A length in beats. An odd fraction is rounded, so that sums of them stay quick."""
+        return (_number(divisions) / self._divisions).limit_denominator(1024)
 
     def _attend(self, attributes: Element) -> None:
         self._divisions = abs(_number(attributes.findtext("divisions"))) or self._divisions
@@ -149,7 +153,6 @@ class PartReader:
 
 
 def _number(text: str | None, usual: int = 0) -> Fraction:
-    """A decimal number. One of many digits is rounded, so that sums of them stay quick."""
     if not text or not text.strip():
         return Fraction(usual)
     if not re.fullmatch(r"[+-]?(\d{1,9}\.?\d{0,20}|\.\d{1,20})", text.strip()):

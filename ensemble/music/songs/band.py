@@ -120,7 +120,9 @@ class _Band:
         if span.start > span.group.start + SAME_BEAT or not hits:
             hits = [hit for hit in hits if hit[0] > span.start + SAME_BEAT]
             until = hits[0][0] if hits else span.end
-            hits.insert(0, (span.start, until - span.start, "all", _CHANGE_STRENGTH * span.group.strength))
+            hits.insert(
+                0, (span.start, until - span.start, "all", _CHANGE_STRENGTH * span.group.strength)
+            )
         for at, beats, what, strength in hits:
             clear = {p: self._clear_for(p, span.chord, at, beats) for p in voicing}
             usable = [pitch for pitch in clear if clear[pitch]]

@@ -11,11 +11,12 @@ from pydantic import BeforeValidator, Field
 
 from ensemble.errors import EnsembleError
 from ensemble.music.metre import parse_metre
-from ensemble.music.scales import KEYS, pitch_class
+from ensemble.music.scales import pitch_class
+from ensemble.music.songs.find_chords import find_chords
 from ensemble.music.songs.song import Change, Song, Syllable, Tone
 from ensemble.music.songs.styles import STYLES
 from ensemble.music.songs.text_bars import Bar, BarReader, TypingError, played_out
-from ensemble.music.songs.text_writing import NO_WORD, music_lines, note_name
+from ensemble.music.songs.text_writing import JOINER, NO_WORD, music_lines, note_name
 from ensemble.settings import Settings, one_of
 
 FORMAT = 1
@@ -109,7 +110,7 @@ def parse_song(text: str, name: str) -> Song:
         about=heading.about,
         style=heading.style,
     )
-    return song if chords else replace(song, chords=(Change(0, KEYS[tonic] + "m" * minor),))
+    return song if chords else replace(song, chords=find_chords(song))
 
 
 def song_text(song: Song) -> str:
@@ -138,7 +139,7 @@ def _sorted_lines(text: str, name: str) -> tuple[_Heading, list[tuple[int, str, 
             continue
         label, colon, value = (piece.strip() for piece in line.partition(":"))
         label = _OTHER_NAMES.get(label.lower(), label.lower())
-        if not colon or not re.fullmatch(r"[^\W\d]+( \w+)?", label):
+        if not colon or not re.fullmatch(r"[^\W\d]{2,}( \w+)?", label):
             raise TypingError(
                 "it needs to start with what it is, such as 'notes:' or 'words:'", number
             )
@@ -176,7 +177,7 @@ class _Words:
         """The syllable for the next note of this bar, if it has one."""
         waiting = self._for_line[bar.line]
         text = waiting.popleft()[1] if waiting else NO_WORD
-        return None if text == NO_WORD else text
+        return None if text == NO_WORD else text.replace(JOINER, " ")
 
     def check_all_sung(self) -> None:
         """Refuse words that are left over."""

@@ -12,11 +12,13 @@ from ensemble.music.songs.song import Song
 from ensemble.music.songs.text_bars import Place
 
 NO_WORD = "_"
+JOINER = "~"
+"""Stands for a space between two words that are sung to one note."""
 _BARS_IN_LINE = 4
 _SHARPS = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 _FLATS = ("C", "Db", "D", "Eb", "E", "F", "Gb", "G", "Ab", "A", "Bb", "B")
 _FLAT_MAJORS = (5, 10, 3, 8, 1)
-_PLAIN_SYLLABLE = re.compile(r"[^\s|_-]+-?")
+_PLAIN_SYLLABLE = re.compile(r"[^\s|_~-]+( [^\s|_~-]+)*-?")
 
 
 def note_name(pitch: int, song: Song) -> str:
@@ -29,7 +31,7 @@ def note_name(pitch: int, song: Song) -> str:
 
 
 def music_lines(song: Song) -> Iterator[str]:
-    """The `notes` lines, each with its `words` line if it has any."""
+    """The `notes` lines, each with its `words` line if the song has words."""
     score = _Score(song)
     bars = list(pairwise(score.barlines))
     beat = Fraction(4, song.metre[1])
@@ -43,8 +45,8 @@ def music_lines(song: Song) -> Iterator[str]:
             metre = end - start
             typed.append(change + _bar_text(score.places(max(start, Fraction(0)), end), beat, song))
         yield "notes: " + " | ".join(typed)
-        if words := score.words(bars[first][0], bars[last - 1][1]):
-            yield f"words: {words}"
+        if song.lyrics:
+            yield f"words: {score.words(bars[first][0], bars[last - 1][1])}".rstrip()
 
 
 class _Score:
@@ -72,7 +74,7 @@ class _Score:
         """A plain syllable on a note goes on the `words` line, and any other among the notes."""
         is_alone = at not in self._sung and all(p.kind == "chord" for p in self._marks.get(at, ()))
         if is_alone and at in self._tones and _PLAIN_SYLLABLE.fullmatch(text):
-            self._sung[at] = text
+            self._sung[at] = text.replace(" ", JOINER)
         else:
             self._marks[at].insert(0, Place("word", text=text))
 

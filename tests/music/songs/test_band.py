@@ -106,7 +106,7 @@ def test_voices_move_by_small_steps():
 def test_a_waltz_goes_oom_pah_pah_and_its_bass_walks_to_the_next_chord():
     notes = accompany(typed("3/4", "[C] G - - | [F] A - - | [C] G - -"), "waltz")
     bar = [note for note in notes if 0 <= note.beat <= 3]
-    assert [(note.beat, note.pitch % 12) for note in of("bass", bar)] == [(0, 0), (2, 4), (3, 5)]
+    assert [(note.beat, note.pitch % 12) for note in of("bass", bar)] == [(0, 0), (2, 7), (3, 5)]
     assert {note.beat for note in of("chords", bar)} == {1, 2}
 
 

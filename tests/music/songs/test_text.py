@@ -2,7 +2,7 @@
 
 import contextlib
 from dataclasses import astuple, replace
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import pytest
 from hypothesis import given, settings
@@ -87,8 +87,15 @@ def test_the_key_is_read_or_found(key, meant):
 
 
 def test_a_song_without_chords_is_given_some():
-    song = typed("G B D5 B | G - - -", "key: G")
-    assert song.chord_at(0).tones == song.chord_at(4).tones == (7, 11, 2)
+    song = typed("G B D5 B | C5 E5 C5 E5 | D5 A F# A | G - - -", "key: G")
+    assert [song.chord_at(beat).tones[0] for beat in song.bars] == [7, 0, 2, 7]
+
+
+def test_words_keep_their_place_after_a_passage_that_is_not_sung():
+    song = typed("C D E F | " * 9 + "G - - -")
+    song = replace(song, lyrics=(Syllable(33, "me a-"), Syllable(36, "men")))
+    assert "words: _ me~a- _ _ men" in song_text(song)
+    assert parse_song(song_text(song), "a") == song
 
 
 def test_a_word_processors_text_reads_like_a_clean_one():
@@ -143,7 +150,7 @@ def songs(draw):
     edges = [0, *accumulate(draw(st.lists(lengths, min_size=1, max_size=10)))]
     melody = [
         Tone(start / ticks, draw(st.integers(1, end - start)) / ticks, draw(st.integers(0, 127)))
-        for start, end in zip(edges, edges[1:], strict=False)
+        for start, end in pairwise(edges)
     ]
     times = st.lists(st.sampled_from(edges) | st.integers(0, edges[-1]), min_size=1, max_size=5)
     names = st.sampled_from(["C", "F#m7", "Bb/D"])

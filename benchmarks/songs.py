@@ -218,7 +218,7 @@ def unseen() -> None:
         except EnsembleError as error:
             refused.append(str(error))
     print(f"Other scores read: {len(others) - len(refused)} of {len(others)}. Refused: {refused}")
-    sample = random.Random(1).sample(chorales, 40)
+    sample = random.Random(2).sample(chorales, 60)
     compare(sample, "Chorales")
     right = []
     for path in sample:

@@ -23,20 +23,30 @@ def melody_part(score: Score) -> int:
     voices = [one_voice(part.notes, performed=score.performed) for part in score.parts]
     busiest = max(len(_bars_played(voice)) for voice in voices)
     heights = [fmean(tone.pitch for tone in voice) for voice in voices]
+    singles = [_singleness(part, voice) for part, voice in zip(score.parts, voices, strict=True)]
+    rhythms = [{round(4 * tone.beat) for tone in voice} for voice in voices]
     sung = [word.beat for word in score.verses[0]] if score.verses else []
 
     def likeness(number: int) -> float:
         part, voice, height = score.parts[number], voices[number], heights[number]
         # A part that fills half of the piece is there enough, since a singer has rests.
         presence = min(len(_bars_played(voice)) / busiest / 0.6, 1.0)
-        # A line that is doubled in octaves is still one line.
-        single = min(len(voice) / len({(round(8 * n.beat), n.pitch % 12) for n in part.notes}), 1)
-        # Among the voices of a choir the tune is on top, but far above that lie ornaments.
-        register = (min(height, 74) - 60 - max(height - 84, 0)) / 12
+        # A tune lies above the basses, though a man may sing it, and below the ornaments.
+        register = (
+            0.7 * min(height, 74) - 2 * max(52 - height, 0) - 1.5 * max(height - 84, 0)
+        ) / 12
+        # Of lines that move together, as in a choir, the tune is on top.
+        is_under = any(
+            heights[other] > height + 0.5
+            and singles[other] > 0.8
+            and _alike(rhythms[number], beats)
+            for other, beats in enumerate(rhythms)
+        )
         return (
             4 * presence
-            + 2 * single
-            + 1.5 * register
+            + 2 * singles[number]
+            + register
+            - 0.7 * is_under
             + 0.01 * height
             + _tunefulness(voice)
             + 4 * _agreement(voice, sung)
@@ -90,6 +100,15 @@ def _bars_played(voice: Sequence[Tone]) -> set[int]:
     return {int(tone.beat // 4) for tone in voice}
 
 
+def _singleness(part: Part, voice: Sequence[Tone]) -> float:
+    """The share of a part that is its top line. One that is doubled in octaves is still a line."""
+    return min(len(voice) / len({(round(8 * n.beat), n.pitch % 12) for n in part.notes}), 1.0)
+
+
+def _alike(one: set[int], other: set[int]) -> bool:
+    return len(one & other) > 0.6 * len(one | other)
+
+
 def _tunefulness(voice: Sequence[Tone]) -> float:
     """A tune moves mostly by step, over several pitches, in notes of several lengths."""
     if len(voice) < 2:
@@ -101,7 +120,9 @@ def _tunefulness(voice: Sequence[Tone]) -> float:
     rhythm = min(_variety(gaps), 1.2)
     pitches = min(_variety([tone.pitch for tone in voice]), 2.2)
     slow = fmean(gap >= 8 for gap in gaps)
-    return 2 * min(steps, 0.5) - 2 * leaps + rhythm + pitches - slow
+    # A figure runs on in even notes, where a tune breathes.
+    even = Counter(gaps).most_common(1)[0][1] > 0.95 * len(gaps)
+    return 2 * min(steps, 0.5) - 2 * leaps + rhythm + pitches - slow - 0.7 * even
 
 
 def _variety(values: Sequence[int]) -> float:

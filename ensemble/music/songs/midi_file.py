@@ -36,6 +36,7 @@ _HEADER_WITHIN = 256
 _IMPOSSIBLE_KEY = re.compile(rb"\xff\x59\x02(?![\x00-\x07\xf9-\xff][\x00\x01])")
 _NO_TITLE = re.compile(r"(untitled|unnamed|track|tempo|conductor|control|soft karaoke|seq)", re.I)
 _DAMAGED = "the MIDI data is damaged or cut short. Copy or export it again."
+_MIDO_ERRORS = (OSError, EOFError, ValueError, LookupError, struct.error, mido.KeySignatureError)
 
 Track = list[tuple[float, Any]]
 """Messages with their beats."""
@@ -97,7 +98,7 @@ def _tracks(data: bytes) -> list[Track]:
         raise ScoreError(f"it holds over {LARGEST / MB:g} MB of MIDI. Use a smaller file.")
     try:
         file = mido.MidiFile(file=io.BytesIO(_plain(data)), clip=True)
-    except (OSError, EOFError, ValueError, LookupError, struct.error) as error:
+    except _MIDO_ERRORS as error:
         raise ScoreError(_DAMAGED) from error
     if file.type == 2 and len(file.tracks) > 1:
         raise ScoreError("it is MIDI of type 2, with several pieces. Export one as type 0 or 1.")

@@ -206,11 +206,14 @@ def playing() -> None:
     print(f"  notes on their written beat: {spread(on_beat)}")
 
 
+def corpus() -> list[Path]:
+    """The MusicXML files that come with music21."""
+    return sorted(p for p in music21.corpus.getCorePaths() if p.suffix in (".mxl", ".xml"))
+
+
 def unseen() -> None:
     """Scores from music21's corpus."""
-    paths = sorted(p for p in music21.corpus.getCorePaths() if p.suffix in (".mxl", ".xml"))
-    chorales = [path for path in paths if path.parent.name == "bach"]
-    others = [path for path in paths if path.parent.name != "bach"]
+    others = [path for path in corpus() if path.parent.name != "bach"]
     refused = []
     for path in others:
         try:
@@ -218,7 +221,11 @@ def unseen() -> None:
         except EnsembleError as error:
             refused.append(str(error))
     print(f"Other scores read: {len(others) - len(refused)} of {len(others)}. Refused: {refused}")
-    sample = random.Random(2).sample(chorales, 60)
+
+
+def chorales() -> None:
+    """A sample of the corpus's chorales: their top lines, and whether those are found."""
+    sample = random.Random(2).sample([p for p in corpus() if p.parent.name == "bach"], 60)
     compare(sample, "Chorales")
     right = []
     for path in sample:
@@ -233,6 +240,6 @@ def unseen() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    measures = {f.__name__: f for f in (melodies, tracks, bands, chords, playing, unseen)}
+    measures = {f.__name__: f for f in (melodies, tracks, bands, chords, playing, unseen, chorales)}
     for name in sys.argv[1:] or measures:
         measures[name]()

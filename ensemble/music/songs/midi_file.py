@@ -27,7 +27,7 @@ from ensemble.music.songs.score import (
 from ensemble.music.songs.song import Syllable, Tone
 from ensemble.music.songs.timing import first_downbeat
 
-LARGEST = 1 * MB
+LARGEST = MB
 _DRUMS = 9
 _EARLY = 0.13
 """How many beats a player may be ahead of a bar line."""

@@ -1,6 +1,5 @@
 """Reading a song from any file that holds one. The kind of file is told by its content."""
 
-import re
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
 
@@ -17,8 +16,6 @@ from ensemble.music.songs.song import Song
 from ensemble.music.songs.text import parse_song
 from ensemble.music.songs.timing import on_the_beat, on_the_notes
 from ensemble.music.songs.xml_file import LARGEST, is_xml
-
-_TYPED_CHORD = re.compile(r"^[ \t]*(notes|melody|tune)[ \t]*:.*\[", re.IGNORECASE | re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -79,8 +76,6 @@ def _typed(data: bytes, name: str, track: int | None, verse: int) -> Reading:
     song = parse_song(text, name)
     _check_choice("track", 1 if track is None else track, 1)
     _check_choice("verse", verse, 1)
-    if len(song.chords) == 1 and not _TYPED_CHORD.search(text):
-        song = replace(song, chords=find_chords(song))
     return Reading(song, (Track(1, "Melody", len(song.melody)),), 1, int(bool(song.lyrics)), text)
 
 

@@ -7,6 +7,8 @@ PULSE, BACKING, PREVIEW = 5, 6, 7
 CHANNELS = 8
 RATE = 48_000
 """The rate of every stored sound, and of the output unless a sound card wants another."""
+SYNTHETIC = "synthetic_"
+"""Put before a sound's name, it asks for the synthetic sound in place of the recorded one."""
 LEAD_S = 0.012
 """How far ahead a note must be sent to be sure of its exact sample."""
 
@@ -56,6 +58,16 @@ class Level(_Command, frozen=True):
     pan: float = 0.0
 
 
+class Ceiling(_Command, frozen=True):
+    """Keep the whole output under this share of full scale, by turning all of it down."""
+
+    level: float
+
+
+class ChangeBank(_Command, frozen=True):
+    """Look for the banks again, and play from the best once it has loaded."""
+
+
 class Load(_Command, frozen=True):
     """Make a sound file playable under its path."""
 
@@ -96,5 +108,5 @@ class Song(_Command, frozen=True):
     speed: float = 1.0
 
 
-Mixing = Strike | Hold | Level | Silence | Wind | Tone
-Command = Mixing | Load | Record | Song
+Mixing = Strike | Hold | Level | Ceiling | Silence | Wind | Tone
+Command = Mixing | ChangeBank | Load | Record | Song

@@ -7,7 +7,7 @@ from pathlib import Path
 from ensemble.child import Child
 from ensemble.clock import Clock
 from ensemble.files import home
-from ensemble.sound.commands import Command, Level, Load, Record, Start
+from ensemble.sound.commands import Ceiling, ChangeBank, Command, Level, Load, Record, Start
 
 _MODULE = "ensemble.sound.process"
 _STALLED_S, _STARTING_S, _RETRY_S = 1.0, 20.0, 0.5
@@ -40,7 +40,7 @@ class Engine:
         self.late_blocks = 0
         self._audio, self._clock, self._block = audio, clock, block
         self._spare = spare
-        self._standing: dict[int | str, Level | Load] = {}
+        self._standing: dict[int | str | None, Level | Load | Ceiling] = {}
         self._playing = False
         self._frame = 0
         self._alive_at = self._started_at = clock()
@@ -67,16 +67,16 @@ class Engine:
         return float(reply["origin"])
 
     def send(self, command: Command) -> None:
-        """Pass a command on. Levels and loaded sounds outlast a restart."""
-        if isinstance(command, Level | Load):
-            key = command.channel if isinstance(command, Level) else command.path
+        """Pass a command on. Levels, loaded sounds and the ceiling outlast a restart."""
+        if isinstance(command, Level | Load | Ceiling):
+            key = command.channel if isinstance(command, Level) else getattr(command, "path", None)
             if self._standing.get(key) == command:
                 return
             self._standing[key] = command
         elif isinstance(command, Record):
             self.closing = self.recording is not None
             self._record_to(Path(command.path) if command.path else None)
-        elif not self._playing:
+        elif not self._playing and not isinstance(command, ChangeBank):
             return
         self._child.send(command)
 

@@ -6,8 +6,8 @@ import pyo
 
 from ensemble.music.notes import HOLD_LASTS_S
 from ensemble.music.sounds import PATCHES
-from ensemble.sound.bank import loudness
 from ensemble.sound.commands import Hold
+from ensemble.sound.synthetic import loudness
 
 _HARMONICS = range(1, 11)
 _TIMBRES = {

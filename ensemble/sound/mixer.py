@@ -13,11 +13,12 @@ import pyo
 
 from ensemble.motion.recording import Singles
 from ensemble.music.sounds import PATCHES
-from ensemble.sound.bank import Bank
 from ensemble.sound.commands import (
     CHANNELS,
     PULSE,
     RATE,
+    SYNTHETIC,
+    Ceiling,
     Hold,
     Level,
     Mixing,
@@ -27,21 +28,15 @@ from ensemble.sound.commands import (
     Wind,
 )
 from ensemble.sound.held import HeldNote
+from ensemble.sound.sampler import Sampler
+from ensemble.sound.synthetic import Waves
+from ensemble.sound.tables import samples_of
 
 _VOICES = 14
 _GLIDE_S = 0.03
-_KNEE, _CEILING = 0.7, 0.97
+_KNEE, _HIGHEST = 0.7, 0.97
 _STALE_S = 0.25
 """A note that is later than this is dropped, so that a stall ends in no burst of old notes."""
-_BUFFERS: list[object] = []
-
-
-def _samples(table: pyo.DataTable) -> Singles:
-    """A table's own memory. pyo 1.1 miscounts references to it, so it must never be let go."""
-    buffer = table.getBuffer()
-    view = np.asarray(buffer)
-    _BUFFERS.append((table, buffer, view))
-    return view
 
 
 class _Voice:
@@ -72,15 +67,22 @@ class Mixer:
     """Turns commands into sound. `before_block` must run ahead of every audio block."""
 
     def __init__(
-        self, bank: Bank, rate: int, block: int, channels: int = CHANNELS, *, tone: bool = False
+        self,
+        synthetic: Waves,
+        rate: int,
+        block: int,
+        channels: int = CHANNELS,
+        *,
+        tone: bool = False,
     ) -> None:
         self.frame = 0
         self.song: deque[Singles] = deque()
         """Blocks of a song, as (frames, 2), which are played as they are."""
         self._rate, self._block = rate, block
         self._tables: dict[str, dict[int | None, pyo.DataTable]] = {}
-        for name, waves in bank.items():
+        for name, waves in synthetic.items():
             self.load(name, waves)
+            self._tables[SYNTHETIC + name] = self._tables[name]
         for name, patch in PATCHES.items():
             self._tables.setdefault(name, self._tables[patch.stand_in])
         self._orders: deque[tuple[int, Mixing]] = deque()
@@ -91,7 +93,12 @@ class Mixer:
         idle = self._tables["pulse"][None]
         self._voices = [[_Voice(idle) for _ in range(_VOICES)] for _ in range(channels)]
         self._held = {channel: HeldNote() for channel in range(PULSE)}
-        sources = [[voice.out for voice in voices] for voices in self._voices]
+        self.sampler = Sampler(rate, channels)
+        """It plays the sounds that it has loaded. Any other has a synthetic stand-in."""
+        sources = [
+            [*(voice.out for voice in voices), *self.sampler.outs(channel)]
+            for channel, voices in enumerate(self._voices)
+        ]
         for channel, held in self._held.items():
             sources[channel] += held.outs
         self._gains = [pyo.SigTo([0.6, 0.6], _GLIDE_S, 0.6) for _ in range(channels)]
@@ -103,15 +110,17 @@ class Mixer:
         wind = pyo.ButBP(pyo.Noise([0.5, 0.5]), hz, resonance, mul=level)
         dry = pyo.Mix([*sides, wind], voices=2)
         songs = [pyo.DataTable(block), pyo.DataTable(block)]
-        self._song_sides = [_samples(table) for table in songs]
+        self._song_sides = [samples_of(table) for table in songs]
         self._singing = False
         self._tone = pyo.SigTo(18_000, 0.3, 18_000)
-        self._reverb = pyo.Freeverb(pyo.ButHP(dry, 200), size=[0.7, 0.72], damp=0.7, bal=1, mul=0.2)
-        whole = (dry + self._reverb + pyo.TableScan(songs)) * self._open
-        self._out = _limit(pyo.ButLP(whole, self._tone) if tone else whole).out()
+        self.reverb = pyo.Freeverb(pyo.ButHP(dry, 200), size=[0.7, 0.72], damp=0.7, bal=1, mul=0.2)
+        whole = (dry + self.reverb + pyo.TableScan(songs)) * self._open
+        self._ceiling = pyo.SigTo(1, _GLIDE_S, 1)
+        limited = _limit(pyo.ButLP(whole, self._tone) if tone else whole)
+        self._out = (limited * self._ceiling).out()
         self._taps = [pyo.DataTable(block), pyo.DataTable(block)]
         self._fills = [pyo.TableFill(self._out[side], self._taps[side]) for side in range(2)]
-        self._sides = [_samples(tap) for tap in self._taps]
+        self._sides = [samples_of(tap) for tap in self._taps]
 
     def load(self, name: str, waves: dict[int | None, Singles]) -> None:
         """Make a sound playable. A name keeps its first sound, which a voice may be reading."""
@@ -120,7 +129,7 @@ class Mixer:
         tables = {}
         for pitch, wave in waves.items():
             tables[pitch] = pyo.DataTable(len(wave))
-            _samples(tables[pitch])[:] = wave
+            samples_of(tables[pitch])[:] = wave
         self._tables[name] = tables
 
     def order(self, command: Mixing, frame: int = 0) -> None:
@@ -143,8 +152,9 @@ class Mixer:
             # A stopped voice would carry on from where it was, so each runs out unheard.
             for voice in self._playing:
                 voice.out.setMul(0)
-            self._reverb.reset()
+            self.reverb.reset()
             self._open.setValue(1)
+        self.sampler.before_block(self.frame / self._rate)
         while self._due and self._due[0][0] < self.frame + self._block:
             frame, _, note = heapq.heappop(self._due)
             self._play(note, frame)
@@ -170,6 +180,8 @@ class Mixer:
             case Wind(hz, level, resonance):
                 self._wind.setValue([hz, level, resonance])
                 self._wind_until = self.frame + self._rate // 2
+            case Ceiling(level):
+                self._ceiling.setValue(level)
             case Tone(hz):
                 self._tone.setValue(hz)
             case Silence():
@@ -177,6 +189,7 @@ class Mixer:
                 self._due.clear()
                 for held in self._held.values():
                     held.silence(self.frame / self._rate)
+                self.sampler.silence(self.frame / self._rate)
                 self._open.setValue(0)
                 self._silent_until = self.frame + round(2 * _GLIDE_S * self._rate)
 
@@ -189,6 +202,10 @@ class Mixer:
             self._held[note.channel].obey(note, self.frame / self._rate)
 
     def _start(self, strike: Strike, offset: int) -> None:
+        delay_s = (offset + 0.25) / self._rate
+        if strike.sound in self.sampler.instruments:
+            self.sampler.strike(strike, self.frame / self._rate, delay_s)
+            return
         tables = self._tables.get(strike.sound)
         if not tables:
             return
@@ -198,7 +215,7 @@ class Mixer:
         frames = tables[root].getSize() / speed
         voice = min(self._voices[strike.channel], key=lambda voice: voice.ends)
         gain = 10 ** (strike.strength - 1)
-        voice.start(tables[root], frames / self._rate, gain, (offset + 0.25) / self._rate)
+        voice.start(tables[root], frames / self._rate, gain, delay_s)
         voice.ends = self.frame + offset + math.ceil(frames) + self._block
         self._playing.add(voice)
 
@@ -208,5 +225,5 @@ def _limit(signal: pyo.PyoObject) -> pyo.PyoObject:
     level = pyo.Follower2(pyo.Max(pyo.Abs(signal[0]), pyo.Abs(signal[1])), 0.0005, 0.25)
     steady = signal * (_KNEE / pyo.Max(level, _KNEE))
     plain = pyo.Clip(steady, -_KNEE, _KNEE)
-    room = _CEILING - _KNEE
+    room = _HIGHEST - _KNEE
     return plain + pyo.Tanh((steady - plain) / room, mul=room)

@@ -7,6 +7,7 @@ import sys
 import threading
 import time
 from collections import deque
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import msgspec
@@ -16,12 +17,23 @@ from ensemble.child import Parent
 from ensemble.clock import Clock
 from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Singles
-from ensemble.sound.bank import render_bank
-from ensemble.sound.commands import RATE, Command, Hold, Load, Record, Song, Start, Strike
+from ensemble.sound.banks import basic_bank, chosen_banks
+from ensemble.sound.commands import (
+    RATE,
+    ChangeBank,
+    Command,
+    Hold,
+    Load,
+    Record,
+    Song,
+    Start,
+    Strike,
+)
 from ensemble.sound.frame_clock import FrameClock
 from ensemble.sound.mixer import Mixer
 from ensemble.sound.outputs import open_output
 from ensemble.sound.songs import Jukebox
+from ensemble.sound.synthetic import render_synthetic
 from ensemble.sound.wav import Recorder, read_sound
 
 _BEHIND_S = 0.06
@@ -34,10 +46,15 @@ class Speaker:
 
     def __init__(self, start: Start, parent: Parent) -> None:
         self._parent, self._now = parent, Clock(start.clock_offset)
-        bank = render_bank()
+        synthetic = render_synthetic()
         self._server, self.output = open_output(start.audio, start.block)
         self._rate = round(self._server.getSamplingRate())
-        self._mixer = Mixer(bank, self._rate, self._server.getBufferSize())
+        self._mixer = Mixer(synthetic, self._rate, self._server.getBufferSize())
+        self._problems: deque[str] = deque()
+        # The basic bank is quick to load, and plays until a better one is ready.
+        basic = [bank] if (bank := basic_bank()) else []
+        self._load_banks(basic)
+        self._loader = ThreadPoolExecutor(1)
         no_card = start.audio == "auto" and not self.output
         self.record = start.record or (start.spare_record if no_card else None)
         self._recorder = Recorder(Path(self.record), self._rate) if self.record else None
@@ -55,11 +72,14 @@ class Speaker:
             if self._now() > deadline:
                 raise EnsembleError(f"{self.output} plays nothing. Choose another --audio.")
             time.sleep(0.01)
+        self._better_bank = chosen_banks() != basic
 
     def obey(self, command: Command | None) -> None:
         """Take a command from the room, or none to finish."""
         if command is None or isinstance(command, Load | Record | Song):
             self._chores.put(command)
+        elif isinstance(command, ChangeBank):
+            self._loader.submit(self._load_banks)
         elif isinstance(command, Strike | Hold):
             frame = self.frames.frame_at(command.at)
             overdue = self.output and command.at <= self._now()
@@ -69,6 +89,8 @@ class Speaker:
 
     def run(self) -> None:
         """Do all that may be slow, away from the audio thread, until told to finish."""
+        if self._better_bank:
+            self.obey(ChangeBank())
         report_at = 0.0
         while True:
             try:
@@ -80,9 +102,14 @@ class Speaker:
                 self._do(chore or Record(None))
                 if chore is None:
                     return
+            while self._problems:
+                self._parent.reply(problem=self._problems.popleft(), stopped_recording=False)
             if self._now() > report_at:
                 report_at = self._now() + _REPORT_S
                 self._parent.reply(frame=self._mixer.frame, late_blocks=self.frames.late_blocks)
+
+    def _load_banks(self, banks: list[Path] | None = None) -> None:
+        self._problems.extend(self._mixer.sampler.load(banks=banks))
 
     def _before_block(self) -> None:
         if self.output:

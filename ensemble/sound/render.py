@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import logging
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -11,10 +12,13 @@ import numpy as np
 
 from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Singles
+from ensemble.music.sounds import SOUND_FILES
 from ensemble.sound.commands import CHANNELS, RATE, Mixing, Strike, Tone
+from ensemble.sound.recorded import SOUNDS
 from ensemble.sound.wav import Recorder, read_sound
 
 _BLOCK = 256
+_log = logging.getLogger(__name__)
 
 
 def render(
@@ -23,24 +27,33 @@ def render(
     path: Path,
     report: Callable[[float], None] | None = None,
     fade_s: float = 0.05,
+    *,
+    reverb: bool = True,
 ) -> None:
     """Play each command at its time, for exactly this long. The same input gives the same file."""
     os.environ["PYO_GUI_WX"] = "0"
     with contextlib.redirect_stdout(sys.stderr):
         import pyo
 
-        from ensemble.sound.bank import render_bank
         from ensemble.sound.mixer import Mixer
+        from ensemble.sound.synthetic import render_synthetic
 
-        bank = render_bank()
+        synthetic = render_synthetic()
         server = pyo.Server(sr=RATE, nchnls=2, buffersize=_BLOCK, duplex=0, audio="manual")
         server.deactivateMidi()
         server.setGlobalSeed(1)
         server.boot().start()
     strikes = [command for _, command in timeline if isinstance(command, Strike)]
     channels = max([CHANNELS, *(strike.channel + 1 for strike in strikes)])
-    mixer = Mixer(bank, RATE, _BLOCK, channels, tone=any(isinstance(c, Tone) for _, c in timeline))
-    for name in {strike.sound for strike in strikes} - bank.keys():
+    mixer = Mixer(
+        synthetic, RATE, _BLOCK, channels, tone=any(isinstance(c, Tone) for _, c in timeline)
+    )
+    if not reverb:
+        mixer.reverb.stop()
+    names = {strike.sound for strike in strikes}
+    for problem in mixer.sampler.load([name for name in SOUNDS if name in names]):
+        _log.warning(problem)
+    for name in {name for name in names if name.lower().endswith(SOUND_FILES)}:
         with contextlib.suppress(EnsembleError):  # a sound file that has since gone stays silent
             mixer.load(name, {None: read_sound(Path(name), RATE)})
     coming = sorted(timeline, key=lambda item: item[0])[::-1]

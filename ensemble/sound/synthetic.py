@@ -1,4 +1,4 @@
-"""Every instrument's notes, rendered before playing starts so that a note costs next to nothing."""
+"""The synthetic sounds, rendered before playing starts so that a note costs next to nothing."""
 
 import gc
 
@@ -10,7 +10,7 @@ from ensemble.music.sounds import PITCHED
 from ensemble.sound import instruments
 from ensemble.sound.commands import RATE
 
-Bank = dict[str, dict[int | None, Singles]]
+Waves = dict[str, dict[int | None, Singles]]
 """For each sound, its waves by MIDI pitch. An unpitched sound has one, under none."""
 
 _ROOTS = range(-6, 37, 7)
@@ -30,23 +30,25 @@ def loudness(instrument: str, pitch: float) -> float:
     return level * 2 ** (-above_tonic / 30) * _LOUDNESS
 
 
-def render_bank() -> Bank:
+def render_synthetic() -> Waves:
     """Render the sounds on a server of their own. No other server may exist meanwhile."""
     server = pyo.Server(sr=RATE, nchnls=1, buffersize=_BLOCK, duplex=0, audio="manual")
     server.deactivateMidi()
     server.setGlobalSeed(1)
     server.boot().start()
-    bank: Bank = {}
+    waves: Waves = {}
     for name, (pitched, _) in instruments.PITCHED.items():
-        bank[name] = {}
+        waves[name] = {}
         for pitch in (PITCHED[name] + step for step in _ROOTS):
-            bank[name][pitch] = _render(server, pitched(pyo.midiToHz(pitch)), loudness(name, pitch))
+            waves[name][pitch] = _render(
+                server, pitched(pyo.midiToHz(pitch)), loudness(name, pitch)
+            )
     for name, (unpitched, level) in instruments.UNPITCHED.items():
-        bank[name] = {None: _render(server, unpitched(), level * _LOUDNESS)}
+        waves[name] = {None: _render(server, unpitched(), level * _LOUDNESS)}
     gc.collect()
     server.stop()
     server.shutdown()
-    return bank
+    return waves
 
 
 def _render(server: pyo.Server, signal: instruments.Signal, wanted: float) -> Singles:

@@ -1,0 +1,174 @@
+"""Takes the room's instruments from a bank: quick to answer, and all equally loud."""
+
+import contextlib
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ensemble.errors import EnsembleError
+from ensemble.motion.recording import Singles
+from ensemble.music.sounds import DRUM_KEYS, PATCHES
+from ensemble.sound.soundfont import KIT_BANK, Gen, Region, Sample, SoundFont
+from ensemble.sound.zones import Sounding, Zone
+
+SOUNDS = (*PATCHES, *DRUM_KEYS)
+VELOCITY = 96
+"""The one layer that is loaded. A note's strength sets its level, by the same law for every sound."""
+_BELOW_TONIC, _ABOVE_TONIC = 24, 40
+"""The keys whose recordings are loaded. Others are transposed from the nearest."""
+_DRUM_HELD_S = 4.0
+_LONGEST_S = 6
+_MOST_FRAMES = 60_000_000
+_MOST_LAYERS = 4
+_FADE, _PADDING = 0.1, 8
+"""The share of a shortened recording that is faded out, and the frames added for interpolation."""
+_LOUDNESS, _HIGHEST_PEAK = 0.07, 0.9
+_JUDGED, _JUDGING_RATE = 8192, 16_000
+"""A note's loudness is the weighted root mean square of this many frames: half a second."""
+_TRIM_DB = {
+    **dict.fromkeys(DRUM_KEYS, 1),
+    **dict.fromkeys(("hat", "shaker", "triangle"), -5),
+    **dict.fromkeys(("open_hat", "rim", "tambourine", "claves", "cymbal", "woodblock"), -2),
+    **{"pad": -3, "strings": -1, "choir": -1},
+}
+"""Some pieces would be shrill if they were as loud as drums, and long notes add up in a tune."""
+_HZ = np.fft.rfftfreq(_JUDGED, 1 / _JUDGING_RATE)
+_EAR = _HZ**2 / (_HZ**2 + 38**2) * np.sqrt(1 + 1.51 * _HZ**4 / (_HZ**4 + 1682**4))
+"""Close to the K-weighting of loudness meters."""
+
+
+@dataclass(frozen=True)
+class Instrument:
+    """A pitched instrument, or a piece of a kit."""
+
+    keys: dict[int, tuple[Zone, ...]]
+    """The layers that each key sounds."""
+    held_s: float
+
+    def play(self, pitch: int | None, seconds: float | None) -> list[Sounding]:
+        """The layers of one note. A drum has one key, and rings on whatever its length."""
+        key = next(iter(self.keys)) if pitch is None else pitch
+        layers = self.keys.get(key) or self.keys[min(self.keys, key=lambda k: abs(k - key))]
+        held_s = self.held_s if pitch is None or seconds is None else seconds
+        return [Sounding(zone, key, held_s) for zone in layers]
+
+
+def read_instruments(path: Path, names: Collection[str] = SOUNDS) -> dict[str, Instrument]:
+    """Those of the sounds that the bank can play. One that it lacks or has damaged is left out."""
+    instruments = {}
+    try:
+        with path.open("rb") as file:
+            reader = _Reader(SoundFont(file, path))
+            for name in names:
+                with contextlib.suppress(EnsembleError):
+                    if (instrument := reader.instrument(name)).keys:
+                        instruments[name] = instrument
+    except OSError as error:
+        raise EnsembleError(f"{path}: {error.strerror}. Choose another bank.") from error
+    if names and not instruments:
+        raise EnsembleError(
+            f"{path}: it has none of the room's instruments. Use a General MIDI SoundFont."
+        )
+    return instruments
+
+
+class _Reader:
+    """Reads each recording once, however many zones share it."""
+
+    def __init__(self, font: SoundFont) -> None:
+        self._font = font
+        self._waves: dict[tuple[Sample, int, int, int], tuple[Singles, range | None]] = {}
+        self._frames = 0
+        self._kit: list[Region] = []
+
+    def instrument(self, name: str) -> Instrument:
+        if patch := PATCHES.get(name):
+            regions = self._font.regions(0, patch.program, VELOCITY)
+            wanted = range(patch.tonic - _BELOW_TONIC, patch.tonic + _ABOVE_TONIC)
+        else:
+            regions = self._kit = self._kit or self._font.regions(KIT_BANK, 0, VELOCITY)
+            wanted = range(DRUM_KEYS[name], DRUM_KEYS[name] + 1)
+        held_s = patch.seconds if patch else _DRUM_HELD_S
+        loudness = _LOUDNESS * 10 ** (_TRIM_DB.get(name, 0) / 20)
+        sharing: dict[tuple[int, ...], list[int]] = {}
+        for key in wanted:
+            if numbers := tuple(n for n, region in enumerate(regions) if key in region.keys):
+                sharing.setdefault(numbers[:_MOST_LAYERS], []).append(key)
+        keys = {}
+        for numbers, group in sharing.items():
+            zones = [self._zone(regions[n], swells=bool(patch and patch.sustains)) for n in numbers]
+            for first in range(0, len(group), 6):
+                near = group[first : first + 6]
+                layers = [Sounding(zone, near[len(near) // 2], held_s) for zone in zones]
+                if gain := _gain(layers, loudness):
+                    levelled = tuple(replace(zone, gain=zone.gain * gain) for zone in zones)
+                    keys |= dict.fromkeys(near, levelled)
+        return Instrument(keys, held_s)
+
+    def _zone(self, region: Region, *, swells: bool) -> Zone:
+        sample, values = region.sample, region.values
+
+        def offset(fine: Gen, coarse: Gen) -> int:
+            return int(values[fine] + 32_768 * values[coarse])
+
+        loop = (0, 0)
+        if int(values[Gen.LOOP_MODE]) & 1:
+            loop = (
+                sample.loop[0] + offset(Gen.LOOP_START, Gen.LOOP_START_COARSE),
+                sample.loop[1] + offset(Gen.LOOP_END, Gen.LOOP_END_COARSE),
+            )
+        cut = (sample, *loop, offset(Gen.END, Gen.END_COARSE))
+        if cut not in self._waves:
+            self._waves[cut] = self._read(*cut, swells=swells)
+        wave, looped = self._waves[cut]
+        start = min(max(offset(Gen.START, Gen.START_COARSE), 0), len(wave) - _PADDING)
+        start += _onset(wave[start:][: sample.rate], sample.rate, swells=swells)
+        root = values[Gen.ROOT_KEY] if values[Gen.ROOT_KEY] >= 0 else sample.root_key
+        values = values | {Gen.CENTS: values[Gen.CENTS] + sample.correction_cents}
+        # A player has one place in the mix, so the two sides of a stereo recording are added.
+        in_mono = math.cos(min(abs(values[Gen.PAN]), 500) / 500 * math.pi / 4)
+        gain = in_mono * 10 ** (-min(max(values[Gen.ATTENUATION], 0), 1440) / 200)
+        return Zone(wave, sample.rate, start, looped, root if root < 128 else 60, values, gain)
+
+    def _read(
+        self, sample: Sample, loop_start: int, loop_end: int, end: int, *, swells: bool
+    ) -> tuple[Singles, range | None]:
+        """A recording up to the end of its loop. With no loop, it ends in silence."""
+        most = _LONGEST_S * sample.rate * (3 if swells else 1)
+        wave = self._font.wave(sample, most)
+        self._frames += len(wave)
+        if self._frames > _MOST_FRAMES or not len(wave):
+            raise EnsembleError("The instrument is empty, or there is no room for it.")
+        if 0 <= loop_start <= loop_end - _PADDING and loop_end <= len(wave):
+            padded = np.concatenate([wave[:loop_end], wave[loop_start:][:_PADDING]])
+            return padded, range(loop_start, loop_end)
+        fade = round(_FADE * most) if len(wave) == most else 32
+        wave = wave[: max(len(wave) + end, 1)]
+        wave[-fade:] *= np.linspace(1, 0, len(wave[-fade:]))
+        return np.pad(wave, (0, _PADDING)), None
+
+
+def _onset(wave: Singles, rate: int, *, swells: bool) -> int:
+    """How many frames to skip: the silence before a blow, or the faint start of a swell."""
+    step = rate // 100
+    if swells and len(wave) >= step:
+        sizes = wave[: len(wave) // step * step].reshape(-1, step).std(axis=1)
+        return max(int(np.argmax(sizes > 0.5 * sizes.max())) - 1, 0) * step
+    sizes = np.abs(wave)
+    return max(int(np.argmax(sizes > 0.03 * sizes.max())) - 8, 0)
+
+
+def _gain(layers: Sequence[Sounding], loudness: float) -> float:
+    """What brings a note to this loudness, or 0 if it is silent."""
+    spectrum = np.zeros(len(_HZ), complex)
+    for layer in layers:
+        ratio = _HZ / layer.speed_and_cutoff(0.1)[1]
+        low_pass = 1 / (1 - ratio**2 + 1j * ratio / layer.q)
+        spectrum += np.fft.rfft(layer.sketch(_JUDGED, _JUDGING_RATE)) * low_pass
+    found = math.sqrt(2 * np.sum((np.abs(spectrum) * _EAR) ** 2)) / _JUDGED
+    if found < 1e-5:
+        return 0
+    return float(min(loudness / found, _HIGHEST_PEAK / np.abs(np.fft.irfft(spectrum)).max()))

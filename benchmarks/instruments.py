@@ -122,6 +122,7 @@ def compare(bank, notes):
 
 
 def report(bank, folder):
+    """Print a bank's table, and plot its decays into the folder if one is given."""
     import matplotlib.pyplot as plt
 
     notes = [(name, patch.tonic + up) for name, patch in PATCHES.items() for up in (0, 7, 19)]

@@ -29,6 +29,7 @@ def pytest_runtest_makereport(item):
 
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
+    monkeypatch.setenv("ENSEMBLE_BANK", "basic")
     monkeypatch.setenv("ENSEMBLE_HOME", str(tmp_path / "home"))
     return tmp_path / "home"
 

@@ -11,7 +11,14 @@ from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
 from ensemble.activities import folders, offered
-from ensemble.console import device_routes, live, people_routes, room_routes, simulated_routes
+from ensemble.console import (
+    bank_routes,
+    device_routes,
+    live,
+    people_routes,
+    room_routes,
+    simulated_routes,
+)
 from ensemble.console.context import Console
 from ensemble.console.guard import Guard
 from ensemble.errors import EnsembleError
@@ -24,7 +31,15 @@ mimetypes.add_type("text/javascript", ".js")
 
 def route_modules() -> list[ModuleType]:
     """The console's own routes, and the activities'."""
-    return [live, device_routes, room_routes, people_routes, simulated_routes, *offered("routes")]
+    return [
+        live,
+        device_routes,
+        room_routes,
+        people_routes,
+        simulated_routes,
+        bank_routes,
+        *offered("routes"),
+    ]
 
 
 def make_app(console: Console) -> Guard:

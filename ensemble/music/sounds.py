@@ -24,7 +24,7 @@ class Patch:
 
 PATCHES = {
     "marimba": Patch(12, 60, "marimba", 1.5),
-    "bells": Patch(14, 72, "bells", 1.5),
+    "bells": Patch(8, 72, "bells", 1.5),
     "pluck": Patch(25, 55, "pluck", 1.5),
     "bass": Patch(33, 38, "bass", 1.0),
     "piano": Patch(0, 57, "piano", 1.5),

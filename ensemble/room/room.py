@@ -22,6 +22,7 @@ from ensemble.sound.commands import (
     BACKING,
     CHANNELS,
     PULSE,
+    Ceiling,
     Command,
     Hold,
     Level,
@@ -231,6 +232,7 @@ class Room:
             self.sound(Level(channel, 0.65 if channel == BACKING else 0.8))
 
     def _set_seats_sounds(self) -> None:
+        self.sound(Ceiling(self.seats.score.setup.ceiling))
         for seat, part in enumerate(self.seats.parts):
             self.sound(Level(seat, part.settings.heard_volume, part.settings.pan))
             for sound in part.sounds.values():

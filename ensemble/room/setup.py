@@ -127,6 +127,8 @@ class Setup(Settings):
     vibrate: bool | None = None
     """With none, pulse and vibration are on in sync mode alone."""
     speaker_delay_ms: float = Field(default=0, ge=0, le=500)
+    ceiling: float = Field(default=1, ge=0, le=1)
+    """The share of full scale that the whole output stays under."""
     model: _Path | None = None
     people: tuple[str, ...] = Field(default=(), max_length=100)
     """The ids of the people in the group. Their settings are their own, and not kept here."""

@@ -7,7 +7,7 @@ import pyo
 from ensemble.music.notes import HOLD_LASTS_S
 from ensemble.music.sounds import PATCHES
 from ensemble.sound.commands import Hold
-from ensemble.sound.synthetic import loudness
+from ensemble.sound.recorded import LOUDNESS
 
 _HARMONICS = range(1, 11)
 _TIMBRES = {
@@ -42,7 +42,7 @@ def _amplitudes(hold: Hold) -> list[float]:
         weight * brightness ** (n - 1) / math.hypot(1, n * hz / _MELLOW_HZ)
         for n, weight in zip(_HARMONICS, _TIMBRES[timbre], strict=True)
     ]
-    as_struck = loudness(timbre, hold.pitch) * 10 ** (level - 1)
+    as_struck = LOUDNESS * 10 ** (level - 1)
     wanted = _BESIDE_A_STRIKE * as_struck * math.tanh(level / _FADES_BELOW)
     gain = wanted * math.sqrt(2) / math.hypot(*weights)
     return [

@@ -28,7 +28,7 @@ from ensemble.sound.commands import (
     Wind,
 )
 from ensemble.sound.held import HeldNote
-from ensemble.sound.sampler import Sampler
+from ensemble.sound.sampler import Prepared, Sampler
 from ensemble.sound.synthetic import Waves
 from ensemble.sound.tables import samples_of
 
@@ -85,8 +85,8 @@ class Mixer:
             self._tables[SYNTHETIC + name] = self._tables[name]
         for name, patch in PATCHES.items():
             self._tables.setdefault(name, self._tables[patch.stand_in])
-        self._orders: deque[tuple[int, Mixing]] = deque()
-        self._due: list[tuple[int, int, Strike | Hold]] = []
+        self._orders: deque[tuple[int, Mixing | Prepared]] = deque()
+        self._due: list[tuple[int, int, Strike | Prepared | Hold]] = []
         self._count = itertools.count()
         self._playing: set[_Voice] = set()
         self._silent_until = 0
@@ -134,7 +134,8 @@ class Mixer:
 
     def order(self, command: Mixing, frame: int = 0) -> None:
         """Hand over a command from any thread. A strike sounds on `frame`, a hold in its block."""
-        self._orders.append((frame, command))
+        recorded = self.sampler.prepare(command) if isinstance(command, Strike) else None
+        self._orders.append((frame, recorded or command))
 
     def last_block(self) -> Singles:
         """The block that was computed last, as (frames, 2)."""
@@ -169,9 +170,9 @@ class Mixer:
             self._song_sides[0][:], self._song_sides[1][:] = block
         self.frame += self._block
 
-    def _obey(self, frame: int, command: Mixing) -> None:
+    def _obey(self, frame: int, command: Mixing | Prepared) -> None:
         match command:
-            case Strike() | Hold():
+            case Strike() | Prepared() | Hold():
                 heapq.heappush(self._due, (frame, next(self._count), command))
             case Level(channel, volume, pan):
                 angle = (pan + 1) * math.pi / 4
@@ -193,19 +194,22 @@ class Mixer:
                 self._open.setValue(0)
                 self._silent_until = self.frame + round(2 * _GLIDE_S * self._rate)
 
-    def _play(self, note: Strike | Hold, frame: int) -> None:
+    def _play(self, note: Strike | Prepared | Hold, frame: int) -> None:
         wanted = frame > self.frame - _STALE_S * self._rate and not self._silent_until
-        if isinstance(note, Strike):
-            if wanted:
-                self._start(note, max(frame - self.frame, 0))
-        elif note.channel in self._held and (wanted or note.level <= 0):
-            self._held[note.channel].obey(note, self.frame / self._rate)
+        now, offset = self.frame / self._rate, max(frame - self.frame, 0)
+        if isinstance(note, Hold):
+            if note.channel in self._held and (wanted or note.level <= 0):
+                self._held[note.channel].obey(note, now)
+        elif wanted and isinstance(note, Prepared):
+            self.sampler.start(note, now, self._delay_s(offset))
+        elif wanted and isinstance(note, Strike):
+            self._start(note, offset)
+
+    def _delay_s(self, offset: int) -> float:
+        """A little more than the frames, since pyo rounds a delay down."""
+        return (offset + 0.25) / self._rate
 
     def _start(self, strike: Strike, offset: int) -> None:
-        delay_s = (offset + 0.25) / self._rate
-        if strike.sound in self.sampler.instruments:
-            self.sampler.strike(strike, self.frame / self._rate, delay_s)
-            return
         tables = self._tables.get(strike.sound)
         if not tables:
             return
@@ -215,7 +219,7 @@ class Mixer:
         frames = tables[root].getSize() / speed
         voice = min(self._voices[strike.channel], key=lambda voice: voice.ends)
         gain = 10 ** (strike.strength - 1)
-        voice.start(tables[root], frames / self._rate, gain, delay_s)
+        voice.start(tables[root], frames / self._rate, gain, self._delay_s(offset))
         voice.ends = self.frame + offset + math.ceil(frames) + self._block
         self._playing.add(voice)
 

@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -15,6 +15,7 @@ from ensemble.sound.soundfont import KIT_BANK, Gen, Region, Sample, SoundFont
 from ensemble.sound.zones import Sounding, Zone
 
 SOUNDS = (*PATCHES, *DRUM_KEYS)
+LOUDNESS = 0.07
 VELOCITY = 96
 """The one layer that is loaded. A note's strength sets its level, by the same law for every sound."""
 _BELOW_TONIC, _ABOVE_TONIC = 24, 40
@@ -22,22 +23,30 @@ _BELOW_TONIC, _ABOVE_TONIC = 24, 40
 _DRUM_HELD_S = 4.0
 _LONGEST_S = 6
 _MOST_FRAMES = 60_000_000
-_MOST_LAYERS = 4
+_MOST_LAYERS = 6
 _FADE, _PADDING = 0.1, 8
 """The share of a shortened recording that is faded out, and the frames added for interpolation."""
-_LOUDNESS, _HIGHEST_PEAK = 0.07, 0.9
+_HIGHEST_PEAK = 0.9
 _JUDGED, _JUDGING_RATE = 8192, 16_000
 """A note's loudness is the weighted root mean square of this many frames: half a second."""
 _TRIM_DB = {
     **dict.fromkeys(DRUM_KEYS, 1),
     **dict.fromkeys(("hat", "shaker", "triangle"), -5),
     **dict.fromkeys(("open_hat", "rim", "tambourine", "claves", "cymbal", "woodblock"), -2),
-    **{"pad": -3, "strings": -1, "choir": -1},
+    "pad": -3,
+    "strings": -1,
+    "choir": -1,
 }
 """Some pieces would be shrill if they were as loud as drums, and long notes add up in a tune."""
 _HZ = np.fft.rfftfreq(_JUDGED, 1 / _JUDGING_RATE)
 _EAR = _HZ**2 / (_HZ**2 + 38**2) * np.sqrt(1 + 1.51 * _HZ**4 / (_HZ**4 + 1682**4))
 """Close to the K-weighting of loudness meters."""
+
+
+Keep = Callable[[Singles], Singles]
+"""Moves a wave to where it will be played from, so that a bank is never in memory twice."""
+_Cut = tuple[tuple[Sample, ...], int, int, int]
+"""The samples that are added, their loop's start and end, and the change to their own end."""
 
 
 @dataclass(frozen=True)
@@ -56,12 +65,14 @@ class Instrument:
         return [Sounding(zone, key, held_s) for zone in layers]
 
 
-def read_instruments(path: Path, names: Collection[str] = SOUNDS) -> dict[str, Instrument]:
+def read_instruments(
+    path: Path, names: Collection[str] = SOUNDS, keep: Keep = np.asarray
+) -> dict[str, Instrument]:
     """Those of the sounds that the bank can play. One that it lacks or has damaged is left out."""
     instruments = {}
     try:
         with path.open("rb") as file:
-            reader = _Reader(SoundFont(file, path))
+            reader = _Reader(SoundFont(file, path), keep)
             for name in names:
                 with contextlib.suppress(EnsembleError):
                     if (instrument := reader.instrument(name)).keys:
@@ -78,9 +89,9 @@ def read_instruments(path: Path, names: Collection[str] = SOUNDS) -> dict[str, I
 class _Reader:
     """Reads each recording once, however many zones share it."""
 
-    def __init__(self, font: SoundFont) -> None:
-        self._font = font
-        self._waves: dict[tuple[Sample, int, int, int], tuple[Singles, range | None]] = {}
+    def __init__(self, font: SoundFont, keep: Keep) -> None:
+        self._font, self._keep = font, keep
+        self._waves: dict[_Cut, tuple[Singles, range | None]] = {}
         self._frames = 0
         self._kit: list[Region] = []
 
@@ -92,14 +103,16 @@ class _Reader:
             regions = self._kit = self._kit or self._font.regions(KIT_BANK, 0, VELOCITY)
             wanted = range(DRUM_KEYS[name], DRUM_KEYS[name] + 1)
         held_s = patch.seconds if patch else _DRUM_HELD_S
-        loudness = _LOUDNESS * 10 ** (_TRIM_DB.get(name, 0) / 20)
+        loudness = LOUDNESS * 10 ** (_TRIM_DB.get(name, 0) / 20)
         sharing: dict[tuple[int, ...], list[int]] = {}
         for key in wanted:
             if numbers := tuple(n for n, region in enumerate(regions) if key in region.keys):
-                sharing.setdefault(numbers[:_MOST_LAYERS], []).append(key)
+                sharing.setdefault(numbers[: 2 * _MOST_LAYERS], []).append(key)
         keys = {}
         for numbers, group in sharing.items():
-            zones = [self._zone(regions[n], swells=bool(patch and patch.sustains)) for n in numbers]
+            zones = self._zones(
+                [regions[n] for n in numbers], swells=bool(patch and patch.sustains)
+            )
             for first in range(0, len(group), 6):
                 near = group[first : first + 6]
                 layers = [Sounding(zone, near[len(near) // 2], held_s) for zone in zones]
@@ -108,8 +121,23 @@ class _Reader:
                     keys |= dict.fromkeys(near, levelled)
         return Instrument(keys, held_s)
 
-    def _zone(self, region: Region, *, swells: bool) -> Zone:
-        sample, values = region.sample, region.values
+    def _zones(self, regions: list[Region], *, swells: bool) -> list[Zone]:
+        """A key's layers. A player has one place in the mix, so a stereo pair becomes one zone."""
+        pairs: dict[object, list[Region]] = {}
+        for region in regions:
+            sample = region.sample
+            settings = region.values | {Gen.SAMPLE: 0, Gen.PAN: abs(region.values[Gen.PAN])}
+            tuning = (sample.rate, sample.root_key, sample.correction_cents)
+            pairs.setdefault((sample.loop, tuning, *settings.values()), []).append(region)
+        quickest = min(region.values[Gen.VOLUME_ATTACK] for region in regions)
+        zones = [
+            self._zone(pair, swells, swells or pair[0].values[Gen.VOLUME_ATTACK] == quickest)
+            for pair in pairs.values()
+        ]
+        return _from_onset(zones[:_MOST_LAYERS], swells)
+
+    def _zone(self, pair: list[Region], swells: bool, hurried: bool) -> Zone:
+        sample, values = pair[0].sample, pair[0].values
 
         def offset(fine: Gen, coarse: Gen) -> int:
             return int(values[fine] + 32_768 * values[coarse])
@@ -120,38 +148,57 @@ class _Reader:
                 sample.loop[0] + offset(Gen.LOOP_START, Gen.LOOP_START_COARSE),
                 sample.loop[1] + offset(Gen.LOOP_END, Gen.LOOP_END_COARSE),
             )
-        cut = (sample, *loop, offset(Gen.END, Gen.END_COARSE))
+        cut = (tuple(region.sample for region in pair), *loop, offset(Gen.END, Gen.END_COARSE))
         if cut not in self._waves:
-            self._waves[cut] = self._read(*cut, swells=swells)
+            self._waves[cut] = self._read(cut, swells)
         wave, looped = self._waves[cut]
         start = min(max(offset(Gen.START, Gen.START_COARSE), 0), len(wave) - _PADDING)
-        start += _onset(wave[start:][: sample.rate], sample.rate, swells=swells)
         root = values[Gen.ROOT_KEY] if values[Gen.ROOT_KEY] >= 0 else sample.root_key
         values = values | {Gen.CENTS: values[Gen.CENTS] + sample.correction_cents}
-        # A player has one place in the mix, so the two sides of a stereo recording are added.
         in_mono = math.cos(min(abs(values[Gen.PAN]), 500) / 500 * math.pi / 4)
         gain = in_mono * 10 ** (-min(max(values[Gen.ATTENUATION], 0), 1440) / 200)
-        return Zone(wave, sample.rate, start, looped, root if root < 128 else 60, values, gain)
+        root = root if root < 128 else 60
+        return Zone(wave, sample.rate, start, looped, root, values, gain, hurried)
 
-    def _read(
-        self, sample: Sample, loop_start: int, loop_end: int, end: int, *, swells: bool
-    ) -> tuple[Singles, range | None]:
+    def _read(self, cut: _Cut, swells: bool) -> tuple[Singles, range | None]:
         """A recording up to the end of its loop. With no loop, it ends in silence."""
-        most = _LONGEST_S * sample.rate * (3 if swells else 1)
-        wave = self._font.wave(sample, most)
+        samples, loop_start, loop_end, end = cut
+        most = _LONGEST_S * samples[0].rate * (3 if swells else 1)
+        sides = [self._font.wave(sample, most) for sample in samples]
+        wave = np.sum([side[: min(map(len, sides))] for side in sides], axis=0)
         self._frames += len(wave)
         if self._frames > _MOST_FRAMES or not len(wave):
             raise EnsembleError("The instrument is empty, or there is no room for it.")
         if 0 <= loop_start <= loop_end - _PADDING and loop_end <= len(wave):
             padded = np.concatenate([wave[:loop_end], wave[loop_start:][:_PADDING]])
-            return padded, range(loop_start, loop_end)
+            return self._keep(padded), range(loop_start, loop_end)
         fade = round(_FADE * most) if len(wave) == most else 32
         wave = wave[: max(len(wave) + end, 1)]
         wave[-fade:] *= np.linspace(1, 0, len(wave[-fade:]))
-        return np.pad(wave, (0, _PADDING)), None
+        return self._keep(np.pad(wave, (0, _PADDING))), None
 
 
-def _onset(wave: Singles, rate: int, *, swells: bool) -> int:
+def _from_onset(zones: list[Zone], swells: bool) -> list[Zone]:
+    """The layers, all moved on by the same time, to where the loudest is first heard."""
+
+    def head(zone: Zone) -> Singles:
+        return zone.wave[zone.start :][: zone.rate]
+
+    def speed(zone: Zone) -> float:
+        return zone.rate * math.exp2(
+            min(max(zone.values[Gen.SEMITONES] - zone.root, -200), 99) / 12
+        )
+
+    lead = max(zones, key=lambda zone: zone.hurried * zone.gain * float(head(zone).std()))
+    skipped = _onset(head(lead), lead.rate, swells) / speed(lead)
+    starts = [zone.start + round(skipped * speed(zone)) for zone in zones]
+    return [
+        replace(zone, start=min(start, len(zone.wave) - _PADDING))
+        for zone, start in zip(zones, starts, strict=True)
+    ]
+
+
+def _onset(wave: Singles, rate: int, swells: bool) -> int:
     """How many frames to skip: the silence before a blow, or the faint start of a swell."""
     step = rate // 100
     if swells and len(wave) >= step:

@@ -2,8 +2,8 @@
 
 from collections import deque
 from collections.abc import Collection
-from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pyo
@@ -15,9 +15,9 @@ from ensemble.sound.commands import BACKING, Strike
 from ensemble.sound.recorded import SOUNDS, Instrument, read_instruments
 from ensemble.sound.soundfont import Gen
 from ensemble.sound.tables import table_of
-from ensemble.sound.zones import Sounding, Zone
+from ensemble.sound.zones import Sounding
 
-_VOICES, _BAND_VOICES = 18, 72
+_VOICES, _BAND_VOICES = 24, 96
 _SOUNDING_SHARE = 2 / 3
 """The rest of a pool is kept free, so that a new note need not wait while an old one fades."""
 _HUSH_S = 0.012
@@ -25,6 +25,14 @@ _STEER_S = 0.01
 _LONGEST_S = 60
 _RAMP = 2**30
 """In frames: further than any note gets."""
+
+
+class Prepared(NamedTuple):
+    """A note whose layers have been worked out, so that little is left for the audio thread."""
+
+    channel: int
+    gain: float
+    layers: list[Sounding]
 
 
 class _Voice:
@@ -40,20 +48,23 @@ class _Voice:
         self.layer: Sounding
         self._rate = rate
         self._began = self._gain = self._delay_s = 0.0
-        self._ramp, self._saw = pyo.Phasor(0), pyo.Phasor(0)
-        place = pyo.Min(self._ramp, self._saw)
-        self._envelope = pyo.Linseg([(0, 0), (1, 0)])
-        self._reader = pyo.Pointer2(table, place, interp=4, autosmooth=False, mul=self._envelope)
-        self._filter = pyo.Biquad(self._reader)
-        self.out = pyo.SDelay(self._filter, 0, maxdelay=0.1)
-        sources = (self._ramp, self._saw, place, self._envelope, self._reader)
-        self._parts = (*sources, self._filter, self.out)
+        ramp, saw = pyo.Phasor(0), pyo.Phasor(0)
+        place = pyo.Min(ramp, saw)
+        envelope = pyo.Linseg([(0, 0), (1, 0)])
+        self._reader = pyo.Pointer2(table, place, interp=4, autosmooth=False, mul=envelope)
+        low_pass = pyo.Biquad(self._reader)
+        self.out = pyo.SDelay(low_pass, 0, maxdelay=0.1)
+        self._wrappers = (ramp, saw, envelope, low_pass, self.out, place, self._reader)
+        inputs = [part._in_fader for part in (place, low_pass, self.out)]
+        # pyo's Python wrappers are too slow for a chord of sixty layers in one block.
+        self._parts = [part.getBaseObjects()[0] for part in (*self._wrappers, *inputs)]
+        self._ramp, self._saw, self._envelope, self._filter, self._delay = self._parts[:5]
         self.stop()
 
     def start(
         self, layer: Sounding, table: pyo.DataTable, gain: float, now: float, delay_s: float
     ) -> None:
-        zone, outline = layer.zone, layer.outline()
+        zone, outline = layer.zone, layer.outline
         self.layer, self.hushed = layer, False
         self._began, self._gain, self._delay_s = now, gain * zone.gain, delay_s
         self.ends = now + delay_s + outline[-1][0] + _HUSH_S
@@ -67,12 +78,12 @@ class _Voice:
         self._reader.setTable(table)
         self._envelope.setList([(t, level * self._gain) for t, level in outline])
         self._filter.setQ(layer.q)
-        self.out.setDelay(delay_s)
+        self._delay.setDelay(delay_s)
         self.steer(now)
-        for part in (self._ramp, self._saw, self.out):
+        for part in (self._ramp, self._saw, self._delay):
             part.reset()
         for part in self._parts:
-            part.play()
+            part.play(0, 0)
 
     def steer(self, now: float) -> None:
         speed, cutoff = self.layer.speed_and_cutoff(now - self._began + _STEER_S / 2)
@@ -89,15 +100,15 @@ class _Voice:
     def hush(self, now: float) -> None:
         """Fade out as fast as can be done without a click."""
         if not self.hushed and self.ends > now + self._delay_s + 2 * _HUSH_S:
-            level = self._envelope.get() if now > self._began else 0
+            level = self._envelope._getStream().getValue() if now > self._began else 0
             self._envelope.setList([(0, level), (_HUSH_S, 0)])
-            self._envelope.play()
+            self._envelope.play(0, 0)
             self.ends = now + self._delay_s + 2 * _HUSH_S
         self.hushed = True
 
     def stop(self) -> None:
         for part in self._parts:
-            part.stop()
+            part.stop(0)
 
 
 class _Pool:
@@ -120,6 +131,15 @@ class _Pool:
             for voice in sorted(sounding, key=lambda voice: voice.weight(now))[:too_many]:
                 voice.hush(now)
 
+    def move_on(self, now: float) -> None:
+        for voice in self.busy[:]:
+            if voice.ends <= now:
+                voice.stop()
+                self.busy.remove(voice)
+                self.free.append(voice)
+            elif voice.layer.moves:
+                voice.steer(now)
+
 
 class Sampler:
     """The recorded instruments, and a pool for each channel."""
@@ -131,7 +151,7 @@ class Sampler:
         idle, _ = table_of(np.zeros(16, np.float32))
         sizes = [_BAND_VOICES if channel == BACKING else _VOICES for channel in range(channels)]
         self._pools = [_Pool([_Voice(idle, rate) for _ in range(size)]) for size in sizes]
-        self._waiting: deque[tuple[Strike, list[Sounding]]] = deque(maxlen=_VOICES)
+        self._waiting: deque[Prepared] = deque(maxlen=_VOICES)
         self._steer_at = 0.0
 
     def outs(self, channel: int) -> list[pyo.PyoObject]:
@@ -148,18 +168,29 @@ class Sampler:
         for bank in chosen_banks() if banks is None else banks:
             if missing := [name for name in names if name not in found]:
                 try:
-                    found |= self._in_tables(read_instruments(bank, missing))
+                    found |= read_instruments(bank, missing, self._keep)
                 except EnsembleError as error:
                     problems.append(f"{error} Other sounds are played in its place.")
         self.instruments = self.instruments | found
         return problems
 
-    def strike(self, strike: Strike, now: float, delay_s: float) -> None:
-        """Start a note of one of the instruments, this long into the coming block."""
-        seconds = strike.seconds and min(strike.seconds, _LONGEST_S)
-        layers = self.instruments[strike.sound].play(strike.pitch, seconds)
-        self._pools[strike.channel].make_room(layers, now)
-        self._start(strike, layers, now, delay_s)
+    def prepare(self, strike: Strike) -> Prepared | None:
+        """The note, if its sound is a recorded one. Any thread may ask."""
+        if not (instrument := self.instruments.get(strike.sound)):
+            return None
+        layers = instrument.play(strike.pitch, strike.seconds and min(strike.seconds, _LONGEST_S))
+        return Prepared(strike.channel, 10 ** (strike.strength - 1), layers)
+
+    def start(self, note: Prepared, now: float, delay_s: float = 0) -> None:
+        """Start a note this long into the coming block."""
+        pool = self._pools[note.channel]
+        pool.make_room(note.layers, now)
+        if len(pool.free) < len(note.layers):
+            self._waiting.append(note)  # a moment late is better than a click
+            return
+        for layer in note.layers:
+            pool.busy.append(voice := pool.free.pop())
+            voice.start(layer, self._tables[id(layer.zone.wave)], note.gain, now, delay_s)
 
     def silence(self, now: float) -> None:
         """Fade every note out."""
@@ -170,42 +201,15 @@ class Sampler:
 
     def before_block(self, now: float) -> None:
         """Free the voices that have ended, and move the others' vibratos and filters on."""
-        if steering := now >= self._steer_at:
-            self._steer_at = now + _STEER_S
-        for pool in self._pools if steering else ():
-            for voice in pool.busy[:]:
-                if voice.ends <= now:
-                    voice.stop()
-                    pool.busy.remove(voice)
-                    pool.free.append(voice)
-                elif voice.layer.moves:
-                    voice.steer(now)
-        for _ in range(len(self._waiting)):
-            strike, layers = self._waiting.popleft()
-            self._pools[strike.channel].make_room(layers, now)
-            self._start(strike, layers, now, 0)
-
-    def _start(self, strike: Strike, layers: list[Sounding], now: float, delay_s: float) -> None:
-        pool = self._pools[strike.channel]
-        if len(pool.free) < len(layers):
-            self._waiting.append((strike, layers))  # a moment late is better than a click
+        if now < self._steer_at:
             return
-        for layer in layers:
-            pool.busy.append(voice := pool.free.pop())
-            table = self._tables[id(layer.zone.wave)]
-            voice.start(layer, table, 10 ** (strike.strength - 1), now, delay_s)
+        self._steer_at = now + _STEER_S
+        for pool in self._pools:
+            pool.move_on(now)
+        for _ in range(len(self._waiting)):
+            self.start(self._waiting.popleft(), now)
 
-    def _in_tables(self, instruments: dict[str, Instrument]) -> dict[str, Instrument]:
-        """The same instruments, with each wave moved into a table."""
-        memories: dict[int, Singles] = {}
-
-        def moved(zone: Zone) -> Zone:
-            if id(zone.wave) not in memories:
-                table, memory = table_of(zone.wave)
-                memories[id(zone.wave)], self._tables[id(memory)] = memory, table
-            return replace(zone, wave=memories[id(zone.wave)])
-
-        return {
-            name: replace(one, keys={key: tuple(map(moved, z)) for key, z in one.keys.items()})
-            for name, one in instruments.items()
-        }
+    def _keep(self, wave: Singles) -> Singles:
+        table, memory = table_of(wave)
+        self._tables[id(memory)] = table
+        return memory

@@ -22,7 +22,7 @@ _LOUDNESS = 0.11
 _HIGHEST_PEAK = 0.5
 
 
-def loudness(instrument: str, pitch: float) -> float:
+def _loudness(instrument: str, pitch: float) -> float:
     """The root mean square of a pitched note at full strength."""
     _, level = instruments.PITCHED[instrument]
     above_tonic = max(pitch - PITCHED[instrument], _ROOTS.start)
@@ -41,7 +41,7 @@ def render_synthetic() -> Waves:
         waves[name] = {}
         for pitch in (PITCHED[name] + step for step in _ROOTS):
             waves[name][pitch] = _render(
-                server, pitched(pyo.midiToHz(pitch)), loudness(name, pitch)
+                server, pitched(pyo.midiToHz(pitch)), _loudness(name, pitch)
             )
     for name, (unpitched, level) in instruments.UNPITCHED.items():
         waves[name] = {None: _render(server, unpitched(), level * _LOUDNESS)}

@@ -14,7 +14,7 @@ _QUICKEST_ATTACK_S, _SLOWEST_ATTACK_S = 0.0003, 0.02
 _QUICKEST_RELEASE_S = 0.03
 _RANGE_DB, _HEARD_DB = 96, 60
 """An envelope's whole fall, and the part of it that is played."""
-_STEP_DB = 3
+_STEP_DB = 4
 _MOVERS = (
     *(Gen.MOD_ENV_TO_PITCH, Gen.MOD_LFO_TO_PITCH, Gen.VIBRATO_TO_PITCH),
     *(Gen.MOD_ENV_TO_CUTOFF, Gen.MOD_LFO_TO_CUTOFF),
@@ -36,6 +36,8 @@ class Zone:
     """The key at which it plays at its own speed."""
     values: dict[int, float]
     gain: float
+    hurried: bool
+    """Whether a slow attack is cut short. A layer that swells behind a blow keeps its own."""
 
 
 class _Envelope(NamedTuple):
@@ -48,12 +50,13 @@ class _Envelope(NamedTuple):
     release_s: float
 
     @classmethod
-    def of(cls, values: dict[int, float], first: Gen, key: int) -> "_Envelope":
+    def of(cls, zone: Zone, first: Gen, key: int) -> "_Envelope":
+        values, slowest_s = zone.values, _SLOWEST_ATTACK_S if zone.hurried else math.inf
         attack, hold, decay, sustain, release, hold_per_key, decay_per_key = (
             values[first + n] for n in range(7)
         )
         return cls(
-            min(max(_seconds(attack), _QUICKEST_ATTACK_S), _SLOWEST_ATTACK_S),
+            min(max(_seconds(attack), _QUICKEST_ATTACK_S), slowest_s),
             _seconds(attack) + _seconds(hold + hold_per_key * (60 - key)),
             _seconds(decay + decay_per_key * (60 - key)),
             _within(1 - sustain / 1000, 0, 1),
@@ -76,13 +79,15 @@ class Sounding:
         values = zone.values
         key = int(values[Gen.FIXED_KEY]) if 0 <= values[Gen.FIXED_KEY] < 128 else key
         self._key_up = max(held_s, _SLOWEST_ATTACK_S)
-        self._volume = _Envelope.of(values, Gen.VOLUME_ATTACK, key)
-        self._modulation = _Envelope.of(values, Gen.MOD_ENV_ATTACK, key)
+        self._volume = _Envelope.of(zone, Gen.VOLUME_ATTACK, key)
+        self._modulation = _Envelope.of(zone, Gen.MOD_ENV_ATTACK, key)
         tuning = 100 * values[Gen.SEMITONES] + values[Gen.CENTS]
         self._cents = (key - zone.root) * values[Gen.CENTS_PER_KEY] + tuning
         self.moves = any(values[generator] for generator in _MOVERS)
         """Whether its speed or its cut-off changes as it sounds."""
         self.q = 10 ** ((_within(values[Gen.RESONANCE], 0, 300) / 10 - 3.01) / 20)
+        self.outline = self._outline()
+        """The volume envelope, until it or the recording has ended."""
 
     def speed_and_cutoff(self, t: float) -> tuple[float, float]:
         """The recording's frames a second, and the low-pass filter's frequency."""
@@ -100,14 +105,18 @@ class Sounding:
 
     def level(self, t: float) -> float:
         """The volume envelope's amplitude."""
+        if t > self._key_up:
+            return self.level(self._key_up) * _amplitude(
+                (t - self._key_up) / self._volume.release_s
+            )
         value = self._volume.at(t, self._key_up)
-        return value if t < self._volume.attack_s else 10 ** (_RANGE_DB * (value - 1) / 20)
+        return value if t < self._volume.attack_s else _amplitude(1 - value)
 
-    def outline(self) -> Points:
-        """The volume envelope, until it or the recording has ended."""
+    def _outline(self) -> Points:
         volume, key_up = self._volume, self._key_up
         floor, step = 1 - _HEARD_DB / _RANGE_DB, _STEP_DB / _RANGE_DB
-        end = key_up + max(volume.at(key_up, key_up) - floor, step) * volume.release_s
+        at_key_up = 1 + 20 * math.log10(self.level(key_up)) / _RANGE_DB
+        end = key_up + max(at_key_up - floor, step) * volume.release_s
         if volume.sustain < floor:
             end = min(end, volume.decays_at + (1 - floor) * volume.decay_s)
         if not self.zone.loop:
@@ -128,13 +137,17 @@ class Sounding:
             places = np.minimum(
                 places, zone.loop.start + (places - zone.loop.start) % len(zone.loop)
             )
-        times, levels = zip(*self.outline(), strict=True)
+        times, levels = zip(*self.outline, strict=True)
         wave = zone.wave.take(places, mode="clip") * np.interp(frames / rate, times, levels)
         return np.asarray(wave * zone.gain, np.float32)
 
 
 def _within(value: float, low: float, high: float) -> float:
     return low if value < low else min(value, high)
+
+
+def _amplitude(fall: float) -> float:
+    return math.pow(10, -_RANGE_DB * fall / 20)
 
 
 def _seconds(timecents: float) -> float:

@@ -4,8 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ensemble.music.midi import HeldChannel
-from ensemble.music.notes import Held
+from ensemble.music.midi import HeldChannel, messages
+from ensemble.music.notes import Held, Note
+from ensemble.music.sounds import PATCHES
 
 
 class Synthesizer:
@@ -57,3 +58,12 @@ def test_a_steady_note_sends_nothing_and_a_flood_is_thinned():
     flood = [Held("a", 0, 1 + n / 1000, "pad", 60 + n / 100, 0.1 + n % 7 / 9) for n in range(1000)]
     sent = sum(len(message.bytes()) for held in flood for message in channel.follow(held))
     assert 300 < sent < 3125 / 5
+
+
+@pytest.mark.parametrize("name", PATCHES)
+def test_every_instrument_goes_out_struck_for_its_length_and_held(name):
+    note = Note("a", "stroke", 1, 0.8, 60, 1, 2, name, name, 0, seconds=1.25)
+    (_, change), (on_at, on), (off_at, off) = messages(note)
+    assert change.program == PATCHES[name].program
+    assert (on.type, on_at, off.type, off_at) == ("note_on", 2, "note_off", 3.25)
+    assert HeldChannel(0).follow(Held("a", 0, 0, name, 60, 1))[-1].type == "note_on"

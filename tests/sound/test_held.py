@@ -43,18 +43,18 @@ def band(mono, *edges):
 
 def test_each_instrument_holds_a_note_at_once_in_tune_and_as_loud_as_it_strikes(tmp_path):
     timeline = []
-    for n, (sound, tonic) in enumerate(list(PITCHED.items())[:6]):
+    for n, (sound, tonic) in enumerate(PITCHED.items()):
         at = 0.2 + 2 * n
-        timeline += [Strike(at, 0, sound, tonic + 7, 0.7), (at + 0.3, Silence())]
+        timeline += [Strike(at, 0, sound, tonic + 7, 0.7), (at + 0.4, Silence())]
         timeline += [*held(at + 0.5, 1, tonic + 7.3, 0.7, sound), (at + 1.8, Silence())]
-    wave = rendered(tmp_path, timeline, 12.2)[:, 0]
-    for n, tonic in enumerate(list(PITCHED.values())[:6]):
+    wave = rendered(tmp_path, timeline, 2 * len(PITCHED) + 0.2)[:, 0]
+    for n, tonic in enumerate(PITCHED.values()):
         at = 0.2 + 2 * n
         note = part(wave, at + 0.5, 1)
-        assert np.abs(part(wave, at + 0.4, 0.09)).max() < 5e-4
+        assert np.abs(part(wave, at + 0.47, 0.025)).max() < 5e-4
         assert np.abs(part(note, 0, 0.01)).max() > 0.4 * np.abs(note).max()
         assert strongest_hz(note) == pytest.approx(hz(tonic + 7.3), rel=0.001)
-        assert -4 < decibels(note, part(wave, at, 0.2)) < 0
+        assert -5 < decibels(note, part(wave, at, 0.4)) < 3
         assert -12 < decibels(part(wave, at + 1.5, 0.05), note) < -2
         assert decibels(part(wave, at + 1.7, 0.1), note) < -20
 

@@ -10,13 +10,17 @@ import soundfile
 
 from ensemble import EnsembleError
 from ensemble.music.sounds import KITS, PITCHED
-from ensemble.sound.commands import RATE, Level, Silence, Song, Strike, Wind
+from ensemble.sound import instruments
+from ensemble.sound.commands import RATE, SYNTHETIC, Level, Silence, Song, Strike, Wind
 from ensemble.sound.frame_clock import FrameClock
 from ensemble.sound.render import render
 from ensemble.sound.songs import Jukebox
 from ensemble.sound.wav import read_sound
 
-SOUNDS = [*list(PITCHED.items())[:6], *((piece, None) for kit in KITS.values() for piece in kit)]
+SOUNDS = [
+    *((SYNTHETIC + name, PITCHED[name]) for name in instruments.PITCHED),
+    *((SYNTHETIC + piece, None) for kit in KITS.values() for piece in kit),
+]
 
 
 def rendered(tmp_path, timeline, seconds):
@@ -34,7 +38,7 @@ def strongest_hz(mono):
     return np.abs(np.fft.rfft(mono * np.hanning(len(mono)), 10 * RATE)).argmax() / 10
 
 
-def test_every_sound_is_its_own_starts_on_its_sample_and_is_in_tune(tmp_path):
+def test_every_synthetic_sound_is_its_own_starts_on_its_sample_and_is_in_tune(tmp_path):
     times = 0.3 + np.arange(len(SOUNDS)) * 0.90137
     strikes = [
         Strike(at, 0, name, pitch and pitch + 3)

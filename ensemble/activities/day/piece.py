@@ -11,7 +11,7 @@ from ensemble.motion.recording import Floats, Ints
 from ensemble.music.scales import SCALES, Scale, pitch_class
 from ensemble.music.sounds import PITCHED
 from ensemble.settings import Settings, one_of
-from ensemble.sound.commands import Level, Mixing, Strike, Tone
+from ensemble.sound.commands import SYNTHETIC, Level, Mixing, Strike, Tone
 
 INSTRUMENTS = ("bells", "marimba", "pluck", "piano", "pad")
 """One for each person."""
@@ -97,7 +97,7 @@ def _voice(
         # A bell dies away, so it is touched again for as long as its section lasts.
         if (step - began) % (4 * 2**level) == 0:
             strength = 1.0 if step == began else 0.8
-            cues.append((at, Strike(at, channel, instrument, pitch, strength)))
+            cues.append((at, Strike(at, channel, SYNTHETIC + instrument, pitch, strength)))
     return cues
 
 

@@ -16,10 +16,10 @@ from ensemble.sound.commands import BACKING, PREVIEW, PULSE, Level, Mixing, Stri
 CONDITIONS = ("silence", "tones", "wind")
 STEP_SOUNDS: dict[str, tuple[tuple[str, int | None], ...]] = {
     "fm_bass": (("fm_bass", None), ("fm_bass", None)),
-    "marimba": (("marimba", 60), ("marimba", 67)),
-    "strings": (("pluck", 55), ("pluck", 60)),
-    "congas": (("low_conga", None), ("high_conga", None)),
-    "woodblock": (("woodblock", None), ("woodblock", None)),
+    "marimba": (("synthetic_marimba", 60), ("synthetic_marimba", 67)),
+    "strings": (("synthetic_pluck", 55), ("synthetic_pluck", 60)),
+    "congas": (("synthetic_low_conga", None), ("synthetic_high_conga", None)),
+    "woodblock": (("synthetic_woodblock", None), ("synthetic_woodblock", None)),
 }
 """The sound and pitch for the left foot and for the right."""
 BEATS = ("off", "heard", "felt", "both")
@@ -79,7 +79,7 @@ class Feedback:
         was_outside = self._outside
         self._outside = self._is_outside(off)
         if self.settings.bell and self._outside and not was_outside:
-            commands.append(Strike(at, PREVIEW, "bells", 84, 0.9))
+            commands.append(Strike(at, PREVIEW, "synthetic_bells", 84, 0.9))
         return commands
 
     def _follow_posture(self, off: Floats, walking: bool) -> None:
@@ -138,5 +138,5 @@ def walk_timeline(
         beat_s = baseline.step_s / (1 + settings.faster_pct / 100)
         first = gait.strikes[0].t if gait.strikes else 0
         beats = np.arange(first, recording.seconds, beat_s).tolist()
-        timeline += [(at, Strike(at, PULSE, "woodblock", None, 0.7)) for at in beats]
+        timeline += [(at, Strike(at, PULSE, "synthetic_woodblock", None, 0.7)) for at in beats]
     return timeline

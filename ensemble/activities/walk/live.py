@@ -93,4 +93,4 @@ class Walking(Observer):
             "vibrate": settings.beat in ("felt", "both"),
         }
         # The sensor on the back may have no motor, so every watch in the room is cued.
-        return Loan(music, click="woodblock", felt_by_all=True)
+        return Loan(music, click="synthetic_woodblock", felt_by_all=True)

@@ -22,7 +22,9 @@ def test_a_live_walk_has_its_tones_and_a_faster_beat_heard_and_felt():
     room.run(0.5).room.add(
         "walk", Walking(room.room, "back", WalkSettings(beat="both", faster_pct=10), baseline)
     )
-    beats = [strike.at for strike in room.run(20).strikes(PULSE) if strike.sound == "woodblock"]
+    beats = [
+        strike.at for strike in room.run(20).strikes(PULSE) if strike.sound == "synthetic_woodblock"
+    ]
     assert len(room.strikes(BACKING, PREVIEW)) == len(STRIKES)
     assert np.diff(beats) == pytest.approx(baseline.step_s / 1.1, abs=1e-4)
     assert sensor.on("cue")[-1]["period"] == pytest.approx(baseline.step_s / 1.1, abs=1e-3)
@@ -44,7 +46,7 @@ def walking_with_a_watch(**chosen):
 def test_a_walker_hears_and_feels_one_beat_and_the_room_gets_its_own_back():
     room, wrist, baseline = walking_with_a_watch(beat="both")
     clicks = room.run(12).strikes(PULSE)
-    assert {click.sound for click in clicks} == {"woodblock"}
+    assert {click.sound for click in clicks} == {"synthetic_woodblock"}
     assert np.diff([click.at for click in clicks]) == pytest.approx(baseline.step_s, abs=1e-4)
     periods = [cue["period"] for cue in wrist.on("cue")]
     assert (min(periods), max(periods)) == pytest.approx([baseline.step_s] * 2, abs=1e-3)

@@ -2,6 +2,7 @@
 import { get, patch, post, room, url } from "../api.js";
 import { beatDots } from "../drawing.js";
 import { attempt, button, card, dialog, field, h, redrawn, select, setOptions, setText, setValue, toast, toggle } from "../ui.js";
+import { soundCard } from "./bank.js";
 import { joining } from "./joining.js";
 import { playerCard } from "./player.js";
 
@@ -52,6 +53,7 @@ export default function () {
   const [dots, summary, alerts, news] = [beatDots(), h("p.quiet.small"), h("div.stack"), h("ul.quiet")];
   const [players, kept] = [room.config.setup.players.map((_, seat) => playerCard(seat)), setups()];
   const welcome = card("Nobody is here yet. Join a device to begin", joining());
+  const sound = soundCard();
   const awaited = h("p.quiet");
   let lastWearers = {};
   const loadOffers = attempt(async () => {
@@ -77,6 +79,7 @@ export default function () {
         field("Grid", controls.grid), field("Lag", controls.lag), field("Key", controls.key), field("Scale", controls.scale), pulse, vibrate), summary),
       awaited,
       h("div.tiles", players.map((player) => player.content)),
+      sound,
       h("div.halves", kept, card("What has happened", news)),
     ],
     configure() {
@@ -87,6 +90,7 @@ export default function () {
       vibrate.show(setup.vibrate ?? setup.mode === "sync");
       for (const player of players) player.configure();
       kept.show();
+      sound.show();
       loadOffers();
     },
     update(state) {

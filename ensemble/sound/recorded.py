@@ -108,7 +108,7 @@ class _Reader:
         for key in wanted:
             if numbers := tuple(n for n, region in enumerate(regions) if key in region.keys):
                 sharing.setdefault(numbers[: 2 * _MOST_LAYERS], []).append(key)
-        keys = {}
+        keys: dict[int, tuple[Zone, ...]] = {}
         for numbers, group in sharing.items():
             zones = self._zones(
                 [regions[n] for n in numbers], swells=bool(patch and patch.sustains)

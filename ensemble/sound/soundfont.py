@@ -171,7 +171,7 @@ class SoundFont:
             frames, _ = soundfile.read(ogg, most_frames, dtype="float32", always_2d=True)
         except soundfile.SoundFileError:
             raise self._damaged("a sample cannot be decoded") from None
-        return np.nan_to_num(frames[:, 0])
+        return np.asarray(np.nan_to_num(frames[:, 0]), np.float32)
 
     def _chunks(self, start: int, end: int, *, top: bool = True) -> Iterator[tuple[bytes, range]]:
         """The name and place of each chunk in the file's lists. A real bank has about twenty."""

@@ -75,7 +75,7 @@ def test_a_note_starts_on_its_sample_and_lasts_as_long_as_it_is_held():
     *pianos, short, long = measure.ours(basic_bank(), phrases, 2)
     for wave, shift in zip(pianos, shifts, strict=True):
         assert not wave[:shift].any()
-        assert np.abs(wave[shift:][:24]).max() > 0.001
+        assert np.abs(wave[shift:][: RATE // 1000]).max() > 0.001
         assert wave[shift:][:400] == pytest.approx(pianos[0][shifts[0] :][:400], abs=1e-3)
     assert decibels(part(long, 1.4, 0.2), part(long, 0.1, 0.2)) > -5
     assert np.abs(part(short, 1, 0.5)).max() < 1e-3

@@ -30,8 +30,8 @@ def session_sound(db: Connection, session: str) -> list[tuple[float, Level | Str
     for note in notes:
         at = note["sounds_at"] - start
         timeline.append((at - _LEVEL_AHEAD_S, Level(note["seat"], note["volume"], note["pan"])))
-        played = (note["sound"], note["pitch"], note["strength"], note.get("seconds"))
-        timeline.append((at, Strike(at, note["seat"], *played)))
+        struck = (note["sound"], note["pitch"], note["strength"], note.get("seconds"))
+        timeline.append((at, Strike(at, note["seat"], *struck)))
     for stretch in stretches:
         level = Level(stretch.seat, stretch.volume, stretch.pan)
         timeline.append((stretch.at - start - _LEVEL_AHEAD_S, level))

@@ -30,7 +30,7 @@ def test_the_three_conditions_the_bell_and_the_lost_side():
     assert feet(heard(leaning, baseline, lean=True))[0] < 9
     assert feet(heard(leaning[1200:], walked(leaning[1200:]).own_baseline(), lean=True))[0] >= 6
     assert [
-        sum(getattr(c, "sound", "") == "bells" for c in heard(w, baseline, bell=True))
+        sum(getattr(c, "sound", "") == "synthetic_bells" for c in heard(w, baseline, bell=True))
         for w in (WALK, leaning)
     ] == [0, 1]
     wind = np.array(

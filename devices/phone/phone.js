@@ -8,6 +8,7 @@ const say = (text) => { if ($("status").textContent !== text) $("status").textCo
 const APPLE = /iPhone|iPad|iPod/.test(navigator.userAgent) ||
   (/Macintosh/.test(navigator.userAgent) && navigator.maxTouchPoints > 1);
 const SIGN = APPLE ? -1 : 1;
+const ROLES = { tune: "Your turn!", chords: "You have the chords", bass: "You have the bass", percussion: "You have the drums" };
 
 let line, timer, lastBeat, lastSample, period = 1 / 60;
 
@@ -43,7 +44,9 @@ function obey(leaf, message) {
   if (leaf === "seat") showSeat(message);
 }
 
-function showSeat({ playing, name, reason, plays }) {
+function showSeat({ playing, name, reason, plays, role }) {
+  const asked = ROLES[role] ?? "";
+  if ($("role").textContent !== asked) $("role").textContent = asked;
   say(playing ? `You are playing as ${name}.` : reason);
   const buttons = [...$("ways").elements];
   for (const way of buttons) way.setAttribute("aria-pressed", way.value === plays);

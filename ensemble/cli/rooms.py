@@ -51,11 +51,15 @@ def serve(
         bool, Option("--no-history", help="Keep nothing of the session.")
     ] = False,
     no_browser: NoBrowser = False,
+    song: Annotated[
+        Path | None, Option(help="A song file, which waits for the players to lead it.")
+    ] = None,
 ) -> None:
     """Run a room until Ctrl-C."""
     from ensemble.cli.hosting import host
     from ensemble.cli.view import show
     from ensemble.console.serving import Doors
+    from ensemble.music.songs.reading import read_song
     from ensemble.room.server import Options
     from ensemble.room.setup import Setup, read_setup
 
@@ -64,7 +68,15 @@ def serve(
     host(
         chosen.changed({name: value for name, value in given.items() if value is not None}),
         Options(room, broker, mqtt_port, lan, audio, record, block),
-        Doors(http_port, https_port, osc_port, midi, osc_out, history=not no_history),
+        Doors(
+            http_port,
+            https_port,
+            osc_port,
+            midi,
+            osc_out,
+            not no_history,
+            read_song(song) if song else None,
+        ),
         lambda console: show(console.server),
         browser=not no_browser,
     )

@@ -29,6 +29,8 @@ class Console:
     http_port: int
     https_port: int | None
     osc_port: int | None
+    opens_with: object = None
+    """What the room was started with, for whichever activity knows its kind."""
     keys: Keys = field(default_factory=Keys.of_this_machine)
     join_code: str = field(default_factory=lambda: code(8))
     secret: str = field(default_factory=lambda: secrets.token_urlsafe(18))

@@ -35,6 +35,7 @@ class Doors:
     midi: str | None = None
     osc_out: str | None = None
     history: bool = True
+    opens_with: object = None
 
 
 class _WebServer(uvicorn.Server):
@@ -63,7 +64,9 @@ async def open_room(setup: Setup, options: Options, doors: Doors) -> AsyncIterat
         hosts = lan.addresses() if options.lan else ["127.0.0.1"]
         server = Server(options)
         secure, udp = (door.getsockname()[1] if door else None for door in (https, osc))
-        console = Console(server, Gateway(server), hosts[0], http.getsockname()[1], secure, udp)
+        console = Console(
+            server, Gateway(server), hosts[0], http.getsockname()[1], secure, udp, doors.opens_with
+        )
 
         def prepare() -> None:
             if doors.history:

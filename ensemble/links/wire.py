@@ -118,6 +118,8 @@ class Seat(msgspec.Struct, frozen=True):
     name: str = ""
     reason: str = ""
     plays: str = ""
+    role: str = ""
+    """In a song that the players lead: `tune`, `chords`, `bass` or `percussion`."""
 
 
 Said = Motion | Heart | Status | Pong

@@ -2,6 +2,9 @@
 
 import msgspec
 
+CARRIED = "song"
+"""In place of a way of playing, for a note of the tune that followed from an earlier movement."""
+
 
 class Note(msgspec.Struct, frozen=True, omit_defaults=True):
     """One sounded gesture, as published on the `notes` topic. Times are on the room's clock."""

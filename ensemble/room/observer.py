@@ -36,6 +36,10 @@ class Observer:
         """The chord at this time, if this observer has the beat and has chords."""
         return None
 
+    def role_of(self, device: str) -> str:
+        """What a player is asked to play now, if this observer has the beat and gives out roles."""
+        return ""
+
     def arrange(self, note: Note) -> Note:
         """The note as it should sound."""
         return note

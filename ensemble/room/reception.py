@@ -135,7 +135,8 @@ class Reception:
             return
         device.next_word = room.now + _WORD_EVERY_S
         if part := seats.part_of(name):
-            room.send(name, Seat(playing=True, name=part.settings.name, plays=part.settings.plays))
+            own, role = part.settings, room.role_of(name)
+            room.send(name, Seat(playing=True, name=own.name, plays=own.plays, role=role))
             return
         if first_word:
             room.say(f"{name} has no seat. {seats.why_no_seat()}")

@@ -76,6 +76,10 @@ class Room:
         chord = self._borrower.chord_at(time) if self._borrower else None
         return chord or Chord.on(1, self.beat.scale)
 
+    def role_of(self, device: str) -> str:
+        """The role that the activity with the beat gives a player, if any."""
+        return self._borrower.role_of(device) if self._borrower else ""
+
     def receive(self, topic: str, payload: bytes, now: float) -> None:
         """Take one message."""
         self.now = now
@@ -121,9 +125,13 @@ class Room:
         """Bring the sound, the devices and the observers up to date with the seats."""
         self.revision += 1
         self._set_seats_sounds()
+        self.tell_devices()
+        self.observers.tell(lambda observer: observer.on_change())
+
+    def tell_devices(self) -> None:
+        """Have each device told of its seat at the next tick."""
         for device in self.devices.values():
             device.next_word = min(device.next_word, self.now)
-        self.observers.tell(lambda observer: observer.on_change())
 
     def lend_beat(self, borrower: Observer, loan: Loan) -> None:
         """Run the beat as an activity wants. There is only one, so whoever had it is ended."""

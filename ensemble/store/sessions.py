@@ -97,11 +97,11 @@ def results(db: Connection, among: Sequence[Visit], kind: str) -> list[Result]:
 
 
 def others_accents(db: Connection, visit: Visit) -> list[float]:
-    """When the session's other players made their notes. A sweep along a harp has no accents."""
+    """When the other players made their notes. A harp and a carried tune have no accents."""
     query = """
         SELECT t FROM events JOIN wearers ON wearer = id
         WHERE session = ? AND kind = 'note' AND id NOT IN (SELECT value FROM json_each(?))
-        AND json_extract(fields, '$.plays') IS NOT 'reach'
+        AND coalesce(json_extract(fields, '$.plays'), '') NOT IN ('reach', 'song')
     """
     return [row["t"] for row in db.execute(query, (visit.session, json.dumps(visit.wearers)))]
 

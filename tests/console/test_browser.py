@@ -18,7 +18,19 @@ from tests.support.live import CuedWatch, LiveRoom, free_port, lan_room, until
 from tests.support.needs import needs
 
 AXE = Path(__file__).parents[1] / "node_modules/axe-core/axe.min.js"
-PAGES = ("room", "teach", "routines", "stage", "solo", "walk", "pace", "day", "check", "progress")
+PAGES = (
+    "room",
+    "teach",
+    "songs",
+    "routines",
+    "stage",
+    "solo",
+    "walk",
+    "pace",
+    "day",
+    "check",
+    "progress",
+)
 
 
 def press(page, name):
@@ -141,6 +153,7 @@ def test_every_page_works_and_has_no_serious_accessibility_fault(tmp_path):
         steps = {
             "room": ["Sounds", "Silence all", "Sound on again", "Close", "✓ Ann", "Close"],
             "progress": ["Rename or merge Ann", "Close", "Erase Ann", "Close"],
+            "songs": ["More: Ode to Joy", "Listen", "Stop", "Close", "Play: Ode to Joy"],
             "routines": ["Play All together"],
             "solo": ["Start improvising", "Record a layer", "Stop"],
             "walk": ["Add a simulated walker", "Start walking", "Stop"],

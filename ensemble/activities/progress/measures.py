@@ -9,6 +9,7 @@ from scipy.ndimage import gaussian_filter1d
 from ensemble.motion.recording import Floats, Recording
 from ensemble.motion.resample import resample
 from ensemble.motion.tilt import HZ, angles
+from ensemble.music.notes import CARRIED
 from ensemble.store.visits import Fields
 
 _ACTIVE = 0.25
@@ -19,10 +20,15 @@ _TREMOR_WINDOW = round(2.5 * HZ)
 _TREMOR_NEEDS_HZ = 40
 
 
+def is_a_movement(note: Fields) -> bool:
+    """Whether a note stands for one movement, as a harp's steps and a carried tune's do not."""
+    return note.get("plays") not in ("reach", CARRIED)
+
+
 def of_events(events: Sequence[tuple[str, Fields]]) -> Fields:
     """The measures of a player's notes, misses, whole movements and routines."""
     notes = [fields for kind, fields in events if kind == "note"]
-    timed = [note for note in notes if note.get("plays") != "reach"]
+    timed = [note for note in notes if is_a_movement(note)]
     whole = [fields for kind, fields in events if kind == "repetition"]
     # One movement along a harp plays many notes, and is one repetition.
     counts = Counter(note["gesture"] for note in timed)

@@ -3,7 +3,7 @@
 from sqlite3 import Connection
 
 from ensemble.activities import offered
-from ensemble.activities.progress.measures import of_events, of_motion, together
+from ensemble.activities.progress.measures import is_a_movement, of_events, of_motion, together
 from ensemble.store import sessions
 from ensemble.store.visits import Fields, Visit
 
@@ -37,9 +37,7 @@ def _measured(db: Connection, visit: Visit) -> Visit:
         return visit
     events = sessions.events(db, visit.wearers, "note", "miss", "repetition", "routine")
     accents = [
-        fields["moved_at"]
-        for kind, fields in events
-        if kind == "note" and fields.get("plays") != "reach"
+        fields["moved_at"] for kind, fields in events if kind == "note" and is_a_movement(fields)
     ]
     of_the_rest = old if same_playing else _of_motion_and_company(db, visit, accents)
     marks = {"method": _METHOD, "wearers": visit.wearers}

@@ -1,3 +1,3 @@
-"""Song: the group plays a written piece, cued from the Stage."""
+"""Song: the group leads a song, plays along with one, or follows a routine."""
 
-PAGES = {"routines": "Routines", "stage": "Stage"}
+PAGES = {"songs": "Songs", "routines": "Routines", "stage": "Stage"}

@@ -1,0 +1,75 @@
+// The Songs page: choose a song and how to play it, bring one in, or type one.
+import { get, post, room, upload } from "../api.js";
+import { attempt, button, card, field, filePicker, fill, h, select, setText, toast } from "../ui.js";
+import { songEditor } from "./song-editor.js";
+import { songSettings } from "./song-settings.js";
+
+const HOWS = [
+  ["note", "The players lead, a note for each movement"],
+  ["bar", "The players lead, a bar for each movement"],
+  ["phrase", "The players lead, a phrase for each movement"],
+  ["along", "Play along with the band"],
+];
+
+export default function () {
+  const how = select(HOWS, (value) => sessionStorage.setItem("song-how", value));
+  how.value = sessionStorage.getItem("song-how") ?? "note";
+  const search = h("input", { type: "search", oninput: () => show() });
+  const [list, playing] = [h("div.tiles"), h("span")];
+  const nowPlaying = h("div.warning.row.spread", { hidden: true }, playing, button("Stop the song", () => post("songs/play")));
+  const editor = songEditor(load);
+  let songs = [];
+
+  async function play(song) {
+    await post("songs/play", how.value === "along" ? { song, how: "along" } : { song, unit: how.value });
+    location.hash = "stage";
+  }
+
+  function tile({ id, title, about, metre, key, problem }) {
+    const named = (text, action, style = "") => button(text, action, style, { "aria-label": `${text}: ${title}` });
+    return card(title,
+      problem ? h("p.warning", problem) : h("p.quiet.small", [about, `${key}, ${metre}`].filter(Boolean).join(" ")),
+      h("div.row",
+        !problem && [named("Play", () => play(id), ".main"), named("Listen", () => post("songs/play", { song: id, how: "along" }))],
+        named("More", () => songSettings(id, editor, load))));
+  }
+
+  function show() {
+    const wanted = search.value.trim().toLowerCase();
+    const found = songs.filter(({ title, about }) => `${title} ${about ?? ""}`.toLowerCase().includes(wanted));
+    fill(list, found.length ? found.map(tile) : h("p.quiet", "No song has those words. You can add one below."));
+  }
+
+  async function load() {
+    ({ songs } = await get("songs"));
+    songs.sort((a, b) => b.own - a.own);
+    show();
+  }
+
+  async function add(file) {
+    const { title } = await upload("songs/file", file);
+    toast(`${title} is in the list.`);
+    search.value = "";
+    await load();
+  }
+
+  const ondrop = async (event) => {
+    event.preventDefault();
+    for (const file of [...event.dataTransfer.files]) await attempt(add)(file);
+  };
+  attempt(load)();
+  return {
+    content: h("div.stack", { ondragover: (event) => event.preventDefault(), ondrop },
+      h("div.row.spread", h("h1", "Songs"), h("div.row", field("How to play it", how), field("Find a song", search))),
+      nowPlaying,
+      list,
+      h("div.halves",
+        card("Add a song", h("p", "Drop a MIDI, karaoke or MusicXML file anywhere on this page."), filePicker("Or choose one", add, { multiple: true })),
+        editor.content)),
+    update() {
+      const { song } = room.state.views;
+      nowPlaying.hidden = !song || song.done;
+      setText(playing, song ? `Playing: ${song.title}` : "");
+    },
+  };
+}

@@ -1,0 +1,88 @@
+"""What leading a song and playing along with one share."""
+
+from bisect import bisect_right
+from collections import Counter, deque
+from typing import Any
+
+from ensemble.music.scales import KEYS
+from ensemble.music.songs.band import BandNote, accompany, instruments_of, style_for
+from ensemble.music.songs.phrases import phrase_starts
+from ensemble.music.songs.song import Song
+from ensemble.room.beat import Loan
+from ensemble.room.observer import Observer
+from ensemble.room.room import Room
+from ensemble.sound.commands import BACKING, Strike
+
+_LONGEST_S = 4.0
+_MOST_BARS_BEFORE = 4
+"""A file's own long introduction is cut short, so that nobody waits for the tune."""
+
+
+class Performance(Observer):
+    """One song, once through. The room is in its key for as long as it lasts."""
+
+    how = ""
+
+    def __init__(self, room: Room, song: Song) -> None:
+        self.room, self.song = room, song
+        style = style_for(song)
+        self.instruments = instruments_of(style)
+        since = song.melody[0].beat - _MOST_BARS_BEFORE * song.beats_in_bar
+        self.band = deque(note for note in accompany(song, style) if note.beat >= since)
+        """The accompaniment that is still to come."""
+        self.first_beat = min(self.band[0].beat if self.band else 0, song.melody[0].beat)
+        self.phrases = phrase_starts(song)
+        self.played: Counter[str] = Counter()
+        """Each device's notes, until they have been reported."""
+        self.done = False
+
+    def borrow(self, music: dict[str, object], on_strokes: tuple[str, ...]) -> None:
+        """Take the room's beat, in the song's key, metre and tempo. The band is the pulse."""
+        song = self.song
+        key = {"key": KEYS[song.tonic], "scale": "minor" if song.minor else "major"}
+        pace = {"tempo": song.tempo / song.pulse, "pulse": False}
+        bar = max(round(song.beats_in_bar / song.pulse), 1)
+        self.room.lend_beat(self, Loan(key | pace | music, bar=bar, on_strokes=on_strokes))
+
+    def sound(self, note: BandNote, at: float, beat_s: float) -> None:
+        """Play a note of the band."""
+        seconds = min(note.beats * beat_s, _LONGEST_S)
+        self.room.strike(Strike(at, BACKING, note.sound, note.pitch, note.strength, seconds))
+
+    def finish(self) -> None:
+        """The song is over, and the room has its own beat again."""
+        self.done = True
+        self.close()
+        self.room.return_beat(self)
+        self.room.tell_devices()
+
+    def on_silence(self) -> None:
+        """Silence ends the song."""
+        self.finish()
+
+    def on_handover(self, device: str) -> None:
+        """Report what a device's wearer played, once."""
+        if notes := self.played.pop(device, 0):
+            self.room.report(
+                device, "song", {"title": self.song.title, "how": self.how, "notes": notes}
+            )
+
+    def close(self) -> None:
+        """Report what each player played."""
+        for device in list(self.played):
+            self.on_handover(device)
+
+    def shown(self, beat: float) -> dict[str, Any]:
+        """How far the song has come, with the words of the phrase that holds a beat."""
+        song = self.song
+        edges = [song.melody[note].beat for note in self.phrases]
+        phrase = max(bisect_right(edges, beat) - 1, 0)
+        since, until = [*edges, song.ends][phrase : phrase + 2]
+        sung = [syllable for syllable in song.lyrics if since <= syllable.beat < until]
+        return {
+            "title": song.title,
+            "how": self.how,
+            "done": self.done,
+            "share": min(max(beat / song.ends, 0), 1),
+            "words": [{"text": syllable.text, "sung": syllable.beat <= beat} for syllable in sung],
+        }

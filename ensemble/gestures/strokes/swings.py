@@ -20,7 +20,8 @@ _TURNED_BACK, _NEARLY_HOME, _FALSE_START = 0.38, 0.4, 0.22
 _REBOUND_SHARE, _RISING = 0.13, 0.9
 _WHEN_SLOWING = 1.5
 """How many times further a first stroke must go if it is slowing down."""
-_SUNK_M = 0.05
+_SUNK_M, _BELIEVED_M = 0.05, 0.2
+"""A height can be far out, so one rest counts for no more than `_BELIEVED_M`."""
 _SAME_WAY, _ACROSS = 0.5, 0.4
 """Cosines against the line."""
 
@@ -98,7 +99,7 @@ class Swings:
     def came_to_rest(self, height_m: float) -> None:
         """An arm that was lowered and rests there is at home, so that lifting it is a stroke."""
         assert self._line
-        self._line.rises_m += height_m
+        self._line.rises_m += min(max(height_m, -_BELIEVED_M), _BELIEVED_M)
         if self._line.rises_m < -_SUNK_M and not self.many_ways:
             self._line.way, self._line.rises_m = -self._line.way, -self._line.rises_m
             self.phase = Phase.HOME

@@ -37,5 +37,5 @@ def test_a_real_arm_plays_a_song_from_end_to_end(tmp_path):
     tune = [tone.pitch for tone in library.load(library.add(SONG.encode(), "ours")).melody]
     with LiveRoom("--song", tmp_path / "ours.txt") as room:
         room.client.stream("a", arm, speed=2)
-        until(lambda: room.state["views"]["song"]["done"], 60)
+        until(lambda: room.http.get("/api/state").json()["views"]["song"]["done"], 60, 0.5)
         assert [note["pitch"] for note in room.notes()][: len(tune)] == tune

@@ -193,3 +193,11 @@ def test_parkinsonian_rests_are_silent_and_their_pointing_plays():
     assert np.divide(*found["silent rests"]) >= 0.85
     assert np.divide(*found["with strong tremor"]) >= 5 / 6
     assert found["with strong tremor, f1"] > 0.85
+
+
+@shared
+def test_one_wrong_height_does_not_move_the_notes_to_the_way_back():
+    [stream] = [s for s in real.streams("uci_physio") if s.name == "s3_shoulder_abduction"]
+    repetitions, t = stream.repetitions, stream.recording.t
+    part = stream.recording[(t >= repetitions[2][1] + 0.3) & (t < repetitions[9][1] + 0.5)]
+    assert real.ours(part) == pytest.approx([start for start, *_ in repetitions[3:10]], abs=0.3)

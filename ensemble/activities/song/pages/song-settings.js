@@ -39,7 +39,7 @@ export async function songSettings(song, editor, onchange) {
     fill(controls,
       menu("Pitch", "transpose", upTo(25, -12).reverse().map((n) => [n, moved(n)])),
       field("Tempo", tempo),
-      menu("The band plays a", "style", styles.map((style) => [style, titled(style)]), String),
+      menu("Style", "style", [["", "To suit the song"], ...styles.map((style) => [style, titled(style)])], String),
       menu("The tune is in", "track", first.tracks.map(({ track, name, notes }) => [track, `${name || `Track ${track}`} (${notes} notes)`])),
       menu("Verse", "verse", upTo(first.verses, 1).map((n) => [n, `Verse ${n}`])));
   }

@@ -33,7 +33,7 @@ export function songCheer(players, song) {
 
 // A figure that lifts its arm with each of the player's notes, and shows how while it is awaited.
 export function figure() {
-  const body = h("div.figure", h("i.head"), h("i.trunk"), h("i.arm"));
+  const body = h("span.figure", h("i.head"), h("i.trunk"), h("i.arm"));
   body.show = (song, device) => {
     body.hidden = !song;
     body.classList.toggle("awaited", Boolean(song?.waiting) && song.turn === device);

@@ -15,7 +15,7 @@ export default function () {
   const how = select(HOWS, (value) => sessionStorage.setItem("song-how", value));
   how.value = sessionStorage.getItem("song-how") ?? "note";
   const search = h("input", { type: "search", oninput: () => show() });
-  const [list, playing] = [h("div.tiles"), h("span")];
+  const [list, playing] = [h("div.tiles.songs"), h("span")];
   const nowPlaying = h("div.warning.row.spread", { hidden: true }, playing, button("Stop the song", () => post("songs/play")));
   const editor = songEditor(load);
   let songs = [];
@@ -28,7 +28,7 @@ export default function () {
   function tile({ id, title, about, metre, key, problem }) {
     const named = (text, action, style = "") => button(text, action, style, { "aria-label": `${text}: ${title}` });
     return card(title,
-      problem ? h("p.warning", problem) : h("p.quiet.small", [about, `${key}, ${metre}`].filter(Boolean).join(" ")),
+      problem ? h("p.warning", problem) : h("p.quiet.small", [about, `${key}, ${metre}`].filter(Boolean).join(" · ")),
       h("div.row",
         !problem && [named("Play", () => play(id), ".main"), named("Listen", () => post("songs/play", { song: id, how: "along" }))],
         named("More", () => songSettings(id, editor, load))));

@@ -81,6 +81,7 @@ export default function () {
       setText(words, cheer(state, routine, song));
       stop.hidden = !routine;
       stopSong.hidden = !song;
+      dots.hidden = song?.how === "lead" && !song.done;
       tryIt.hidden = state.players.length > 0;
       panel.show(song);
       setText(silence, state.silenced ? "Sound on again" : "Silence all");

@@ -8,6 +8,7 @@ from importlib import import_module
 
 import typer.main
 from fastapi import FastAPI
+from starlette.routing import WebSocketRoute
 
 import ensemble
 from ensemble.cli.main import app
@@ -36,7 +37,7 @@ def routes():
         is_web = "routes" in module.name or ".console." in module.name
         if is_web and (router := getattr(import_module(module.name), "router", None)):
             web.include_router(router)
-            sockets |= {f"WS {r.path}": {} for r in router.routes if not hasattr(r, "methods")}
+            sockets |= {f"WS {r.path}": {} for r in router.routes if isinstance(r, WebSocketRoute)}
     described, found = web.openapi(), {}
     for path, methods in described["paths"].items():
         for method, route in methods.items():

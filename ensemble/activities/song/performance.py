@@ -54,7 +54,6 @@ class Performance(Observer):
         self.done = True
         self.close()
         self.room.return_beat(self)
-        self.room.tell_devices()
 
     def on_silence(self) -> None:
         """Silence ends the song."""
@@ -68,7 +67,8 @@ class Performance(Observer):
             )
 
     def close(self) -> None:
-        """Report what each player played."""
+        """Report what each player played, and let the devices know that it is over."""
+        self.room.tell_devices()
         for device in list(self.played):
             self.on_handover(device)
 

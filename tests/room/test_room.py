@@ -120,6 +120,7 @@ def test_a_sixth_is_told_why_and_plays_when_a_seat_is_free():
         "name": "Player 1",
         "reason": "",
         "plays": "gestures",
+        "role": "",
     }
 
 

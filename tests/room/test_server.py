@@ -81,8 +81,8 @@ def test_sync_onsets_lie_on_the_grid_and_ctrl_c_leaves_a_whole_wav_and_no_proces
     wav, setup = tmp_path / "mix.wav", tmp_path / "setup.toml"
     wav.write_bytes(b"an earlier recording")
     setup.write_text(
-        "tempo = 97\npulse = false\nfollow = false\n"
-        '[[players]]\nsounds = {flick_up = "claves", forward = "rim"}'
+        "tempo = 97\npulse = false\n[[players]]\nfollow = false\n"
+        'sounds = {flick_up = "claves", forward = "rim"}'
     )
     with LiveRoom(setup, "--record", wav) as room:
         children = psutil.Process(room.process.pid).children()

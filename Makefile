@@ -3,13 +3,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 PEERS := .venv-peers/bin
 
-.PHONY: demo test lint starter activities bench
+.PHONY: demo test test-slow lint starter activities bench
 
 demo: .venv/ready
 	$(BIN)/ensemble demo $(ARGS)
 
 test: .venv/ready tests/node_modules/ready
-	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
+	$(BIN)/pytest -n 3 --dist worksteal -m 'not slow' $(ARGS)
+
+test-slow: .venv/ready tests/node_modules/ready
+	$(BIN)/pytest -n 3 --dist worksteal -m slow $(ARGS)
 
 lint: .venv/ready node_modules/ready
 	$(BIN)/ruff check .

@@ -8,6 +8,8 @@ import sysconfig
 import venv
 from pathlib import Path
 
+import pytest
+
 from ensemble.activities import ACTIVITIES
 from tests.support.live import LiveRoom
 
@@ -67,6 +69,7 @@ def test_help_loads_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 
+@pytest.mark.slow
 def test_the_wheel_runs_the_demo_and_the_console_outside_the_checkout(tmp_path):
     """The new environment borrows this one's dependencies, without the link to the checkout."""
     subprocess.run(

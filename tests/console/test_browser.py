@@ -118,6 +118,7 @@ def test_a_new_user_teaches_maps_plays_saves_restarts_and_finds_it_again(tmp_pat
 
 @needs("chromium")
 @pytest.mark.skipif(not AXE.exists(), reason="needs axe-core, which `make test` installs with npm")
+@pytest.mark.slow
 def test_every_page_works_and_has_no_serious_accessibility_fault(tmp_path):
     (tmp_path / "day.csv").write_text(
         "time,acc_mg\n"

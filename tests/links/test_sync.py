@@ -1,6 +1,7 @@
 """Five watches with 0 to 80 ms of delay each way and 100 ppm of drift, on virtual time."""
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -30,6 +31,7 @@ def play(jitter_s, answers=True):
     return room, np.abs(errors)
 
 
+@pytest.mark.slow
 def test_clocks_cues_and_slots_hold_under_jitter():
     (room, errors), (calm, _) = play(0.08), play(0)
     cued = {}

@@ -48,6 +48,7 @@ def onsets(path):
 
 @shared
 @needs("mosquitto")
+@pytest.mark.slow
 def test_five_real_people_play_through_both_brokers_in_both_modes(tmp_path):
     splits = {person: taught(takes_of("gestures/gyronics", person), 3) for person in PEOPLE}
     model = train([take for first, _ in splits.values() for take in first])

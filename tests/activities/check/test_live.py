@@ -10,6 +10,7 @@ from tests.support.live import CuedWatch, LiveRoom, result, until
 from tests.support.movements import swinging
 
 
+@pytest.mark.slow
 def test_the_self_check_rewards_each_movement_and_is_kept():
     moves = {"Reaching": (FORWARD, 0.3), "Drinking": (PITCH, 1.0), "Turning": (ROLL, 1.5)}
     with LiveRoom() as room, ThreadPoolExecutor() as pool:

@@ -37,6 +37,7 @@ def listen(path):
 
 
 @shared
+@pytest.mark.slow
 def test_the_more_active_day_is_faster_brighter_and_more_consonant_and_always_the_same(tmp_path):
     week = DATA / "days/ggir/week_60s.csv.gz"
     full = [day for day in read_days(week, Reading()).days.values() if day.coverage > 0.9]

@@ -2,6 +2,8 @@
 
 import subprocess
 
+import pytest
+
 from ensemble import (
     load_model,
     read_takes,
@@ -35,6 +37,7 @@ def test_the_commands_train_evaluate_and_recognize(tmp_path):
     assert "one of the takes" in refusal("train", takes, "--out", takes)
 
 
+@pytest.mark.slow
 def test_record_leads_through_takes_with_a_redo(tmp_path):
     port = free_port()
     command = [

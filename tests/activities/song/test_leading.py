@@ -120,6 +120,15 @@ def test_playing_along_fits_the_chord_while_the_band_keeps_its_tempo(plays):
     )
 
 
+@pytest.mark.parametrize("plays", ["strokes", "reach", "gestures"])
+def test_each_way_leads_a_note_at_a_time_and_is_given_back(plays):
+    world, leading = led(SHORT, players=[{"plays": plays}])
+    world.stream(Watch("a"), lifts(5 + 1.4 * np.arange(len(SHORT.melody)), 25))
+    assert heard(world.run(24)) == pitches(SHORT)
+    assert leading.done
+    assert world.room.seats.parts[0].settings.plays == plays
+
+
 def test_silence_ends_a_song():
     world, leading = led(SHORT)
     world.stream(Watch("a"), lifts([5], 12))

@@ -39,3 +39,21 @@ def test_a_real_arm_plays_a_song_from_end_to_end(tmp_path):
         room.client.stream("a", arm, speed=2)
         until(lambda: room.http.get("/api/state").json()["views"]["song"]["done"], 60, 0.5)
         assert [note["pitch"] for note in room.notes()][: len(tune)] == tune
+
+
+@needs("chromium")
+def test_a_draft_outlives_a_mistake_and_a_reload_and_choices_are_remembered():
+    with LiveRoom() as room, browser_page() as page:
+        page.goto(f"{room.url}/#songs")
+        typed, save = page.get_by_role("textbox"), page.get_by_role("button", name="Save song")
+        typed.fill(f"{SONG} | X")
+        save.click()
+        expect(page.get_by_role("alert").filter(has_text="X")).to_be_visible()
+        page.reload()
+        expect(typed).to_have_value(f"{SONG} | X")
+        typed.fill(SONG)
+        save.click()
+        page.get_by_role("button", name="More: <b>Ours</b>").click()
+        page.get_by_role("combobox", name="Pitch").select_option("2")
+        expect(page.get_by_text("In D major")).to_be_visible()
+        assert library.listing()[0]["key"] == "D major"

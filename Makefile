@@ -9,10 +9,11 @@ demo: .venv/ready
 	$(BIN)/ensemble demo $(ARGS)
 
 test: .venv/ready tests/node_modules/ready
-	$(BIN)/pytest -n 3 --dist worksteal -m 'not slow' $(ARGS)
+	$(BIN)/pytest -n 3 --dist worksteal -m 'not slow and not alone' $(ARGS)
 
 test-slow: .venv/ready tests/node_modules/ready
 	$(BIN)/pytest -n 3 --dist worksteal -m slow $(ARGS)
+	$(BIN)/pytest -m alone $(ARGS)
 
 lint: .venv/ready node_modules/ready
 	$(BIN)/ruff check .

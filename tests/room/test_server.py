@@ -215,6 +215,7 @@ def test_a_room_is_claimed_once_and_outlives_a_restart_of_mosquitto(tmp_path):
             assert room.play("a", "forward") == ["forward"]
 
 
+@pytest.mark.alone
 def test_four_play_on_while_one_floods():
     with LiveRoom() as room:
         flooder, stop = room.connect(), threading.Event()

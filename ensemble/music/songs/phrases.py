@@ -2,7 +2,6 @@
 
 from ensemble.music.songs.song import Song
 
-UNITS = ("note", "bar", "phrase")
 _FEWEST_NOTES, _USUAL_NOTES, _MOST_NOTES = 4, 8, 16
 
 

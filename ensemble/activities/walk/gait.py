@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ensemble.activities.walk.strikes import LONGEST_STEP_S, HeelStrike, Impacts, TurningPoints
+from ensemble.activities.walk.impacts import Impacts, Step, Thresholds
+from ensemble.activities.walk.strikes import LONGEST_STEP_S, HeelStrike, TurningPoints
 from ensemble.activities.walk.trunk import Moment, Trunk
 from ensemble.motion.recording import Floats, Recording
 
@@ -28,6 +29,17 @@ class Baseline:
     lean_sd: float
     side_lean: float
     side_sd: float
+    fall: float | None = None
+    drop: float | None = None
+    shake: float | None = None
+    """The usual `Step`, which a baseline that was kept by the first release lacks."""
+
+    @property
+    def thresholds(self) -> Thresholds:
+        """What counts as a step of this person's."""
+        if self.fall is None or self.drop is None or self.shake is None:
+            return Thresholds()
+        return Thresholds.of(Step(self.fall, self.drop, self.shake))
 
 
 class Gait:
@@ -39,7 +51,9 @@ class Gait:
         self.latest: Moment | None = None
         self._trunk = Trunk()
         self._shift: float | None = 0.0
-        self._impacts = Impacts(baseline.step_s) if baseline else Impacts()
+        self._impacts = Impacts(baseline.step_s, baseline.thresholds) if baseline else Impacts()
+        self._landings: list[HeelStrike] = []
+        """The default detector's strikes, whichever detector is heard."""
         self._turning = TurningPoints(baseline.swing if baseline else None)
         self._paper = paper
         self._angles: list[tuple[float, float, float]] = []
@@ -47,15 +61,19 @@ class Gait:
 
     def feed(self, samples: Recording) -> list[tuple[Moment, HeelStrike | None]]:
         """What these samples decide."""
+        if not len(samples):
+            return []
         found = []
         if self._shift is None:
             resume_at = self.latest.t + 2 * LONGEST_STEP_S if self.latest else 0
             self._shift = resume_at - samples.t[0]
         for moment in self._trunk.feed(samples.shifted(self._shift)):
             self.latest = moment
-            # Turning points are always followed, since a baseline needs their swing.
-            turning = self._turning.feed(moment)
-            strike = turning if self._paper else self._impacts.feed(moment)
+            # Both detectors always run, since a baseline sets the thresholds of both.
+            turning, landing = self._turning.feed(moment), self._impacts.feed(moment)
+            if landing:
+                self._landings.append(landing)
+            strike = turning if self._paper else landing
             if strike:
                 self.strikes.append(strike)
             self._moments += 1
@@ -71,17 +89,19 @@ class Gait:
 
     def own_baseline(self) -> Baseline | None:
         """The walk so far as a baseline, once it has enough steps."""
-        _, steps, _ = self._steps()
-        if len(steps) < FEWEST_STEPS:
+        _, steps, _ = _steps(self._landings)
+        if len(steps) < FEWEST_STEPS or not self._angles:
             return None
         _, lean, side = np.array(self._angles).T
         swing = median(self._turning.swings or [2.0])
-        values = (np.median(steps), swing, lean.mean(), lean.std(), side.mean(), side.std())
+        posture = (lean.mean(), lean.std(), side.mean(), side.std())
+        # A limp's steps are long and short by turns, so their median would be one or the other.
+        values = (steps.mean(), swing, *posture, *self._impacts.usual_step())
         return Baseline(*(round(float(value), 3) for value in values))
 
     def results(self) -> dict[str, Any]:
         """The figures of docs/walk.md, with points to plot. Those that need more steps are none."""
-        at, steps, left = self._steps()
+        at, steps, left = _steps(self.strikes)
         t, lean, _ = np.array(self._angles or [(0, 0, 0)]).T
         start = t[0]
         return {
@@ -96,14 +116,16 @@ class Gait:
             "lean": _thinned(t - start, lean),
         }
 
-    def _steps(self) -> tuple[Floats, Floats, np.typing.NDArray[np.bool_]]:
-        """Each step's end, length and whether the left foot ended it, leaving out pauses."""
-        t = np.array([strike.t for strike in self.strikes])
-        left = np.array([strike.side == "left" for strike in self.strikes], bool)
-        steps = np.diff(t)
-        usual = np.median(steps) if len(steps) else 0
-        good = (steps > usual / _ODD_RATIO) & (steps < min(_ODD_RATIO * usual, LONGEST_STEP_S))
-        return t[1:][good], steps[good], left[1:][good]
+
+def _steps(strikes: list[HeelStrike]) -> tuple[Floats, Floats, np.typing.NDArray[np.bool_]]:
+    """Each step's end, length and whether the left foot ended it, leaving out pauses."""
+    t = np.array([strike.t for strike in strikes])
+    left = np.array([strike.side == "left" for strike in strikes], bool)
+    steps = np.diff(t)
+    # Pairs of steps give the usual length, so that a limp's short or long step is not odd.
+    usual = np.median(t[2:] - t[:-2]) / 2 if len(t) > 2 else 0
+    good = (steps > usual / _ODD_RATIO) & (steps < min(_ODD_RATIO * usual, LONGEST_STEP_S))
+    return t[1:][good], steps[good], left[1:][good]
 
 
 def _rhythm(left: Floats, right: Floats) -> dict[str, float | None]:

@@ -34,7 +34,7 @@ class Walking(Observer):
 
     def on_motion(self, device: str, samples: Recording, now: float) -> None:
         """Sound what the samples decide, unless they are too old to be felt as feedback."""
-        if device != self._device:
+        if device != self._device or not len(samples):
             return
         outputs, sync = self._room.observers.find(Outputs), self._room.devices[device].link.sync
         fresh = now - sync.to_room(samples.t[0]) < _FRESH_S

@@ -1,6 +1,5 @@
-"""Heel strikes, found as they happen."""
+"""Heel strikes, their sides, and the paper's way to find them."""
 
-import math
 from collections import deque
 from dataclasses import dataclass
 from statistics import fmean, median
@@ -9,8 +8,6 @@ from typing import NamedTuple
 from ensemble.activities.walk.trunk import HZ, Moment
 
 LONGEST_STEP_S = 1.5
-_LEAST_FALL, _LEAST_DROP = 0.015, 0.3
-"""In m/s and m/s²: more than the sway of standing."""
 _LEAST_SWING_DEG = 0.7
 
 
@@ -60,59 +57,6 @@ class Sides:
         return "left" if self._belief > 0 else "right"
 
 
-class Impacts:
-    """The default detector: a heel strike ends the forward fall, so forward acceleration collapses.
-
-    After Zijlstra and Hof (2003), made causal. It looks only once the body has come down and is
-    being caught. Its thresholds follow the last few steps, and ease when a step is overdue, since
-    the steps of a turn are soft.
-    """
-
-    def __init__(self, step_s: float = 0.55) -> None:
-        self._steps = deque([step_s], maxlen=5)
-        self._sides = Sides()
-        self._recent: deque[tuple[float, float]] = deque(maxlen=round(0.1 * HZ))
-        self._forward = 0.0
-        """The forward acceleration, smoothed."""
-        self._power = 0.0
-        """Its mean square, over about a second."""
-        self._fall = 0.0
-        """The fastest downward speed within this step."""
-        self._usual_fall = 0.0
-        self._last = -math.inf
-
-    def feed(self, moment: Moment) -> HeelStrike | None:
-        """A strike, if this moment decides one."""
-        since_s = moment.t - self._last
-        steps = since_s / median(self._steps)
-        self._follow(moment, steps)
-        # The thresholds shrink from when a step is nearly due, to 0.3 of their size at the least.
-        ease = min(1, max(1 - 2 * (steps - 0.9), 0.3))
-        too_soon = steps < 0.55
-        if too_soon or self._fall < max(0.25 * self._usual_fall * ease, _LEAST_FALL):
-            return None
-        peak, _ = max(self._recent)
-        drop = peak - self._forward
-        caught = moment.rising > -0.65 * self._fall and drop > math.sqrt(self._power) * ease
-        rising_again = moment.rising > self._fall
-        if drop < _LEAST_DROP or not (caught or rising_again):
-            return None
-        drop_began = max(t for value, t in self._recent if value >= self._forward + 0.7 * drop)
-        if since_s < LONGEST_STEP_S:
-            self._steps.append(since_s)
-        self._last = moment.t
-        return HeelStrike(drop_began, moment.seen, self._sides.side(in_step=steps < 1.5))
-
-    def _follow(self, moment: Moment, steps: float) -> None:
-        """Update the running measures, `steps` usual steps after the last strike."""
-        self._sides.watch(moment)
-        self._forward += (moment.forward - self._forward) * 0.6
-        self._recent.append((self._forward, moment.t))
-        self._power += (self._forward**2 - self._power) / HZ
-        self._usual_fall = max(self._usual_fall * (1 - 1 / HZ), -moment.rising)
-        self._fall = max(self._fall * (1 - 2 / HZ), -moment.rising) if steps > 0.4 else 0
-
-
 class _Turn(NamedTuple):
     lean: float
     is_maximum: bool
@@ -125,6 +69,11 @@ class TurningPoints:
     point where x is negative, and only there does xy tell a maximum from a minimum. One that is
     too close in size to the last is rejected, by half of the baseline's usual `swing`. With no
     baseline that is learnt as the walk goes on.
+
+    Departures: the paper gives no size for that threshold and tells no sides, so both are ours. We
+    take its "rotation on the sagittal plane" as the forward lean, which turns twice in a step, so
+    there are about two cues a step. It may mean the sideways lean, which turns once and scores
+    better (docs/walk.md).
     """
 
     def __init__(self, swing: float | None = None) -> None:

@@ -29,12 +29,30 @@ class Moment:
     """With `forward`, the level acceleration in m/s²."""
     rising: float
     """The vertical speed in m/s."""
+    surge: float
+    sway: float
+    """The speeds forward and to the left in m/s, about their recent means."""
+    height: float
+    """In m, about its recent mean."""
     turning: float
     """The rate of turn to the left, in °/s."""
     lean: float
     """The sagittal angle in degrees; forward is positive."""
     side_lean: float
     """To the left is positive."""
+
+
+class _Swing:
+    """The integral of a rate, without its drift."""
+
+    def __init__(self) -> None:
+        self._mean = self._sum = 0.0
+
+    def add(self, rate: float) -> float:
+        """The integral after one more frame."""
+        self._mean += (rate - self._mean) / HZ
+        self._sum += (rate - self._mean - 3 * self._sum) / HZ
+        return self._sum
 
 
 class Trunk:
@@ -50,6 +68,7 @@ class Trunk:
         self._weight = G
         self._rising = 0.0
         self._evidence = np.zeros(3)
+        self._surge, self._sway, self._height = _Swing(), _Swing(), _Swing()
 
     def feed(self, samples: Recording) -> list[Moment]:
         """The moments that these samples complete."""
@@ -80,12 +99,16 @@ class Trunk:
         ahead = self._evidence + _FACE_OUT
         forward = _unit(ahead - (ahead @ up) * up)
         left = _cross(up, forward)
+        to_front, to_left = float(level @ forward), float(level @ left)
         return Moment(
             t,
             seen,
-            float(level @ forward),
-            float(level @ left),
+            to_front,
+            to_left,
             self._rising,
+            self._surge.add(to_front),
+            self._sway.add(to_left),
+            self._height.add(self._rising),
             float(gyro @ up),
             _tilt(up, forward),
             _tilt(up, left),

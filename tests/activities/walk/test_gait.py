@@ -1,13 +1,18 @@
 """A walk's strikes and results."""
 
+from dataclasses import asdict
+
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from ensemble import Recording
-from ensemble.activities.walk.gait import Gait
-from tests.activities.walk.simulated import STRIKES, WALK, walked
+from ensemble.activities.walk.gait import Baseline, Gait
+from ensemble.activities.walk.impacts import Thresholds
+from ensemble.activities.walk.simulator import walker
+from tests.activities.walk.simulated import STRIKES, WALK, softened, walked
 
 
 @settings(max_examples=8)
@@ -24,12 +29,55 @@ def test_strikes_depend_on_neither_batches_nor_the_way_up(batch, seed):
 
 def test_a_walks_results_recover_what_was_planted():
     found = walked(WALK).results()
-    expected = {
-        "cadence": 105,
-        "variability_pct": 1.5,
-        "angle_mean_deg": 5,
-        "angle_sd_deg": 1.06,
-    }
-    assert {name: found[name] for name in expected} == pytest.approx(expected, abs=1.3)
+    assert found["cadence"] == pytest.approx(105, abs=1.3)
+    assert found["variability_pct"] == pytest.approx(1.5, abs=0.6)
+    assert found["angle_mean_deg"] == pytest.approx(5, abs=0.7)
+    assert found["angle_sd_deg"] == pytest.approx(1.06, abs=0.25)
     assert found["symmetry_pct"] == pytest.approx(90.5, abs=3.5)
     assert len(walked(WALK, paper=True).strikes) == pytest.approx(2 * len(STRIKES), abs=4)
+
+
+def test_an_empty_batch_changes_nothing():
+    gait = Gait()
+    assert gait.feed(WALK[:0]) == []
+    gait.restart()
+    assert gait.feed(WALK[:0]) == []
+    gait.feed(WALK)
+    assert gait.strikes == walked(WALK).strikes
+
+
+@pytest.mark.parametrize(("cadence", "limp"), [(45, 0), (70, 0.5), (150, 0)])
+def test_each_step_sounds_once_at_any_pace(cadence, limp):
+    recording, strikes = walker(25, cadence, limp)
+    gait = walked(recording)
+    assert [s.t for s in gait.strikes[-10:]] == pytest.approx(strikes[-10:], abs=0.12)
+    assert gait.results()["cadence"] == pytest.approx(cadence, rel=0.03)
+
+
+def shaken(recording, size, hz=5):
+    shake = size * np.sin(2 * np.pi * hz * recording.t)[:, None] * [0.5, 0.6, 1]
+    return Recording(recording.t, recording.acc + shake, recording.gyro)
+
+
+@pytest.mark.parametrize("hz", [3.5, 5, 7])
+def test_trembling_on_the_spot_is_silent_once_the_filters_have_settled(hz):
+    standing = Recording.at_rate(np.tile([9.8, 0, 0], (1000, 1)), 100)
+    assert [s for s in walked(shaken(standing, 2, hz)).strikes if s.t > 2] == []
+
+
+def test_a_baseline_sets_the_thresholds():
+    soft, strong = (walked(softened(share)).own_baseline().thresholds for share in (0.25, 1))
+    assert soft.fall < Thresholds().fall < strong.fall
+    assert soft.drop < Thresholds().drop < strong.drop
+
+
+def test_a_baseline_is_the_same_whichever_detector_is_chosen():
+    ours, paper = (walked(WALK, paper=paper).own_baseline() for paper in (False, True))
+    assert (paper.step_s, paper.thresholds) == (ours.step_s, ours.thresholds)
+    assert ours.step_s == pytest.approx(60 / 105, abs=0.01)
+
+
+def test_a_baseline_of_the_first_release_has_the_default_thresholds():
+    kept = dict(list(asdict(walked(WALK).own_baseline()).items())[:6])
+    assert Baseline(**kept).thresholds == Thresholds()
+    assert len(walked(WALK, baseline=Baseline(**kept)).strikes) == len(STRIKES)

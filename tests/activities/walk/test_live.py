@@ -11,7 +11,7 @@ from ensemble.room.observer import Observer
 from ensemble.sound.commands import BACKING, CHANNELS, PREVIEW, PULSE
 from ensemble.store import sessions
 from ensemble.store.database import opened
-from tests.activities.walk.simulated import STRIKES, WALK, walked
+from tests.activities.walk.simulated import STRIKES, WALK, softened, walked
 from tests.support.clinic import last_visits
 from tests.support.virtual import VirtualRoom, Watch
 
@@ -29,6 +29,17 @@ def test_a_live_walk_has_its_tones_and_a_faster_beat_heard_and_felt():
     assert np.diff(beats) == pytest.approx(baseline.step_s / 1.1, abs=1e-4)
     assert sensor.on("cue")[-1]["period"] == pytest.approx(baseline.step_s / 1.1, abs=1e-3)
     assert not room.notes
+
+
+def test_a_soft_walker_is_heard_live_thanks_to_their_baseline():
+    def tones(baseline):
+        room = VirtualRoom()
+        room.stream(Watch("back"), softened(0.15))
+        room.run(0.5).room.add("walk", Walking(room.room, "back", WalkSettings(), baseline))
+        return len(room.run(10).strikes(BACKING, PREVIEW))
+
+    assert tones(None) == 0
+    assert tones(walked(softened(0.25)).own_baseline()) == pytest.approx(14, abs=1)
 
 
 def walking_with_a_watch(**chosen):

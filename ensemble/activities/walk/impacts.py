@@ -6,15 +6,17 @@ from dataclasses import dataclass
 from statistics import median
 from typing import NamedTuple
 
+import numpy as np
+
 from ensemble.activities.walk.stride import LONGEST_STRIDE_S, Stride
 from ensemble.activities.walk.strikes import HeelStrike, Sides
 from ensemble.activities.walk.trembling import ABOVE_USUAL, Trembling
 from ensemble.activities.walk.trunk import HZ, Moment
 
-_SOONEST, _DUE, _STOPPED = 0.6, 0.9, 2.0
-"""In usual steps after a strike: when the next may come, is due, and is no longer awaited."""
-_STRICTEST, _SOFTEST = 1.5, 0.1
-"""What the running thresholds are multiplied by, for an early step and for a late one."""
+_SOONEST, _STOPPED = 0.6, 2.0
+"""In usual steps after a strike: when the next may come, and when it is no longer awaited."""
+_EASE = ((0.7, 0.9, 1.05, 1.1), (2.5, 1.0, 0.7, 0.1))
+"""Times in usual steps, and what the running thresholds are then multiplied by."""
 _CAUGHT = 0.65
 """The share of its fastest to which a fall has slowed once a leg takes the weight."""
 _SWAY_FALL, _SWAY_DROP = 0.015, 0.3
@@ -37,7 +39,7 @@ class Thresholds:
     """What counts as a step. The defaults are for somebody who has no baseline."""
 
     fall: float = 0.025
-    drop: float = 0.6
+    drop: float = 0.5
     """With `fall`, the least for a first step from standing. Those that follow need less."""
     shake: float = 2.8
     """Any more is trembling."""
@@ -50,7 +52,7 @@ class Thresholds:
         """
         return cls(
             fall=max(min(0.5 * usual.fall, 0.03), _SWAY_FALL),
-            drop=max(min(0.8 * usual.drop, 0.7), _SWAY_DROP),
+            drop=max(min(0.7 * usual.drop, 0.6), _SWAY_DROP),
             shake=max(ABOVE_USUAL * usual.shake, 2.5),
         )
 
@@ -91,7 +93,7 @@ class Impacts:
         self._stride.watch(moment)
         self._trembling.watch(moment, steady=self._stride.steady)
         self._sides.watch(moment)
-        steps = 2 * (moment.t - self._last) / self._stride.seconds
+        steps = (moment.t - self._last) / self._step_s
         now = self._follow(moment, steps)
         if steps < _SOONEST or self._trembling.now or not self._lands(moment, now.drop, steps):
             return None
@@ -106,6 +108,10 @@ class Impacts:
         """The middle size of the latest steps, of which there must be some."""
         return Step(*(median(sizes) for sizes in zip(*self._steps, strict=True)))
 
+    @property
+    def _step_s(self) -> float:
+        return self._stride.seconds / 2
+
     def _follow(self, moment: Moment, steps: float) -> _Seen:
         """Update the running measures, `steps` usual steps after the last strike."""
         self._forward += (moment.forward - self._forward) * 0.6
@@ -114,7 +120,8 @@ class Impacts:
         self._usual_fall = max(self._usual_fall * (1 - 1 / HZ), -moment.rising)
         self._fall = max(self._fall * (1 - 2 / HZ), -moment.rising) if steps > 0.4 else 0
         # A slower step lands more slowly, so the collapse is measured over longer.
-        peak = max([self._forward, *(seen.forward for seen in self._ago(0.18, 0))])
+        landing = self._ago(max(0.09, 0.15 * self._step_s), 0)
+        peak = max([self._forward, *(seen.forward for seen in landing)])
         self._past.append(_Seen(moment.t, self._forward, peak - self._forward, moment.height))
         return self._past[-1]
 
@@ -122,8 +129,8 @@ class Impacts:
         """Whether the body has fallen, and is now being caught and braked."""
         walking = steps < _STOPPED
         least_fall = self._least.fall * (0.2 if walking else 1)
-        least_drop = self._least.drop * (0.5 if walking else 1)
-        ease = min(_STRICTEST, max(1 - 4 * (steps - _DUE), _SOFTEST))
+        least_drop = self._least.drop * (0.6 if walking else 1)
+        ease = float(np.interp(steps, *_EASE))
         if self._fall < max(0.3 * self._usual_fall * ease, least_fall) or drop < least_drop:
             return False
         braked = drop > math.sqrt(self._forward_power) * ease
@@ -135,13 +142,13 @@ class Impacts:
 
         Swinging a stiff leg through jolts the trunk in mid-step, while it is still high.
         """
-        if not self._stride.steady or not (ahead := self._ago(1.8, 1.5)):
+        ahead = self._ago(1.8 * self._step_s, 1.5 * self._step_s)
+        if not self._stride.steady or not ahead:
             return False
         lower = min(s.height for s in ahead) < now.height - 0.3 * math.sqrt(self._height_power)
         return lower and max(s.drop for s in ahead) > now.drop
 
-    def _ago(self, first: float, last: float) -> list[_Seen]:
-        """What was seen between so many steps ago."""
-        frames = self._stride.seconds / 2 * HZ
-        oldest = min(round(first * frames), len(self._past))
-        return [self._past[-back] for back in range(oldest, round(last * frames), -1)]
+    def _ago(self, first_s: float, last_s: float) -> list[_Seen]:
+        """What was seen between so many seconds ago."""
+        oldest = min(round(first_s * HZ), len(self._past))
+        return [self._past[-back] for back in range(oldest, round(last_s * HZ), -1)]

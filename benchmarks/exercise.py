@@ -9,6 +9,7 @@ import soundfile
 from scipy import signal
 
 from benchmarks.corpus import DATA, matched, publish, rows
+from benchmarks.made_ecg import RATES_HZ, no_hearts
 from ensemble import read_recording
 from ensemble.activities.pace.beats import Heartbeats, PaperHeartbeats
 from ensemble.activities.pace.coach import Coach, Memory, nearest_beat
@@ -19,6 +20,8 @@ from ensemble.activities.pace.steps import PaperSteps, Steps
 from ensemble.activities.pace.tempo import analyse
 
 NOISY = ("p1_armband_1", "p1_armband_2", "p3_armband_2", "p3_frontpocket_1")
+PARTS = {"all": slice(None), "held out": slice(1, None, 2)}
+"""Of mitbih's records in order. The settings were chosen on the first, the third and so on."""
 
 
 def recordings(folder: str) -> list[tuple[Path, list[dict[str, str]]]]:
@@ -27,14 +30,47 @@ def recordings(folder: str) -> list[tuple[Path, list[dict[str, str]]]]:
     return [(f, rows(f.with_name(f.name.replace(".csv.gz", ".events.csv")))) for f in files]
 
 
-def score_beats(detect, hz: int) -> float:
+def score_beats(detect, hz: int, part: slice = PARTS["all"]) -> float:
     """F1 within 0.15 s, at the recordings' 360 Hz or resampled."""
     right = count = 0
-    for file, events in recordings("ecg/mitbih"):
+    for file, events in recordings("ecg/mitbih")[part]:
         ecg = signal.resample_poly(np.loadtxt(file, delimiter=",", skiprows=1)[:, 1], hz, 360)
         found, truth = list(detect(np.arange(len(ecg)) / hz, ecg)), [float(e["t"]) for e in events]
         right, count = right + 2 * len(matched(found, truth, 0.15)), count + len(found) + len(truth)
     return round(right / count, 4)
+
+
+def invented(detect) -> str:
+    """In how many made-up minutes without a heart any beat is found."""
+    found = []
+    for hz in RATES_HZ:
+        t = np.arange(60 * hz) / hz
+        for seed in range(3):
+            kinds = no_hearts(t, np.random.default_rng([seed, hz]))
+            found += [len(detect(t, values)) > 0 for values in kinds.values()]
+    return f"{sum(found)} of {len(found)}"
+
+
+def score_heart() -> dict[str, object]:
+    """Each detector on real hearts, and on none."""
+    import sleepecg
+
+    def theirs(t, ecg):
+        # It refuses a flat signal, which is the right answer.
+        return t[sleepecg.detect_heartbeats(ecg, round(1 / t[1]))] if np.ptp(ecg) else []
+
+    detectors = {
+        "ours": lambda t, ecg: Heartbeats().feed(t, ecg),
+        "paper": lambda t, ecg: PaperHeartbeats().feed(t, ecg),
+        "sleepecg": theirs,
+    }
+    figures = {}
+    for name, detect in detectors.items():
+        for records, part in PARTS.items():
+            scores = [score_beats(detect, hz, part) for hz in (360, 130)]
+            figures[f"heartbeats F1 at 360 and 130 Hz, {records}, {name}"] = scores
+        figures[f"made-up minutes of noise with beats, {name}"] = invented(detect)
+    return figures
 
 
 def score_steps(detector) -> float:
@@ -136,18 +172,8 @@ def closed_loop(people: int = 40) -> dict[str, dict[str, float]]:
 
 def main() -> None:
     """Score everything."""
-    import sleepecg
-
     warnings.simplefilter("ignore")
-    beats = {
-        "ours": lambda t, ecg: Heartbeats().feed(t, ecg),
-        "paper": lambda t, ecg: PaperHeartbeats().feed(t, ecg),
-        "sleepecg": lambda t, ecg: t[sleepecg.detect_heartbeats(ecg, round(1 / t[1]))],
-    }
-    figures = {
-        f"heartbeats F1 at 360 and 130 Hz, {name}": [score_beats(d, hz) for hz in (360, 130)]
-        for name, d in beats.items()
-    }
+    figures = score_heart()
     figures["step count error in %, ours and paper"] = [score_steps(Steps), score_steps(PaperSteps)]
     figures |= {
         f"simulated closed loop, {method}": found for method, found in closed_loop().items()

@@ -140,11 +140,14 @@ class Coach:
         plan = [self.planned_bpm(t) for t, *_ in self.log]
         actual = [bpm for _, bpm, *_ in self.log]
         errors = [abs(bpm - aim) for bpm, aim in zip(actual, plan, strict=True) if bpm]
+        steps_s = np.diff([0, *(t for t, *_ in self.log)])
+        no_signal_s = sum(step_s for step_s, bpm in zip(steps_s, actual, strict=True) if not bpm)
         return {
             "title": self.workout.title,
             "minutes": round(self._t / 60, 1),
             "kcal": round(self.kcal),
             "error_bpm": round(float(np.mean(errors)), 1) if errors else None,
+            "no_signal_s": round(no_signal_s),
             "minute": [round(t / 60, 2) for t, *_ in self.log[::10]],
             "actual": [round(bpm) if bpm else bpm for bpm in actual[::10]],
             "plan": [round(aim) for aim in plan[::10]],
@@ -153,8 +156,9 @@ class Coach:
     def _highest(self, t: float, bpm: float | None) -> float:
         """The fastest tempo that is safe now, with a warning if that is why it is held."""
         if bpm is None:
+            self._recent.clear()
             self.warning = (
-                "The heart signal is lost, so the music will not speed up. Check the strap."
+                "No signal: the heartbeat is lost, so the music will not speed up. Check the strap."
             )
             return self.tempo
         if bpm > self.profile.maximum:

@@ -29,6 +29,10 @@ def measure(
     lines = []
     if found["bpm"]:
         lines.append(f"{len(found['beats'])} heartbeats, {found['bpm']} a minute")
+    if found["no_signal"] and not found["beats"]:
+        lines.append("No signal: the ECG shows no heartbeat. Check the electrodes.")
+    else:
+        lines += [f"No signal from {start} to {end} s" for start, end in found["no_signal"]]
     if found["cadence"]:
         lines.append(f"{len(found['steps'])} steps, {found['cadence']} a minute")
     report(found, as_json, *lines or ["No heartbeats or steps were found."])

@@ -8,6 +8,8 @@ import scipy
 
 from ensemble.motion.recording import Floats
 
+_STOPPED_S = 3.0
+
 
 class Filter:
     """A linear filter that starts as if its first value had always been there."""
@@ -43,7 +45,7 @@ class Peaks:
 
 
 class Rate:
-    """Events a minute: the median of the last few, and none once they have stopped."""
+    """Events a minute: the median of the last few, and none once they have stopped, until it is new."""
 
     def __init__(self, lowest: float, highest: float, span: int = 1) -> None:
         self._lowest, self._highest = lowest, highest
@@ -54,6 +56,9 @@ class Rate:
     def add(self, t: float) -> None:
         """Note an event. Its rate is taken over `span` intervals, which evens out a limp."""
         self.count += 1
+        if self._times and t - self._times[-1] > _STOPPED_S:
+            self._times.clear()
+            self._rates.clear()
         self._times.append(t)
         if t > self._times[0]:
             rate = 60 * (len(self._times) - 1) / (t - self._times[0])
@@ -62,5 +67,5 @@ class Rate:
 
     def at(self, now: float) -> float | None:
         """The rate now."""
-        going = len(self._rates) >= 3 and now - self._times[-1] < 3
+        going = len(self._rates) >= 3 and now - self._times[-1] < _STOPPED_S
         return median(self._rates) if going else None

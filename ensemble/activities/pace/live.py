@@ -1,15 +1,13 @@
 """Pace in a room: a strap and a motion sensor in, songs or the engine's own music out."""
 
-from collections import deque
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ensemble.activities.pace.beats import Heartbeats, PaperHeartbeats
 from ensemble.activities.pace.coach import Coach
 from ensemble.activities.pace.filters import Rate
 from ensemble.activities.pace.groove import groove
+from ensemble.activities.pace.memory import keep_later
+from ensemble.activities.pace.pulse import LOST_S, Pulse
 from ensemble.activities.pace.steps import PaperSteps, Steps
 from ensemble.links.wire import Heart
 from ensemble.motion.recording import Recording
@@ -21,7 +19,8 @@ from ensemble.room.observer import Observer
 from ensemble.room.room import Room
 from ensemble.sound.commands import Song
 
-_LOST_S = 5.0
+_SETTLING_S = 2 * LOST_S
+"""How long a signal is looked for at the start, before the room is told that there is none."""
 _CHORDS = (1, 5, 6, 4, 1, 5, 4, 4)
 _SCALE = Scale.named("G", "major")
 
@@ -42,36 +41,24 @@ class Pacing(Observer):
             round(coach.planned_bpm(t)) for t in range(0, round(coach.workout.seconds), 10)
         ]
         self._results = coach.results()
-        self._reported: deque[tuple[float, float]] = deque(maxlen=3)
+        self._pulse = Pulse(paper=paper)
+        self._said = ""
         self._step_rate = Rate(30, 240, span=2)
         self._bpm: float | None = None
         self._cadence: float | None = None
-        self.on_restart(heart)
         self.on_restart(steps)
 
     def on_restart(self, device: str) -> None:
         """Start that device's detector anew."""
         if device == self._heart:
-            self._beats = PaperHeartbeats() if self._paper else Heartbeats()
-            self._beat_rate, self._ecg_until = Rate(30, 300), -np.inf
+            self._pulse.restart()
         if device == self.stepper:
             self._steps = PaperSteps() if self._paper else Steps()
 
     def on_heart(self, device: str, heart: Heart, now: float) -> None:
         """Take a strap's rate, or find the beats in its ECG."""
-        if device != self._heart:
-            return
-        if heart.bpm and heart.bpm > 25:
-            self._reported.append((now, heart.bpm))
-        if heart.ecg and heart.hz:
-            t = heart.t + np.arange(len(heart.ecg)) / heart.hz
-            if t[-1] < self._ecg_until - _LOST_S:
-                self.on_restart(device)
-            self._ecg_until = t[-1]
-            for beat in self._beats.feed(t, np.array(heart.ecg)):
-                self._beat_rate.add(beat)
-                if bpm := self._beat_rate.at(beat):
-                    self._reported.append((now, bpm))
+        if device == self._heart:
+            self._pulse.hear(heart, now)
 
     def on_motion(self, device: str, samples: Recording, now: float) -> None:
         """Count steps."""
@@ -108,6 +95,7 @@ class Pacing(Observer):
             "plan": self._plan,
             "done": self.done,
             "bpm": self._bpm and round(self._bpm),
+            "no_signal": self._bpm is None and not self.done,
             "cadence": self._cadence and round(self._cadence),
             "tempo": round(coach.tempo),
             "steps": self._step_rate.count,
@@ -123,18 +111,21 @@ class Pacing(Observer):
             self._room.sound(Song(None))
             self._room.return_beat(self)
             self.coach.learn()
+            if member := self._room.seats.members.get(self.stepper):
+                keep_later(member.id, self.coach.memory)
             learnt = {"steps": self._step_rate.count, "response": self.coach.memory.response}
             self._room.report(self.stepper, "pace", self._results | learnt)
 
     def _steer(self, now: float) -> None:
-        coach, warning = self.coach, self.coach.warning
-        fresh = [bpm for at, bpm in self._reported if now - at < _LOST_S]
-        self._bpm = float(np.median(fresh)) if fresh else None
+        coach = self.coach
+        self._bpm = self._pulse.bpm(now)
         self._cadence = self._step_rate.at(now)
         coach.update(now - self._began, self._bpm, self._cadence)
         self._results = coach.results()
-        if coach.warning and coach.warning != warning and now - self._began > _LOST_S:
-            self._room.say(coach.warning)
+        if coach.warning != self._said and now - self._began > _SETTLING_S:
+            self._said = coach.warning
+            if coach.warning:
+                self._room.say(coach.warning)
         self._room.sound(Song(None if self._room.silenced else self._song, coach.speed))
         self._borrow_beat()
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ensemble.activities.pace.beats import Heartbeats, PaperHeartbeats
+from ensemble.activities.pace.quality import SILENCE_S, silences
 from ensemble.activities.pace.steps import PaperSteps, Steps
 from ensemble.errors import EnsembleError
 from ensemble.motion.columns import ACCELERATION, find_column, find_time, find_triple
@@ -22,10 +23,11 @@ def measure(path: Path, options: ReadOptions, *, paper: bool = False) -> dict[st
     """The times of both, from whichever of ECG and acceleration the file has, and their median rates."""
     source = load(path, options)
     ecg = find_column(source.head, "(ecg|ekg)(mv|uv)?")
-    beats, steps = [], []
+    beats: list[float] = []
+    steps: list[float] = []
+    no_signal: list[tuple[float, float]] = []
     if ecg is not None:
-        beat_finder = PaperHeartbeats() if paper else Heartbeats()
-        beats = beat_finder.feed(*read_ecg(source, ecg, options))
+        beats, no_signal = _heartbeats(*read_ecg(source, ecg, options), paper=paper)
     if ecg is None or find_triple(source.head, ACCELERATION):
         step_finder = PaperSteps() if paper else Steps()
         steps = step_finder.feed(gather(source, options).joined())
@@ -34,7 +36,20 @@ def measure(path: Path, options: ReadOptions, *, paper: bool = False) -> dict[st
         "steps": [round(max(t, 0), 3) for t in steps],
         "bpm": _rate(beats, together=1),
         "cadence": _rate(steps, together=2),
+        "no_signal": [[round(start, 1), round(end, 1)] for start, end in no_signal],
     }
+
+
+def _heartbeats(
+    t: Floats, ecg: Floats, *, paper: bool
+) -> tuple[list[float], list[tuple[float, float]]]:
+    """The beats, and the stretches with no signal. The default detector judges those for both."""
+    beats = Heartbeats().feed(t, ecg)
+    no_signal = silences(beats, float(t[-1]))
+    if paper and beats:
+        found = PaperHeartbeats().feed(t, ecg)
+        beats = [at for at in found if not any(start <= at <= end for start, end in no_signal)]
+    return beats, no_signal
 
 
 def read_ecg(source: Source, column: int, options: ReadOptions) -> tuple[Floats, Floats]:
@@ -42,14 +57,21 @@ def read_ecg(source: Source, column: int, options: ReadOptions) -> tuple[Floats,
     t, values = known_in_order(*read_series(source, _timing(source, options), (column,)))
     if len(t) < 2:
         raise EnsembleError(f"{source.head.name}: it has too few ECG samples. Record it again.")
-    ecg = values[:, 0]
-    # No heart gives 30 mV or a mere 0.02, so such a span means microvolts, or volts.
-    span = float(np.ptp(np.quantile(ecg, [0.005, 0.995])))
-    if span > 30:
-        ecg = ecg * 1e-3
-    elif span < 0.02:
-        ecg = ecg * 1e3
-    return t - t[0], ecg
+    t, ecg = t - t[0], values[:, 0]
+    factors = _unit_factors(t, ecg)
+    if len(factors) > 1:
+        # Noise or a dead lead can pass for another unit, so take the one that shows a heart best.
+        factors.sort(key=lambda factor: -len(Heartbeats().feed(t, ecg * factor)))
+    return t, ecg * factors[0]
+
+
+def _unit_factors(t: Floats, ecg: Floats) -> list[float]:
+    """What would make mV of each two seconds, the commonest first."""
+    count = int(np.clip((t[-1] - t[0]) / 2, 1, len(t)))
+    spans = [span for part in np.array_split(ecg, count) if (span := np.ptp(part)) > 0]
+    # No heart gives 30 mV or a mere 0.02, so such spans mean microvolts, or volts.
+    factors = [1e-3 if span > 30 else 1e3 if span < 0.02 else 1.0 for span in spans]
+    return sorted(set(factors) or {1.0}, key=factors.count, reverse=True)
 
 
 def _timing(source: Source, options: ReadOptions) -> Timing:
@@ -66,4 +88,5 @@ def _rate(times: list[float], together: int) -> float | None:
     if len(times) < together + 2:
         return None
     spans = np.subtract(times[together:], times[:-together])
-    return round(60 * together / float(np.median(spans)), 1)
+    unbroken = spans[spans < together * SILENCE_S]
+    return round(60 * together / float(np.median(unbroken)), 1) if len(unbroken) else None

@@ -2,15 +2,15 @@
 
 import asyncio
 import importlib
-from dataclasses import asdict
 from pathlib import Path
 from typing import Literal
 
 from fastapi import APIRouter
 
-from ensemble.activities.pace.coach import Coach, Memory
+from ensemble.activities.pace.coach import Coach
 from ensemble.activities.pace.library import Song
 from ensemble.activities.pace.live import Pacing
+from ensemble.activities.pace.memory import keep, recall
 from ensemble.activities.pace.plan import SHIPPED, Profile, read_workout
 from ensemble.console.context import (
     Choices,
@@ -59,7 +59,7 @@ async def start_pace(
     # Loaded only now, since it is large; and on a thread, since it is slow.
     await asyncio.to_thread(importlib.import_module, "scipy.signal")
     await steer_pace("stop", console)
-    memory = Memory(**(await console.roster.profile(steps)).get("pace_memory", {}))
+    memory = await recall(console.roster, steps)
     await console.roster.remember(steps, {"pace": person.model_dump(), "songs": folder})
     coach = Coach(plan, person, [Song(**song) for song in found["songs"]], memory, paper=paper)
     console.room.silence(on=False)
@@ -78,7 +78,7 @@ async def steer_pace(action: Literal["skip", "like", "dislike", "stop"], console
         pacing.coach.skip()
     else:
         pacing.coach.rate(1 if action == "like" else -1)
-    await console.roster.remember(pacing.stepper, {"pace_memory": asdict(pacing.coach.memory)})
+    await keep(console.roster, pacing.stepper, pacing.coach.memory)
 
 
 def _workouts() -> dict[str, Path]:

@@ -45,10 +45,11 @@ def decode_measurement(data: bytes) -> Measurement | None:
 
 
 class Strap(Peripheral):
-    """Sends the rate, and nothing while the strap is off the skin."""
+    """Sends the rate. When the strap loses the heart it sends one 0, and then nothing."""
 
     kind = "heart-rate strap"
     service: ClassVar[str | None] = "0000180d-0000-1000-8000-00805f9b34fb"
+    _has_heart = False
 
     async def start(self) -> None:
         """Listen."""
@@ -56,5 +57,9 @@ class Strap(Peripheral):
 
     def _measured(self, _: object, data: bytearray) -> None:
         found = decode_measurement(bytes(data))
-        if found and found.contact is not False and 0 < found.bpm <= 300:
-            self.send(Heart(self.clock(), found.bpm))
+        if not found:
+            return
+        had_heart = self._has_heart
+        self._has_heart = found.contact is not False and 0 < found.bpm <= 300
+        if self._has_heart or had_heart:
+            self.send(Heart(self.clock(), found.bpm if self._has_heart else 0))

@@ -49,7 +49,7 @@ export default function () {
       setText(song, pace.done ? `${pace.title} is complete. Well done!` : `${pace.title}: ${pace.song ?? "Ensemble's own music"}`);
       setText(warning, pace.warning);
       showNumbers([
-        ["heart rate", pace.bpm], ["steps a minute", pace.cadence], ["music's tempo", pace.tempo], ["steps", pace.steps],
+        ["heart rate", pace.no_signal ? "no signal" : pace.bpm], ["steps a minute", pace.cadence], ["music's tempo", pace.tempo], ["steps", pace.steps],
         ["kcal, roughly", pace.kcal], ["minutes", pace.minutes], ["% battery", pace.battery],
       ]);
       draw(plot, [pace.actual, pace.plan], { count: pace.plan.length, least: 30, ticks: true });

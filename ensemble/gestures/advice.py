@@ -9,6 +9,7 @@ from ensemble.gestures.bounds import MARGIN, STILL, find_movement, padded
 from ensemble.gestures.gesture import Model, recognize
 from ensemble.gestures.references import between_takes
 from ensemble.gestures.sets import REST, Take
+from ensemble.gestures.vetting import vet
 from ensemble.gestures.windows import HZ
 from ensemble.motion.recording import GAP_S, Recording
 
@@ -31,6 +32,10 @@ def check_take(take: Take, others: Sequence[Take]) -> str | None:
     movement = find_movement(recording, recording.gravity)
     if movement.size < STILL:
         return "No movement was seen. Check that this is the right watch."
+    own = [other for other in others if other.label == take.label]
+    for found in vet([*own, take])[1]:
+        if found.take is take:
+            return f"It {found.reason}, so it is set aside."
     if movement.start < _EDGE:
         return "The movement began too early. Hold still until the count ends."
     if movement.end > len(movement.acc) - _EDGE:
@@ -39,26 +44,23 @@ def check_take(take: Take, others: Sequence[Take]) -> str | None:
     if not others:
         return None
     distances = between_takes([recording, *(other.recording for other in others)])[0, 1:]
-    own = [d for d, other in zip(distances, others, strict=True) if other.label == take.label]
     nearest = others[distances.argmin()].label
     if nearest != take.label and distances.min() < _ALIKE:
         return f"It is very like {spoken(nearest)}. Make the two more different."
-    if own and min(own) > _UNLIKE:
-        return (
-            f"It is unlike the other takes of {spoken(take.label)}. Keep it only if you meant that."
-        )
     return None
 
 
 def advise(takes: Sequence[Take], model: Model) -> list[str]:
-    """Which gestures are confused with which, and the cure for each."""
-    rests = [take.recording for take in takes if take.label == REST]
-    gestures = [take for take in takes if take.label != REST]
-    still = [t for t in gestures if find_movement(t.recording, t.recording.gravity).size < STILL]
-    moving = [take for take in gestures if take not in still]
-    advice = [
-        f"Take {t.take} of {spoken(t.label)} shows no movement, and was left out." for t in still
-    ]
+    """Which takes were set aside, which gestures are confused with which, and the cures."""
+    kept, aside = vet(takes)
+    rests = [take.recording for take in kept if take.label == REST]
+    moving = [take for take in kept if take.label != REST]
+    lost = sorted({found.take.label for found in aside} - {take.label for take in moving})
+    advice = [f"No take of {spoken(label)} could be used. Teach it again." for label in lost]
+    advice += map(str, aside[:_MOST_ADVICE])
+    if len(aside) > _MOST_ADVICE:
+        advice.append(f"{len(aside) - _MOST_ADVICE} more takes were left out.")
+    of_takes_aside = len(advice)
     every = len(moving) // _MOST_CHECKED + 1
     advice += _faults_of_takes(moving[::every], model)
     if notes := sum(len(recognize(rest, model)) for rest in rests):
@@ -70,11 +72,13 @@ def advise(takes: Sequence[Take], model: Model) -> list[str]:
         names = ", ".join(map(spoken, single))
         advice.append(f"There is only one take of {names}. That works, and three work better.")
     distinct = list(dict.fromkeys(advice))
-    return distinct[:_MOST_ADVICE] or ["No two gestures are confused."]
+    return distinct[: of_takes_aside + _MOST_ADVICE] or ["No two gestures are confused."]
 
 
 def _faults_of_takes(takes: list[Take], model: Model) -> Iterator[str]:
-    """A line for each take that is like another gesture, is unlike its own, or plays no note."""
+    """A line for each take that is like another gesture, or plays no note."""
+    if not takes:
+        return
     labels = np.array([take.label for take in takes])
     distances = between_takes([take.recording for take in takes])
     np.fill_diagonal(distances, np.inf)
@@ -89,8 +93,6 @@ def _faults_of_takes(takes: list[Take], model: Model) -> Iterator[str]:
                 f"{first} and {second} can be confused. Make them differ more in direction or "
                 "shape and record them again, or switch one off."
             )
-        elif not only_take and to_own > _UNLIKE:
-            yield f"Take {take.take} of {spoken(take.label)} is unlike its others. Redo it."
         elif not recognize(padded(take.recording), model):
             yield f"Take {take.take} of {spoken(take.label)} plays no note. Add more takes."
 

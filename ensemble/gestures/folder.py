@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ensemble.errors import EnsembleError
 from ensemble.gestures.sets import LONGEST_LABEL, Take, read_takes, tidy_label, write_takes
+from ensemble.gestures.vetting import SetAside, vet
 
 
 class SetFolder:
@@ -26,9 +27,7 @@ class SetFolder:
 
     def add(self, take: Take) -> str:
         """Save a take under its gesture's next free number, and give the file's name."""
-        label = tidy_label(take.label)
-        if not 0 < len(label) <= LONGEST_LABEL:
-            raise EnsembleError(f"A gesture's name needs 1 to {LONGEST_LABEL} letters.")
+        label = checked_label(take.label)
         stem = "take-" + re.sub(r"[\W_]+", "_", label.casefold())[:40]
         number = next(n for n in itertools.count(1) if not (self.path / f"{stem}-{n}.csv").exists())
         name = f"{stem}-{number}.csv"
@@ -50,6 +49,20 @@ class SetFolder:
         for take in new.values():
             self.add(take)
         return len(new)
+
+
+def set_aside_among(takes: dict[str, Take]) -> dict[str, SetAside]:
+    """Those of a folder's takes that are not learnt from, by their files' names."""
+    files = {take: file for file, take in takes.items()}
+    return {files[found.take]: found for found in vet(list(files))[1]}
+
+
+def checked_label(label: str) -> str:
+    """A gesture's name as it is saved."""
+    label = tidy_label(label)
+    if not 0 < len(label) <= LONGEST_LABEL:
+        raise EnsembleError(f"A gesture's name needs 1 to {LONGEST_LABEL} letters.")
+    return label
 
 
 def _fingerprint(take: Take) -> bytes:

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from ensemble.errors import EnsembleError
 from ensemble.files import write_whole
 from ensemble.motion.options import ReadOptions
@@ -68,17 +70,25 @@ def set_files(path: Path) -> list[Path]:
 
 
 def write_takes(path: Path, takes: Iterable[Take]) -> None:
-    """Save takes as one file, in which no name can be a spreadsheet formula."""
+    """Save takes as one file, in which no name can be a spreadsheet formula.
+
+    If any take has a gyroscope, the file has its columns, and the other takes leave them empty.
+    """
+    takes = list(takes)
+    turning = ["gx", "gy", "gz"] if any(t.recording.gyro is not None for t in takes) else []
     text = io.StringIO()
     table = csv.writer(text, lineterminator="\n")
-    table.writerow(["subject", "session", "label", "take", "t", "ax", "ay", "az", "format"])
+    table.writerow(
+        ["subject", "session", "label", "take", "t", "ax", "ay", "az", *turning, "format"]
+    )
     for take in takes:
         names = [as_text(name) for name in (take.subject, take.session, take.label, take.take)]
-        t = take.recording.t - take.recording.t[0]
-        for time, acc in zip(
-            t.round(4).tolist(), take.recording.acc.round(3).tolist(), strict=True
-        ):
-            table.writerow([*names, time, *acc, FORMAT])
+        samples = take.recording
+        columns = [(samples.t - samples.t[0]).round(4), samples.acc.round(3)]
+        if samples.gyro is not None:
+            columns.append(samples.gyro.round(2))
+        empty = [""] * len(turning) if samples.gyro is None else []
+        table.writerows([*names, *row, *empty, FORMAT] for row in np.column_stack(columns).tolist())
     write_whole(path, text.getvalue().encode())
 
 

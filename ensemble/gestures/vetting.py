@@ -10,11 +10,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
-from ensemble.gestures import dtw
+from ensemble.gestures.paths import Path, Trace, apart
 from ensemble.gestures.sets import REST, Take
-from ensemble.motion.recording import Floats, Recording, Singles
+from ensemble.motion.recording import Recording
 from ensemble.motion.resample import resample
 
 LONGEST_S = 20
@@ -31,7 +30,6 @@ _MORE_PATH, _MORE_TIME = 1.7, 1.6
 """A take holds several repetitions if it has this many times the others' path and time."""
 _UNLIKE, _TIMES_FURTHER = 0.8, 2.0
 """A botched take is this far from the nearest other, and this many times further than they are."""
-_POINTS, _BAND = 32, 8
 _MOST_COMPARED = 200
 
 Fault = Literal["motionless", "overlong", "botched"]
@@ -63,44 +61,12 @@ def vet(takes: Sequence[Take]) -> tuple[list[Take], list[SetAside]]:
 
 
 @dataclass(frozen=True, eq=False)
-class _Path:
-    """The moving part of one signal."""
-
-    seconds: float
-    """From its start to its end."""
-    moving_s: float
-    """The same, less its holds."""
-    size: float
-    """Its root mean square about its mean."""
-    length: float
-    """How far the signal travels, in its own sizes. Two repetitions travel twice as far as one."""
-    shape: Singles
-    """Points at even distances along it, at a size of one."""
-
-    @classmethod
-    def of(cls, frames: Floats, smooth_s: float = _SMOOTH_S) -> "_Path":
-        smooth = gaussian_filter1d(frames, smooth_s * _HZ, axis=0, mode="nearest")
-        steps = np.linalg.norm(np.diff(smooth, axis=0, prepend=smooth[:1]), axis=1)
-        # Noise and tremor travel too, so the steps of the calmest part do not count.
-        calm = min(np.quantile(steps, 0.1), 0.1 * steps.max())
-        steps = np.maximum(steps - 1.5 * calm - 0.06 * steps.max(), 1e-9)
-        along = np.cumsum(steps)
-        at = np.interp(np.linspace(0.01, 0.99, _POINTS) * along[-1], along, np.arange(len(along)))
-        points = np.column_stack([np.interp(at, np.arange(len(along)), axis) for axis in smooth.T])
-        points -= points.mean(axis=0)
-        size = float(np.sqrt((points**2).sum(axis=1).mean())) + 1e-9
-        moving_s = np.count_nonzero(steps > 1e-9) / _HZ
-        shape = (points / size).astype(np.float32)
-        return cls((at[-1] - at[0]) / _HZ, moving_s, size, along[-1] / size, shape)
-
-
-@dataclass(frozen=True, eq=False)
 class _Traced:
     """A take, with the paths of its acceleration and, given a gyroscope, of its turning."""
 
     take: Take
-    acc: _Path
-    turn: _Path | None
+    acc: Path
+    turn: Path | None
 
     @classmethod
     def of(cls, take: Take, smooth_s: float = _SMOOTH_S) -> "_Traced":
@@ -108,11 +74,12 @@ class _Traced:
         if samples.gyro is not None:
             degrees = np.cumsum(resample(Recording(samples.t, samples.gyro), _HZ), axis=0) / _HZ
             # A movement comes back, so what is left at its end is the sensor's drift.
-            turn = _Path.of(degrees - np.linspace(degrees[0], degrees[-1], len(degrees)), smooth_s)
-        return cls(take, _Path.of(resample(samples, _HZ), smooth_s), turn)
+            degrees -= np.linspace(0, degrees[-1], len(degrees))
+            turn = Trace(degrees, _HZ, smooth_s).path()
+        return cls(take, Trace(resample(samples, _HZ), _HZ, smooth_s).path(), turn)
 
     @property
-    def clearest(self) -> _Path:
+    def clearest(self) -> Path:
         """The turning where there is enough of it, as pace does not change its path."""
         return self.turn if self.turn and self.turn.size >= _STILL_DEGREES else self.acc
 
@@ -149,7 +116,7 @@ def _faults(takes: list[Take]) -> Iterator[SetAside]:
         yield SetAside(single[index].take, "botched", "is unlike its other takes")
 
 
-def _ran_on(paths: list[_Path]) -> dict[int, str]:
+def _ran_on(paths: list[Path]) -> dict[int, str]:
     """Which paths go on for much longer than the usual one, and how."""
     measures = np.array([(path.seconds, path.moving_s, path.length) for path in paths])
     usual = np.quantile(measures, 0.5, axis=0, method="lower")
@@ -162,13 +129,12 @@ def _ran_on(paths: list[_Path]) -> dict[int, str]:
     return found
 
 
-def _unlike(paths: list[_Path]) -> set[int]:
+def _unlike(paths: list[Path]) -> set[int]:
     """Which paths are like no other, while most of the others are like one another."""
     if len(paths) < 3:
         return set()
-    shapes = np.array([path.shape for path in paths])
     compared = np.arange(0, len(paths), len(paths) // _MOST_COMPARED + 1)
-    distances = dtw.distances(shapes, dtw.lanes(shapes[compared]), _BAND) / np.sqrt(_POINTS)
+    distances = apart(paths, [paths[index] for index in compared])
     distances[compared, np.arange(len(compared))] = np.inf
     nearest = distances.min(axis=1)
     limit = max(_UNLIKE, _TIMES_FURTHER * float(np.median(nearest)))

@@ -1,11 +1,12 @@
 """Gathers one device's samples for an activity that needs them whole."""
 
-import contextlib
 from collections.abc import Iterator
-from typing import Any
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any, TypeVar
 
 from ensemble.errors import EnsembleError
-from ensemble.gestures.gesture import Body
+from ensemble.gestures.gesture import HAND_AXES, Body
+from ensemble.motion.options import axes_matrix
 from ensemble.motion.recording import Recording
 from ensemble.room.observer import Observer
 from ensemble.room.room import Room
@@ -15,6 +16,13 @@ def worn_body(room: Room, device: str) -> Body:
     """How a device is worn, with nothing else of its player's settings."""
     part = room.seats.part_of(device)
     return Body(hand=part.settings.hand) if part else Body()
+
+
+def as_worn(room: Room, device: str, samples: Recording) -> Recording:
+    """A device's samples on our axes, whichever way round its player wears it."""
+    turn = axes_matrix(HAND_AXES[worn_body(room, device).hand])
+    gyro = None if samples.gyro is None else samples.gyro @ turn
+    return Recording(samples.t, samples.acc @ turn, gyro)
 
 
 class Capture(Observer):
@@ -43,7 +51,7 @@ class Capture(Observer):
 
     def as_worn(self, samples: Recording) -> Recording:
         """The samples on our axes, whichever way round the player wears the device."""
-        return Recording(samples.t, worn_body(self._room, self.shown["device"]).adjust(samples.acc))
+        return as_worn(self._room, self.shown["device"], samples)
 
     def on_motion(self, device: str, samples: Recording, now: float) -> None:
         """Keep the device's samples."""
@@ -64,12 +72,19 @@ class Capture(Observer):
         self._stopped = True
 
 
-@contextlib.contextmanager
-def capturing(room: Room, device: str, name: str = "capture") -> Iterator[Capture]:
+_Kind = TypeVar("_Kind", bound=Capture)
+
+
+def capturing(room: Room, device: str, name: str = "capture") -> AbstractContextManager[Capture]:
     """Capture a device for the length of the block."""
+    return under_way(room, Capture(room, device), name)
+
+
+@contextmanager
+def under_way(room: Room, capture: _Kind, name: str = "capture") -> Iterator[_Kind]:
+    """Have a capture in the room for the length of the block."""
     if name in room.observers.named:
         raise EnsembleError("Another recording is under way. Wait for it to end.")
-    capture = Capture(room, device)
     room.add(name, capture)
     try:
         yield capture

@@ -33,6 +33,15 @@ def owners(db: Connection) -> dict[Path, str]:
     return {home() / row["path"]: row["owner"] for row in rows}
 
 
+def guests(db: Connection) -> dict[Path, tuple[str, str]]:
+    """The session and the wearer for each file that a guest made."""
+    query = """
+        SELECT path, session, wearer FROM files JOIN wearers ON wearer = wearers.id
+        WHERE coalesce(files.person, wearers.person) IS NULL
+    """
+    return {home() / row["path"]: (row["session"], row["wearer"]) for row in db.execute(query)}
+
+
 def files_of(db: Connection, person: str) -> list[Path]:
     """A person's takes, with those that were taken out of their sets, and their sounds."""
     return sorted(path for path, owner in owners(db).items() if owner == person and path.is_file())

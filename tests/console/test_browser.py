@@ -40,7 +40,7 @@ def press(page, name):
 @needs("chromium")
 def test_a_new_user_teaches_maps_plays_saves_restarts_and_finds_it_again(tmp_path):
     soundfile.write(tmp_path / "bark.wav", np.sin(np.arange(9000) / 9), 44_100)
-    port, taught = free_port(), {"Wave": "flick_left", "Lift": "flick_up", "Push": "forward"}
+    port, taught = free_port(), {"Wave": "flick_left", "Push": "forward"}
     with browser_page() as page:
         with LiveRoom("--http-port", port) as room:
             page.goto(room.url)
@@ -66,6 +66,14 @@ def test_a_new_user_teaches_maps_plays_saves_restarts_and_finds_it_again(tmp_pat
                 )
                 watch.make(gesture)
                 expect(page.get_by_text(f"{name}: 1 of 3 takes")).to_be_visible()
+            page.get_by_label("Gesture", exact=True).fill("Lift")
+            press(page, "Do it five times")
+            expect(page.get_by_text("Begin when ready")).to_be_visible()
+            for _ in range(3):
+                watch.make("flick_up")
+            expect(page.get_by_text("3 so far")).to_be_visible()
+            press(page, "Done")
+            expect(page.get_by_text("Lift: 3 takes ✓")).to_be_visible()
             press(page, "Train")
             expect(page.get_by_text("three work better")).to_be_visible(timeout=180_000)
             press(page, "Try it")
@@ -76,6 +84,10 @@ def test_a_new_user_teaches_maps_plays_saves_restarts_and_finds_it_again(tmp_pat
             expect(page.get_by_text("<b>Ann</b> now has these gestures")).to_be_visible()
 
             page.get_by_role("link", name="Room").click()
+            seat.get_by_role("button", name="Add it as a take of Push").click()
+            expect(page.get_by_text("has been learnt").first).to_be_visible(timeout=180_000)
+            watch.make("backward")
+            until(lambda: [note["gesture"] for note in room.notes("second")][-1:] == ["Push"])
             seat.get_by_role("button", name="Sounds").click()
             page.get_by_label("Add a sound of your own").set_input_files(tmp_path / "bark.wav")
             page.get_by_label("Sound of Lift").select_option(label="bark")

@@ -3,10 +3,13 @@
 import asyncio
 from typing import Any
 
+from ensemble.activities.teach.misses import Misses
 from ensemble.errors import EnsembleError
-from ensemble.gestures.bounds import MARGIN, find_movement
+from ensemble.gestures.bounds import MARGIN, STILL, find_movement
+from ensemble.gestures.cutting import cut
 from ensemble.gestures.gesture import Gesture, Model
 from ensemble.gestures.sets import REST, Take
+from ensemble.gestures.vetting import LONGEST_S
 from ensemble.gestures.windows import HZ
 from ensemble.motion.recording import Recording
 from ensemble.music.sounds import default_sounds
@@ -16,7 +19,9 @@ from ensemble.room.room import Room
 from ensemble.sound.commands import PREVIEW, Strike
 
 COUNT, COUNT_S = 3, 0.7
-_LEAD_IN_S, _LONGEST_S, _STILL_S, _REST_S = 0.6, 6.0, 0.9, 10.0
+_LEAD_IN_S, _STILL_S, _REST_S = 0.6, 0.9, 10.0
+_PATIENCE_S = 6.0
+"""How long a take waits for a movement to begin, or to come back from a hold."""
 _CLEAR_SIZE = 0.6
 
 
@@ -28,10 +33,12 @@ async def record_take(room: Room, device: str, label: str) -> Take:
         for count in range(COUNT):
             room.strike(Strike(go - (COUNT - count) * COUNT_S, PREVIEW, "pulse"))
         room.strike(Strike(go, PREVIEW, "bells", 79, 0.8))
-        while room.now < go + (_REST_S if label == REST else _LONGEST_S):
+        while room.now < go + (_REST_S if label == REST else LONGEST_S + _PATIENCE_S):
             await asyncio.sleep(0.1)
             so_far = capture.since(go - _LEAD_IN_S)
-            if label != REST and so_far and room.now > go + 1.2 and _has_ended(so_far):
+            if label == REST or room.now < go + 1.2:
+                continue
+            if await asyncio.to_thread(_has_ended, so_far, room.now - go):
                 break
         samples = capture.since(go - _LEAD_IN_S)
     if not samples or samples.seconds < 1:
@@ -41,17 +48,26 @@ async def record_take(room: Room, device: str, label: str) -> Take:
     return Take(label, capture.as_worn(samples).shifted(-samples.t[0]))
 
 
-def _has_ended(samples: Recording) -> bool:
-    if samples.seconds < 1.5:
-        return False
+def _has_ended(samples: Recording | None, waited_s: float) -> bool:
+    """Whether the arm is back and still, or has been still for too long to wait."""
+    overdue = waited_s > _PATIENCE_S
+    if not samples or samples.seconds < 1.5:
+        return overdue
     movement = find_movement(samples, samples.gravity)
-    return movement.size > _CLEAR_SIZE and len(movement.acc) - MARGIN - movement.end > _STILL_S * HZ
+    if movement.size < (STILL if overdue else _CLEAR_SIZE):
+        return overdue
+    still_s = (len(movement.acc) - MARGIN - movement.end) / HZ
+    if still_s < _STILL_S:
+        return False
+    pieces = cut(samples)
+    return bool(pieces[-1].t[-1] < samples.t[-1] - 0.2) if pieces else still_s > _PATIENCE_S
 
 
 class Trial(Observer):
     """Plays one device through a model that no seat has yet, and says what it made of each movement."""
 
-    def __init__(self, room: Room, device: str, model: Model) -> None:
+    def __init__(self, room: Room, device: str, name: str, model: Model) -> None:
+        self.name = name
         self.claims = frozenset([device])
         self._room, self._model = room, model
         self._body = worn_body(room, device)
@@ -70,6 +86,8 @@ class Trial(Observer):
                 self._last = {"at": now, "gesture": found.label, "confidence": found.confidence}
             else:
                 self._last = {"at": now, "reason": found.reason}
+                if misses := self._room.observers.find(Misses):
+                    misses.keep(device, found.start, found.end)
 
     def on_restart(self, device: str) -> None:
         """Listen anew."""
@@ -78,4 +96,9 @@ class Trial(Observer):
 
     def view(self, now: float) -> dict[str, Any]:
         """The last movement."""
-        return {"device": min(self.claims), **self._last}
+        return {
+            "device": min(self.claims),
+            "name": self.name,
+            "gestures": self._model.labels,
+            **self._last,
+        }

@@ -6,7 +6,10 @@ from typing import Annotated
 import numpy as np
 from fastapi import APIRouter, Body
 
+from ensemble.activities.teach import shelf
 from ensemble.activities.teach.live import Trial, record_take
+from ensemble.activities.teach.mending import add_miss
+from ensemble.activities.teach.run import Run, record_run
 from ensemble.activities.teach.shelf import (
     delete_take,
     folder_of,
@@ -14,12 +17,15 @@ from ensemble.activities.teach.shelf import (
     keep_take,
     model_of,
     recorded_device,
+    set_aside,
 )
 from ensemble.console.context import Here, Json, Text
 from ensemble.errors import EnsembleError
 from ensemble.files import named, names_in
 from ensemble.gestures.advice import check_take
+from ensemble.gestures.folder import checked_label, set_aside_among
 from ensemble.gestures.sets import REST, Take, tidy_label
+from ensemble.gestures.vetting import SetAside
 from ensemble.room.score import warm_model
 from ensemble.room.setup import SEATS
 
@@ -37,8 +43,9 @@ async def sets() -> Json:
 async def takes(name: str, console: Here) -> Json:
     """A set's takes, each with a curve to draw, and the watch of whoever made them."""
     found = await asyncio.to_thread(folder_of(name).takes)
+    aside = await asyncio.to_thread(set_aside_among, found)
     return {
-        "takes": [_drawn(file, take) for file, take in found.items()],
+        "takes": [_drawn(file, take, aside.get(file)) for file, take in found.items()],
         "trained": model_of(name).exists(),
         "recorded": await recorded_device(console.room, name),
     }
@@ -53,6 +60,31 @@ async def take(name: Text, gesture: Text, device: Text, console: Here) -> Json:
     return {"file": file, "problem": await asyncio.to_thread(check_take, made, [*others.values()])}
 
 
+@router.post("/repeat")
+async def repeat(name: Text, gesture: Text, device: Text, console: Here) -> Json:
+    """Record a repeated movement until `/done`, and save each repetition as a take."""
+    named("sets", name)
+    made = await record_run(console.room, device, checked_label(gesture))
+    files = [await keep_take(console.room, name, device, take) for take in made]
+    aside = await set_aside(name)
+    return {"files": files, "set_aside": [str(aside[file]) for file in files if file in aside]}
+
+
+@router.post("/done")
+async def done(console: Here) -> None:
+    """End the recording of a repeated movement, if there is one."""
+    if run := console.room.observers.find(Run):
+        run.finish()
+
+
+@router.post("/missed")
+async def missed(
+    device: Text, gesture: Text, miss: Annotated[int, Body()], console: Here, name: Text = ""
+) -> Json:
+    """Add a movement that played no note to its player's own set, which is then trained again."""
+    return await add_miss(console, device, miss, checked_label(gesture), name)
+
+
 @router.post("/delete")
 async def delete(name: Text, file: Text) -> None:
     """Take a take out of its set."""
@@ -64,9 +96,7 @@ async def train(name: Text, console: Here) -> Json:
     """Train the set's model. Seats that use it get the new one."""
     if not any(named("sets", name).glob("*.csv")):
         raise EnsembleError("This set has no takes yet. Record at least one.")
-    found = await console.jobs.run(
-        "Training", "train", named("sets", name), "--out", model_of(name)
-    )
+    found = await shelf.train(console, name)
     await hand_round(console.room, console.roster, name)
     return found
 
@@ -76,7 +106,7 @@ async def try_it(console: Here, name: Text = "", device: Text = "") -> None:
     """Play a device through a set's model, or with no set stop."""
     if name:
         model = await asyncio.to_thread(warm_model, str(model_of(name)))
-        console.room.add("trial", Trial(console.room, device, model))
+        console.room.add("trial", Trial(console.room, device, name, model))
     else:
         console.room.remove("trial")
 
@@ -90,7 +120,15 @@ async def assign(
     await console.roster.give_model(seat, model_of(name) if name else None)
 
 
-def _drawn(file: str, take: Take) -> Json:
+def _drawn(file: str, take: Take, aside: SetAside | None) -> Json:
     picked = np.linspace(0, len(take.recording) - 1, 80).astype(int)
     curve = take.recording.acc[picked].round(1).tolist()
-    return {"file": file, "gesture": take.label, "rest": take.label == REST, "curve": curve}
+    return {
+        "file": file,
+        "gesture": take.label,
+        "take": take.take,
+        "rest": take.label == REST,
+        "seconds": round(take.recording.seconds, 1),
+        "curve": curve,
+        "set_aside": aside.reason if aside else None,
+    }

@@ -3,9 +3,11 @@
 import asyncio
 from pathlib import Path
 
-from ensemble.files import named
-from ensemble.gestures.folder import SetFolder
+from ensemble.console.context import Console, Json
+from ensemble.files import named, names_in
+from ensemble.gestures.folder import SetFolder, set_aside_among
 from ensemble.gestures.sets import Take
+from ensemble.gestures.vetting import SetAside
 from ensemble.room.keeper import Keeper
 from ensemble.room.room import Room
 from ensemble.room.roster import Roster
@@ -31,6 +33,31 @@ async def keep_take(room: Room, name: str, device: str, take: Take) -> str:
         keeper.claim(device, folder.path / file)
         await asyncio.to_thread(keeper.settle)
     return file
+
+
+async def set_aside(name: str) -> dict[str, SetAside]:
+    """The takes of a set that are not learnt from, by their files' names."""
+    return await asyncio.to_thread(lambda: set_aside_among(folder_of(name).takes()))
+
+
+async def own_sets(room: Room, device: str) -> list[str]:
+    """The sets that hold takes of a device's wearer, and of no other known person."""
+    if not (keeper := room.observers.find(Keeper)):
+        return []
+    await asyncio.to_thread(keeper.settle)
+    owners, guests = await in_store(lambda db: (belongings.owners(db), belongings.guests(db)))
+    member = room.seats.members.get(device)
+    own = {path for path, owner in owners.items() if member and owner == member.id}
+    own |= {path for path, guest in guests.items() if keeper.device_worn(*guest) == device}
+    theirs, others = (
+        {path.parent for path in paths if path.is_file()} for paths in (own, set(owners) - own)
+    )
+    return [name for name in names_in("sets") if named("sets", name) in theirs - others]
+
+
+async def train(console: Console, name: str) -> Json:
+    """Train a set's model in a process of its own, and give what `ensemble train` reports."""
+    return await console.jobs.run("Training", "train", named("sets", name), "--out", model_of(name))
 
 
 async def delete_take(name: str, file: str) -> None:

@@ -1,6 +1,6 @@
 // Curves, the beat, and the signs and animations of gestures.
 import { room } from "./api.js";
-import { h } from "./ui.js";
+import { h, titled } from "./ui.js";
 
 const INKS = ["#0b6b62", "#a04f00", "#2456a6"], DASHES = [[], [10, 6], [2, 6]];
 
@@ -74,7 +74,9 @@ const UNTAUGHT = new Map(Object.entries({
 
 export function sign(gesture) {
   const [d, turn] = known(gesture) ? GESTURES[gesture] : UNTAUGHT.get(gesture) ?? [];
-  const mark = d ? h("path", { d, transform: `rotate(${turn} 16 16)` }) : h("text", { x: 16, y: 23 }, [...gesture].slice(0, 2).join(""));
+  // A taught gesture has no sign but its name, which shows wherever that is not written beside it.
+  if (!d && !/^\d\d?$/.test(gesture)) return h("span.sign.named", { "aria-hidden": "true" }, titled(gesture));
+  const mark = d ? h("path", { d, transform: `rotate(${turn} 16 16)` }) : h("text", { x: 16, y: 23 }, gesture);
   return h("svg.sign", { viewBox: "0 0 32 32", "aria-hidden": "true" }, mark);
 }
 

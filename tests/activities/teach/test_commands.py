@@ -1,7 +1,9 @@
 """The commands that record, train, evaluate and recognise."""
 
 import subprocess
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from ensemble import (
@@ -10,7 +12,7 @@ from ensemble import (
 )
 from ensemble.gestures.sets import write_takes
 from ensemble.motion.simulated.wrist import GESTURES
-from tests.gestures.simulated import QUICK, labels, lesson
+from tests.gestures.simulated import QUICK, labels, lesson, perform
 from tests.support.live import (
     ENSEMBLE,
     Client,
@@ -35,6 +37,16 @@ def test_the_commands_train_evaluate_and_recognize(tmp_path):
     first = result("recognize", takes, "--model", out)["gestures"][0]
     assert first.keys() >= {"label", "start", "end", "decided", "confidence", "strength"}
     assert "one of the takes" in refusal("train", takes, "--out", takes)
+
+
+def test_cut_makes_takes_of_a_file_once(tmp_path):
+    made = perform(replace(QUICK, gyroscope=True), ["flick_up"] * 5, 1.2)
+    file, table = tmp_path / "five.csv", np.column_stack([made.t, made.acc, made.gyro])
+    np.savetxt(file, table, "%.3f", ",", header="t,ax,ay,az,gx,gy,gz", comments="")
+    for added in (5, 0):
+        found = result("cut", file, "Big lift", "--out", tmp_path / "set")
+        assert (len(found["repetitions"]), found["added"], found["set_aside"]) == (5, added, [])
+    assert all(take.recording.gyro is not None for take in read_takes(tmp_path / "set"))
 
 
 @pytest.mark.slow

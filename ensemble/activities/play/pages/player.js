@@ -1,6 +1,7 @@
 // One seat's card, and its dialog for sounds and body.
 import { patch, post, room, upload } from "../api.js";
 import { chart, drawMotion, sign } from "../drawing.js";
+import { missedButtons } from "../missed.js";
 import { whoDialog } from "../people.js";
 import { button, dialog, field, filePicker, fill, h, options, redrawn, select, setText, setValue, slider, spoken, titled, toast, toggle } from "../ui.js";
 import { WAYS, noteName, reachMeter } from "../ways.js";
@@ -72,12 +73,13 @@ export function playerCard(seat) {
   const [mute, trace, last, link, warning] = [toggle("Mute", change("mute")), chart("Live motion"), h("div.last"), h("p.quiet.small"), h("p.warning.small")];
   const who = button("", () => whoDialog(occupant(seat)), "", { title: "Say who wears this watch" });
   const isLastWearer = button("", () => post("people/confirm", { device: occupant(seat).device, name: isLastWearer.value }), ".main");
-  const meter = reachMeter();
+  const [meter, missed] = [reachMeter(), missedButtons()];
+  const notOwn = h("p.quiet.small", "A missed movement cannot be added to the ready-made gestures. Teach this player their own first.");
   const showLast = redrawn(last, (gesture, text) => [gesture && sign(gesture), h(gesture ? "b" : "span.quiet.small", text)]);
   const content = h(`section.card.player.seat-${seat}`, { "aria-label": `Player ${seat + 1}` },
-    h("div.title", h("span.number", seat + 1), who), isLastWearer, link, warning, trace, meter, last,
+    h("div.title", h("span.number", seat + 1), who), isLastWearer, link, warning, trace, meter, last, missed,
     field("Plays", controls.plays), field("Instrument", controls.instrument), field("Volume", controls.volume, ".slider"), field("Left, right", controls.pan, ".slider"),
-    field("Sensitivity", sensitivity, ".slider"), h("div.row", mute, button("Sounds", () => soundsDialog(seat))));
+    field("Sensitivity", sensitivity, ".slider"), h("div.row", mute, button("Sounds", () => soundsDialog(seat))), notOwn);
   return {
     content,
     configure() {
@@ -90,7 +92,11 @@ export function playerCard(seat) {
       content.classList.toggle("away", !player);
       meter.show(state.views.play[player?.device]);
       last.hidden = !player;
-      trace.hidden = !player || !meter.hidden;
+      const taught = chosen(seat).model && { device: player?.device, gestures: Object.keys(room.config.sounds[seat]) };
+      const miss = player?.plays === "gestures" && !player.busy && state.views.misses?.[player.device];
+      missed.show(miss, taught);
+      notOwn.hidden = !miss || Boolean(taught);
+      trace.hidden = !player || !meter.hidden || !missed.hidden;
       const offered = !player?.person && lastWearers[player?.device], { name } = chosen(seat);
       who.disabled = !player || !store;
       setText(who, who.disabled ? name : player.person ? `✓ ${name}` : name === `Player ${seat + 1}` ? "Guest: who is it?" : `${name}, a guest: who is it?`);

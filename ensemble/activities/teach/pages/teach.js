@@ -1,6 +1,7 @@
 // The Teach page: record takes, train, try the result, and give it to a player.
 import { get, post, room } from "../api.js";
 import { GESTURES, chart, demonstration, drawMotion, known, sign } from "../drawing.js";
+import { missedButtons } from "../missed.js";
 import { attempt, button, card, field, fill, h, once, redrawn, select, setOptions, setText, spoken, titled, toast, toggle } from "../ui.js";
 
 const REST = "no_gesture", WANTED = 3;
@@ -24,6 +25,10 @@ export default function () {
     await post("teach/assign", { name: name.value, seat: seat() });
     toast(`${player.selectedOptions[0].text} now has these gestures.`);
   }, ".main");
+  const start = button("Do it five times", () => repeat(), ".main.big");
+  const done = button("Done", () => post("teach/done"), ".main.big", { hidden: true });
+  const others = [button("Record one take", () => record(gesture.value)), button("Record rest", () => record(REST))];
+  const missed = missedButtons(load);
   let busy = false;
 
   function showHow() {
@@ -31,32 +36,48 @@ export default function () {
     fill(how, known(ours) ? [demonstration(ours), h("p", GESTURES[ours][4])] : h("p.quiet", "Choose one of the nine, or type any name for a movement of the player's own."));
   }
 
-  // Gives whether the take was a good one. A take that it replaces goes only once this one is safe.
-  async function record(label, replaced) {
+  // `ask` records from the chosen watch, and gives what is wrong with the result, if anything.
+  async function recording(label, ask) {
     if (!name.value.trim()) throw new Error("Give the set a name first, such as the player's.");
     if (!label.trim()) throw new Error("Name the gesture first.");
-    if (busy) return false;
+    if (busy) return;
     busy = true;
     setText(verdict, "");
     try {
       const device = watch.value;
-      const { problem } = await post("teach/take", { name: name.value, gesture: label, device });
-      if (replaced) await post("teach/delete", { name: name.value, file: replaced });
-      setText(verdict, problem ? `The take is saved, but look: ${problem}` : "");
+      setText(verdict, await ask({ name: name.value, gesture: label, device }));
       await load();
       player.value = device;
-      return !problem;
     } finally {
       busy = false;
     }
   }
 
-  function takeTile({ file, gesture: label, curve }, n) {
-    const [canvas, which] = [chart(`Take ${n + 1}`, 300, 130), `take ${n + 1} of ${spoken(label)}`];
+  const repeat = () => recording(gesture.value, async (request) => (await post("teach/repeat", request)).set_aside.join(" "));
+
+  // A take that this one replaces goes only once this one is safe.
+  const record = (label, replaced) => recording(label, async (request) => {
+    const { problem } = await post("teach/take", request);
+    if (replaced) await post("teach/delete", { name: request.name, file: replaced });
+    return problem ? `The take is saved, but look: ${problem}` : "";
+  });
+
+  function takeTile({ file, gesture: label, take, seconds, curve, set_aside: fault }) {
+    const [canvas, which] = [chart(`Take ${take}`, 300, 130), `take ${take} of ${spoken(label)}`];
     drawMotion(canvas, curve);
-    return h("div.stack.take", canvas, h("div.row",
-      button("Redo", () => record(label, file), "", { "aria-label": `Redo ${which}` }),
-      button("Delete", async () => { await post("teach/delete", { name: name.value, file }); await load(); }, "", { "aria-label": `Delete ${which}` })));
+    return h(`div.stack.take${fault ? ".aside" : ""}`, canvas, h("p.quiet.small", `Take ${take}, ${seconds} s`),
+      h("div.row",
+        button("Redo", () => record(label, file), "", { "aria-label": `Redo ${which}` }),
+        button("Delete", async () => { await post("teach/delete", { name: name.value, file }); await load(); }, "", { "aria-label": `Delete ${which}` })),
+      fault && h("p.warning.small", `Set aside: it ${fault}.`));
+  }
+
+  function promptFor(capture) {
+    if (capture?.label === undefined) return "";
+    if (capture.go === undefined) return capture.count ? `${capture.count} so far` : "Begin when ready";
+    const left = capture.go - room.now();
+    if (left > 0) return `Hold still… ${Math.min(Math.ceil(left / 0.7), 3)}`;
+    return capture.label === REST ? "Rest, without playing" : "Go!";
   }
 
   async function load({ opened } = {}) {
@@ -64,8 +85,9 @@ export default function () {
     const labels = [...new Set(found.takes.map((take) => take.gesture))];
     fill(takes, labels.length ? labels.map((label) => {
       const own = found.takes.filter((take) => take.gesture === label);
-      const count = label === REST ? "" : own.length < WANTED ? `: ${own.length} of ${WANTED} takes` : `: ${own.length} takes ✓`;
-      return [h("div.row.middle", label !== REST && sign(label), h("h3", `${label === REST ? "At rest" : titled(label)}${count}`)), h("div.row", own.map(takeTile))];
+      const good = own.filter((take) => !take.set_aside).length;
+      const count = label === REST ? "" : good < WANTED ? `: ${good} of ${WANTED} takes` : `: ${good} takes ✓`;
+      return [h("div.row.middle", label !== REST && sign(label), h("h3", `${label === REST ? "At rest" : titled(label)}${count}`)), h("div.row.takes", own.map(takeTile))];
     }) : h("p.quiet", "Each take is saved here the moment it is made."));
     if (opened && found.recorded) watch.value = player.value = found.recorded;
     trying.disabled = assign.disabled = !found.trained;
@@ -75,10 +97,6 @@ export default function () {
   const train = async () => {
     fill(advice, (await post("teach/train", { name: name.value })).advice.map((line) => h("li", line)));
     await load();
-  };
-  const several = async () => {
-    const label = gesture.value;
-    for (let n = 0; n < WANTED && prompt.isConnected && (await record(label)); n++);
   };
   const showHeard = redrawn(heard, (trial) => (trial?.gesture
     ? [sign(trial.gesture), h("b", `${titled(trial.gesture)} ${Math.round(100 * trial.confidence)}%`)]
@@ -90,25 +108,33 @@ export default function () {
       h("h1", "Teach gestures"),
       h("div.halves",
         card("1. Record", h("div.row", field("Name of the set", name), sets, field("Watch", watch)), field("Gesture", gesture), suggestions, how,
-          h("div.row", button("Record three takes", once(several), ".main"), button("Record one take", () => record(gesture.value)), button("Record rest", () => record(REST))),
+          h("p.quiet", "The player starts at rest and repeats the movement in their own time, with or without pauses. Then press Done."),
+          h("div.row.middle", start, done, others),
           prompt, verdict, trace),
         card("2. Look at the takes", takes)),
       h("div.halves",
         card("3. Train", h("p.quiet", "It takes a few seconds, and the room plays on meanwhile."), h("div.row", button("Train", once(train), ".main")), bar, advice),
-        card("4. Try it, and hand it over", h("div.row", trying, field("Player", player), assign), heard,
+        card("4. Try it, and hand it over", h("div.row", trying, field("Player", player), assign), heard, missed,
           h("div.row", button("Give this player the usual nine gestures", async () => { await post("teach/assign", { seat: seat() }); toast("Done."); })))),
     ],
     update({ views, jobs, players }) {
       setOptions(watch, players.length ? room.watches() : [["", "Join a watch first"]]);
       setOptions(player, players.map(({ device, name }) => [device, name]));
       drawMotion(trace, views.traces?.[watch.value], 60);
-      const left = views.capture?.go - room.now();
-      setText(prompt, Number.isNaN(left) ? "" : left > 0 ? `Hold still… ${Math.min(Math.ceil(left / 0.7), 3)}` : views.capture.label === REST ? "Rest, without playing" : "Go!");
+      const running = views.capture?.count !== undefined, focused = [start, done].includes(document.activeElement);
+      [start.hidden, done.hidden] = [running, !running];
+      if (focused) (running ? done : start).focus();
+      for (const other of others) other.disabled = running;
+      setText(prompt, promptFor(views.capture));
+      missed.show(views.misses?.[views.trial?.device], views.trial);
       bar.hidden = !("Training" in jobs);
       if (jobs.Training) bar.value = jobs.Training; else bar.removeAttribute("value");
       trying.show(views.trial);
       showHeard(views.trial);
     },
-    leave: () => trying.on && attempt(post)("teach/try"),
+    leave() {
+      if (trying.on) attempt(post)("teach/try");
+      if (!done.hidden) attempt(post)("teach/done");
+    },
   };
 }

@@ -18,9 +18,9 @@ def worn_body(room: Room, device: str) -> Body:
     return Body(hand=part.settings.hand) if part else Body()
 
 
-def as_worn(room: Room, device: str, samples: Recording) -> Recording:
+def as_worn(body: Body, samples: Recording) -> Recording:
     """A device's samples on our axes, whichever way round its player wears it."""
-    turn = axes_matrix(HAND_AXES[worn_body(room, device).hand])
+    turn = axes_matrix(HAND_AXES[body.hand])
     gyro = None if samples.gyro is None else samples.gyro @ turn
     return Recording(samples.t, samples.acc @ turn, gyro)
 
@@ -35,7 +35,7 @@ class Capture(Observer):
             )
         self.claims = frozenset([device])
         self.shown: dict[str, Any] = {"device": device}
-        self._room = room
+        self._room, self._body = room, worn_body(room, device)
         self._parts: list[Recording] = []
         self._stopped = False
 
@@ -51,7 +51,7 @@ class Capture(Observer):
 
     def as_worn(self, samples: Recording) -> Recording:
         """The samples on our axes, whichever way round the player wears the device."""
-        return as_worn(self._room, self.shown["device"], samples)
+        return as_worn(self._body, samples)
 
     def on_motion(self, device: str, samples: Recording, now: float) -> None:
         """Keep the device's samples."""

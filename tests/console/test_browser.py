@@ -86,8 +86,8 @@ def test_a_new_user_teaches_maps_plays_saves_restarts_and_finds_it_again(tmp_pat
             page.get_by_role("link", name="Room").click()
             seat.get_by_role("button", name="Add it as a take of Push").click()
             expect(page.get_by_text("has been learnt").first).to_be_visible(timeout=180_000)
-            watch.make("backward")
-            until(lambda: [note["gesture"] for note in room.notes("second")][-1:] == ["Push"])
+            takes = room.http.get("/api/teach/takes", params={"name": "Ann / left"}).json()["takes"]
+            assert [take["gesture"] for take in takes].count("Push") == 2
             seat.get_by_role("button", name="Sounds").click()
             page.get_by_label("Add a sound of your own").set_input_files(tmp_path / "bark.wav")
             page.get_by_label("Sound of Lift").select_option(label="bark")

@@ -11,8 +11,7 @@ from ensemble.errors import EnsembleError
 from ensemble.gestures.attempts import spoken
 from ensemble.gestures.sets import REST, Take
 from ensemble.gestures.vetting import vet
-from ensemble.motion.recording import Recording
-from ensemble.room.capture import as_worn
+from ensemble.room.capture import as_worn, worn_body
 from ensemble.room.room import Room
 from ensemble.room.score import warm_model
 from ensemble.store import models
@@ -71,11 +70,12 @@ async def _best_take(
     room: Room, device: str, missed: Missed, label: str, others: list[Take]
 ) -> Take:
     """The first reading of the miss that would be learnt from, or else its likeliest."""
-    readings: list[Recording] = await asyncio.to_thread(missed.readings)
+    body = worn_body(room, device)
+    readings = await asyncio.to_thread(missed.readings)
     if not readings:
         raise EnsembleError("The watch dropped out during that movement. Have it made again.")
     own = [take for take in others if take.label == label]
-    takes = [Take(label, as_worn(room, device, samples)) for samples in readings]
+    takes = [Take(label, as_worn(body, samples)) for samples in readings]
     good = await asyncio.to_thread(lambda: [t for t in takes if t in vet([*own, t])[0]])
     return (good or takes)[0]
 

@@ -46,11 +46,11 @@ export default function () {
     try {
       const device = watch.value;
       setText(verdict, await ask({ name: name.value, gesture: label, device }));
-      await load();
       player.value = device;
     } finally {
       busy = false;
     }
+    await load();
   }
 
   const repeat = () => recording(gesture.value, async (request) => (await post("teach/repeat", request)).set_aside.join(" "));

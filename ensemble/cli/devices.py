@@ -130,7 +130,7 @@ def doctor(
     as_json: AsJson = False,
 ) -> None:
     """Check this machine, and say what to do about each fault."""
-    from ensemble.cli.doctor import examine
+    from ensemble.console.doctor import examine
 
     checks = examine(model, mqtt_port, http_port)
     lines = [

@@ -1,12 +1,11 @@
 """The command that runs a room."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option, Typer
 
 from ensemble.cli.common import (
-    Audio,
     Broker,
     HttpPort,
     Lan,
@@ -16,9 +15,6 @@ from ensemble.cli.common import (
     RecordTo,
     RoomName,
 )
-
-if TYPE_CHECKING:
-    pass
 
 app = Typer()
 
@@ -40,7 +36,9 @@ def serve(
         int | None, Option(min=0, max=65535, help="A UDP port for OSC apps.")
     ] = None,
     lan: Lan = False,
-    audio: Audio = "auto",
+    audio: Annotated[
+        str | None, Option(help="auto, none, jack, or a sound card's name or number.")
+    ] = None,
     block: Annotated[int | None, Option(min=32, max=4096, help="Frames in an audio block.")] = None,
     record: RecordTo = None,
     midi: Annotated[
@@ -65,9 +63,10 @@ def serve(
 
     given = {"model": model and str(model.absolute()), "mode": mode, "tempo": tempo}
     chosen = read_setup(setup) if setup else Setup.checked({}, "")
+    flags = {"audio": audio, "block": block, "midi": midi, "osc_out": osc_out, "osc_port": osc_port}
     host(
         chosen.changed({name: value for name, value in given.items() if value is not None}),
-        Options(room, broker, mqtt_port, lan, audio, record, block),
+        Options(room, broker, mqtt_port, lan, audio or "auto", record, block),
         Doors(
             http_port,
             https_port,
@@ -76,6 +75,7 @@ def serve(
             osc_out,
             not no_history,
             read_song(song) if song else None,
+            frozenset(name for name, value in flags.items() if value is not None),
         ),
         lambda console: show(console.server),
         browser=not no_browser,

@@ -13,6 +13,7 @@ from starlette.exceptions import HTTPException
 from ensemble.activities import folders, offered
 from ensemble.console import (
     bank_routes,
+    computer_routes,
     device_routes,
     live,
     people_routes,
@@ -38,6 +39,7 @@ def route_modules() -> list[ModuleType]:
         people_routes,
         simulated_routes,
         bank_routes,
+        computer_routes,
         *offered("routes"),
     ]
 

@@ -17,6 +17,7 @@ from ensemble.room.gateway import Gateway
 from ensemble.room.room import Room
 from ensemble.room.roster import Roster
 from ensemble.room.server import Server
+from ensemble.store.preferences import Preferences
 
 
 @dataclass
@@ -31,6 +32,7 @@ class Console:
     osc_port: int | None
     opens_with: object = None
     """What the room was started with, for whichever activity knows its kind."""
+    preferences: Preferences = field(default_factory=Preferences)
     keys: Keys = field(default_factory=Keys.of_this_machine)
     join_code: str = field(default_factory=lambda: code(8))
     secret: str = field(default_factory=lambda: secrets.token_urlsafe(18))

@@ -13,7 +13,7 @@ from ensemble.activities import offered
 from ensemble.console.app import make_app
 from ensemble.console.context import Console
 from ensemble.console.live import Traces
-from ensemble.errors import EnsembleError
+from ensemble.console.ports import HTTP_PORT, HTTPS_PORT, OSC_PORT, bind
 from ensemble.files import MB
 from ensemble.links import lan
 from ensemble.room.gateway import Gateway
@@ -21,8 +21,7 @@ from ensemble.room.keeper import Keeper
 from ensemble.room.outputs import Outputs
 from ensemble.room.server import Options, Server, serving
 from ensemble.room.setup import Setup
-
-HTTP_PORT, HTTPS_PORT, OSC_PORT = 8765, 8766, 9000
+from ensemble.store.preferences import Preferences
 
 
 @dataclass(frozen=True)
@@ -36,6 +35,8 @@ class Doors:
     osc_out: str | None = None
     history: bool = True
     opens_with: object = None
+    flags: frozenset[str] = frozenset()
+    """The remembered choices that were overridden on the command line."""
 
 
 class _WebServer(uvicorn.Server):
@@ -48,12 +49,13 @@ class _WebServer(uvicorn.Server):
 @contextlib.asynccontextmanager
 async def open_room(setup: Setup, options: Options, doors: Doors) -> AsyncIterator[Console]:
     """A room and its console, for the length of the block."""
+    preferences = Preferences(doors.flags)
     async with contextlib.AsyncExitStack() as stack:
 
         def listen(
             flag: str, asked: int | None, usual: int, kind: int = socket.SOCK_STREAM
         ) -> socket.socket:
-            return stack.enter_context(_bind(flag, options.bind, asked, usual, kind))
+            return stack.enter_context(bind(flag, options.bind, asked, usual, kind))
 
         http = listen("--http-port", doors.http_port, HTTP_PORT)
         https = listen("--https-port", doors.https_port, HTTPS_PORT) if options.lan else None
@@ -65,10 +67,19 @@ async def open_room(setup: Setup, options: Options, doors: Doors) -> AsyncIterat
         server = Server(options)
         secure, udp = (door.getsockname()[1] if door else None for door in (https, osc))
         console = Console(
-            server, Gateway(server), hosts[0], http.getsockname()[1], secure, udp, doors.opens_with
+            server,
+            Gateway(server),
+            hosts[0],
+            http.getsockname()[1],
+            secure,
+            udp,
+            doors.opens_with,
+            preferences,
         )
 
         def prepare() -> None:
+            if preferences.notice:
+                server.room.say(preferences.notice)
             if doors.history:
                 server.room.add("store", Keeper(server.room, lambda: server.engine.recording))
             server.room.add(
@@ -113,19 +124,3 @@ async def _web(app: object, door: socket.socket, certificate: Path | None) -> As
     finally:
         web.should_exit = True
         await running
-
-
-def _bind(flag: str, host: str, asked: int | None, usual: int, kind: int) -> socket.socket:
-    ports = (usual, 0) if asked is None else (asked,)
-    for port in ports:
-        try:
-            if kind == socket.SOCK_STREAM:
-                door = socket.create_server((host, port))
-                door.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            else:
-                door = socket.socket(socket.AF_INET, kind)
-                door.bind((host, port))
-        except OSError:
-            continue
-        return door
-    raise EnsembleError(f"Port {asked} is in use, or not allowed. Choose another with {flag}.")

@@ -1,11 +1,13 @@
 // The frame around the pages. A page is a function that gives its `content`, and perhaps
 // `configure()` for a new set-up, `update(state)` for a new state, `frame()` for each picture and `leave()`.
 import { follow, get, post, room } from "./api.js";
+import computer from "./computer/page.js";
 import { attempt, fill, h, setText, toast } from "./ui.js";
 
 const titles = await get("pages");
 const load = async ([name, title]) => [name, [title, (await import(`./pages/${name}.js`)).default]];
 const PAGES = Object.fromEntries(await Promise.all(Object.entries(titles).map(load)));
+PAGES.computer = ["This computer", computer];
 const [main, nav, silence, lost] = ["main", "nav", "#silence", "#lost"].map((s) => document.querySelector(s));
 let page;
 

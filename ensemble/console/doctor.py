@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ensemble.child import Child
-from ensemble.console.serving import HTTP_PORT
+from ensemble.console.ports import HTTP_PORT
 from ensemble.errors import EnsembleError
 from ensemble.files import MB, home
 from ensemble.gestures.storage import load_model

@@ -2,8 +2,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PEERS := .venv-peers/bin
+TORCH := $(shell grep '^torch==' launcher/pins.txt)
 
-.PHONY: demo test test-slow lint starter activities bench
+# On Linux, torch's usual build brings 3 GB of CUDA. pip may have been told where the CPU build is,
+# and otherwise uv knows. If neither gets it, the usual one is installed with the rest.
+ifeq ($(shell uname -s),Linux)
+cpu_torch = $(1)/pip install --quiet --no-deps '$(TORCH)+cpu' 2>/dev/null \
+	|| { $(1)/pip install --quiet uv \
+	&& $(1)/uv pip install --python $(1)/python --no-deps --torch-backend cpu '$(TORCH)'; } \
+	|| echo "torch's CPU build is out of reach, so its far larger CUDA build is used."
+endif
+
+.PHONY: demo test test-slow lint pins starter activities bench
 
 demo: .venv/ready
 	$(BIN)/ensemble demo $(ARGS)
@@ -21,6 +31,10 @@ lint: .venv/ready node_modules/ready
 	$(BIN)/mypy
 	node_modules/.bin/eslint .
 
+# The versions that the launchers install. ARGS=--upgrade takes the newest that fit.
+pins: .venv/ready
+	$(BIN)/python -m launcher.pin $(ARGS)
+
 # The simulated starter set in training_data/, and the starter model in models/.
 starter: .venv/ready
 	$(BIN)/python -m ensemble.gestures.starter
@@ -32,21 +46,25 @@ activities: .venv/ready
 		../shared/data/steps/oxford_tuning/p[12]_*pocket*.gz --activity walk \
 		--out models/activities.safetensors
 
-# From a movement to its sound, then speed, recovery and memory. `make bench-NAME` runs benchmarks/NAME.py alone.
-bench: bench-answer bench-speed bench-recovery
+# From a movement to its sound, then speed, recovery, memory and starting. `make bench-NAME` runs benchmarks/NAME.py alone.
+bench: bench-answer bench-speed bench-recovery bench-starting
 
 bench-%: .venv-peers/ready
 	OMP_NUM_THREADS=1 NUMBA_NUM_THREADS=1 $(PEERS)/python -m benchmarks.$* $(ARGS)
 
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv
+	$(call cpu_torch,$(BIN))
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/ensemble prepare
 	touch $@
 
 # The peers hold numba and numpy back, so they get an environment of their own.
 .venv-peers/ready: pyproject.toml
 	$(PYTHON) -m venv .venv-peers
+	$(call cpu_torch,$(PEERS))
 	$(PEERS)/pip install --quiet --editable '.[dev,peers]'
+	$(PEERS)/ensemble prepare
 	touch $@
 
 # axe-core, for the accessibility test, which skips without it.

@@ -2,14 +2,13 @@
 
 import asyncio
 import contextlib
-import os
 import sys
 import threading
-import webbrowser
 from collections.abc import Awaitable, Callable
 
 import segno
 
+from ensemble.cli.browser import browse
 from ensemble.cli.common import printable
 from ensemble.cli.stopping import until_stopped
 from ensemble.console.context import Console
@@ -35,7 +34,7 @@ def host(
             opened.append(console)
             _welcome(console, tell)
             if browser:
-                threading.Thread(target=_browse, args=[console.local_url], daemon=True).start()
+                threading.Thread(target=browse, args=[console.local_url], daemon=True).start()
             await work(console)
 
     until_stopped(main())
@@ -81,9 +80,3 @@ def _welcome(console: Console, tell: Callable[[str], None]) -> None:
     if server.engine.moved_aside:
         tell(f"The earlier recording of that name is now {server.engine.moved_aside}")
     tell(server.engine.describe())
-
-
-def _browse(url: str) -> None:
-    """Open a window. With no screen, Python would start a text browser over the terminal view."""
-    if sys.platform != "linux" or os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"):
-        webbrowser.open(url)

@@ -12,6 +12,7 @@ from starlette.exceptions import HTTPException
 
 from ensemble.activities import folders, offered
 from ensemble.console import (
+    address_routes,
     bank_routes,
     computer_routes,
     device_routes,
@@ -19,6 +20,7 @@ from ensemble.console import (
     people_routes,
     room_routes,
     simulated_routes,
+    stop_routes,
 )
 from ensemble.console.context import Console
 from ensemble.console.guard import Guard
@@ -35,9 +37,11 @@ def route_modules() -> list[ModuleType]:
     return [
         live,
         device_routes,
+        address_routes,
         room_routes,
         people_routes,
         simulated_routes,
+        stop_routes,
         bank_routes,
         computer_routes,
         *offered("routes"),

@@ -39,6 +39,8 @@ class Console:
     jobs: Jobs = field(default_factory=Jobs)
     simulated: dict[str, asyncio.Task[None]] = field(default_factory=dict)
     """The simulated people who are in the room."""
+    opener: asyncio.Task[Any] | None = field(default_factory=asyncio.current_task)
+    """The task that opened the room. Cancelling it closes the room, as Ctrl-C does."""
 
     @property
     def room(self) -> Room:

@@ -1,8 +1,10 @@
 """The ports that a room listens on."""
 
+import contextlib
 import socket
 
 from ensemble.errors import EnsembleError
+from ensemble.links.listening import listener
 
 HTTP_PORT, HTTPS_PORT, OSC_PORT = 8765, 8766, 9000
 
@@ -11,14 +13,6 @@ def bind(flag: str, host: str, asked: int | None, usual: int, kind: int) -> sock
     """The port that was asked for; or else the usual one, or any that is free."""
     ports = (usual, 0) if asked is None else (asked,)
     for port in ports:
-        try:
-            if kind == socket.SOCK_STREAM:
-                door = socket.create_server((host, port))
-                door.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            else:
-                door = socket.socket(socket.AF_INET, kind)
-                door.bind((host, port))
-        except OSError:
-            continue
-        return door
+        with contextlib.suppress(OSError):
+            return listener(host, port, kind)
     raise EnsembleError(f"Port {asked} is in use, or not allowed. Choose another with {flag}.")

@@ -8,14 +8,21 @@ from pathlib import Path
 import psutil
 
 from ensemble.files import home, write_whole
+from ensemble.links.routing import default_routes
 
 _LIFE = timedelta(days=800)
 """iOS refuses a certificate that lasts over 825 days."""
-_VIRTUAL_ADAPTERS = ("docker", "br-", "veth", "tun", "utun", "vEth", "vm")
+_TUNNELS = ("tun", "utun", "tap", "ppp", "wg", "tailscale", "zt")
+_VIRTUAL_ADAPTERS = ("docker", "br-", "bridge", "veth", "virbr", "virtualbox", "vbox", "vm")
 
 
 def addresses() -> list[str]:
     """The machine's IPv4 addresses, the one that a phone is likeliest to reach first."""
+    return list(adapters()) or ["127.0.0.1"]
+
+
+def adapters() -> dict[str, str]:
+    """The name of each address's adapter, in the same order."""
     up = {name for name, stats in psutil.net_if_stats().items() if stats.isup}
     found = [
         (name, entry.address)
@@ -23,16 +30,22 @@ def addresses() -> list[str]:
         for entry in entries
         if name in up and entry.family == socket.AF_INET
     ]
-    found.sort(key=lambda pair: _drawbacks(*pair))
-    return [address for _, address in found] or ["127.0.0.1"]
+    routed = default_routes()
+    found.sort(key=lambda pair: _drawbacks(*pair, routed))
+    return {address: name for name, address in found}
 
 
-def _drawbacks(adapter: str, address: str) -> tuple[bool, bool, bool]:
+def _drawbacks(adapter: str, address: str, routed: list[str]) -> tuple[bool, ...]:
     """What speaks against an address, the gravest first."""
+    name = adapter.lower()
     unreachable = address.startswith(("127.", "169.254."))
-    virtual = adapter.startswith(_VIRTUAL_ADAPTERS)
-    unlike_home_wifi = not address.startswith("192.")
-    return unreachable, virtual, unlike_home_wifi
+    # A VPN often takes the default route, and no phone in the room is on it.
+    tunnel = name.startswith(_TUNNELS) or "vpn" in name
+    has_no_router = adapter not in routed and address not in routed
+    virtual = name.startswith(_VIRTUAL_ADAPTERS)
+    not_wifi = not name.startswith(("wl", "wi-fi", "wifi"))
+    unlike_a_home = not address.startswith("192.")
+    return unreachable, tunnel, has_no_router, virtual, not_wifi, unlike_a_home
 
 
 def certificate(hosts: list[str]) -> Path:

@@ -16,6 +16,7 @@ import aiomqtt
 from ensemble.child import Child
 from ensemble.clock import Clock
 from ensemble.errors import EnsembleError
+from ensemble.gestures.warming import warm_room
 from ensemble.links import wire
 from ensemble.links.access import Keys
 from ensemble.links.mqtt import PORT, RETRY_S, Address, converse
@@ -112,6 +113,9 @@ class Server:
             self.address = self.address.as_owner() if options.lan else self.address
             self.broker = self._start_broker()
             stack.callback(self._close_broker)
+        # The first start of a plain install compiles here, before any recording has begun.
+        score = open_score(setup)
+        warm_room(score.model)
         # Nothing may be recorded over until it is sure that the room will run.
         if self.broker:
             await asyncio.to_thread(self.broker.ready)
@@ -121,7 +125,6 @@ class Server:
             options.audio, self.clock, options.record, options.block, spare=options.spare_recording
         )
         stack.callback(self.engine.close)
-        score = open_score(setup)
         origin = await asyncio.to_thread(self.engine.wait)
         self.room = Room(score, origin, self.publish, self.engine.send, self.topics)
         self.roster = Roster(self.room)

@@ -23,6 +23,13 @@ from ensemble.motion.simulated.wrist import Wrist
 from tests.support.needs import program
 
 ENSEMBLE = [sys.executable, "-m", "ensemble"]
+FREE_PORTS = ["--mqtt-port", "0", "--http-port", "0", "--no-browser"]
+WINDOWS = sys.platform == "win32"
+OWN_GROUP = (
+    {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    if WINDOWS
+    else {"start_new_session": True}
+)
 
 
 def ensemble(*arguments, **options):
@@ -129,25 +136,16 @@ class Client:
 class LiveRoom(contextlib.ExitStack):
     """`ensemble serve` on free ports, with a client that hears its notes and state."""
 
+    patience_s = 120
+
     def __init__(self, *arguments, name="main", login=None, command=ENSEMBLE, **options):
         super().__init__()
-        usual = [
-            "--mqtt-port",
-            0,
-            "--http-port",
-            0,
-            "--audio",
-            "none",
-            "--no-browser",
-            "--room",
-            name,
-        ]
         self.process = subprocess.Popen(
-            [*command, "serve", *map(str, [*usual, *arguments])],
+            [*map(str, [*command, *self.usual(name), *arguments])],
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
-            start_new_session=True,
+            **OWN_GROUP,
             **options,
         )
         self.callback(self.stop)
@@ -159,7 +157,7 @@ class LiveRoom(contextlib.ExitStack):
                 lambda: (
                     re.search("No sound card|Playing through", self.said) or self.process.poll()
                 ),
-                120,
+                self.patience_s,
             )
             assert self.process.poll() is None, self.said
             self.port = int(re.search(r"mqtts?://[\w.]+:(\d+)", self.said)[1])
@@ -177,6 +175,9 @@ class LiveRoom(contextlib.ExitStack):
         except BaseException:
             self.close()
             raise
+
+    def usual(self, name):
+        return ["serve", *FREE_PORTS, "--audio", "none", "--room", name]
 
     def connect(self, *topics, **options):
         client = Client(self.port, *topics, **options)
@@ -218,7 +219,9 @@ class LiveRoom(contextlib.ExitStack):
 
     def stop(self):
         """Press Ctrl-C, and give the exit code."""
-        if self.process.poll() is None:
+        if self.process.poll() is None and WINDOWS:
+            self.process.send_signal(signal.CTRL_BREAK_EVENT)
+        elif self.process.poll() is None:
             os.killpg(self.process.pid, signal.SIGINT)
         try:
             self.process.wait(30)
@@ -231,6 +234,15 @@ class LiveRoom(contextlib.ExitStack):
         with self.process.stdout:
             for line in self.process.stdout:
                 self.said += line
+
+
+class LaunchedRoom(LiveRoom):
+    """A room from a launcher, or from `ensemble launch`."""
+
+    patience_s = 900
+
+    def usual(self, name):
+        return FREE_PORTS
 
 
 @contextlib.contextmanager

@@ -11,6 +11,7 @@ from ensemble.child import Parent
 from ensemble.links.access import Keys
 from ensemble.links.broker.hub import Hub
 from ensemble.links.broker.rules import Rules
+from ensemble.links.listening import listener
 from ensemble.links.wire import Topics
 
 _IN_USE = (errno.EADDRINUSE, 10048)
@@ -24,14 +25,14 @@ async def _serve(parent: Parent) -> None:
     hub = Hub(Rules(Topics(start["room"]), keys))
     await hub.start()
     try:
-        listener = await asyncio.start_server(hub.serve, start["host"], start["port"])
+        server = await asyncio.start_server(hub.serve, sock=listener(start["host"], start["port"]))
     except (OSError, OverflowError) as error:
         busy = isinstance(error, OSError) and error.errno in _IN_USE
         problem = "is in use" if busy else f"cannot be opened ({error})"
         cure = "Choose another with --mqtt-port, or join the broker on it with --broker."
         parent.reply(error=f"Port {start['port']} {problem}. {cure}")
         return
-    async with listener:
+    async with server:
         parent.reply(listening=True)
         await asyncio.to_thread(list, lines)
         os._exit(0)
@@ -39,4 +40,6 @@ async def _serve(parent: Parent) -> None:
 
 if __name__ == "__main__":
     logging.disable(logging.NOTSET if os.environ.get("ENSEMBLE_DEBUG") else logging.CRITICAL)
-    asyncio.run(_serve(Parent()))
+    # Windows' usual loop closes its listener for good when one connection is aborted as it is accepted.
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        runner.run(_serve(Parent()))

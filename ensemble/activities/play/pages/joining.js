@@ -1,4 +1,5 @@
 // How a device joins the room.
+import { addressChoice } from "../addresses.js";
 import { call, get, post } from "../api.js";
 import { attempt, button, fill, h } from "../ui.js";
 
@@ -7,15 +8,15 @@ const fact = (name, value) => h("p", `${name}: `, h("code", value));
 
 export function joining() {
   const [content, login] = [h("div.halves"), h("div.stack")];
-  attempt(async () => {
-    const join = await get("join");
+  const show = attempt(async () => {
+    const [join, networks] = await Promise.all([get("join"), addressChoice(() => show())]);
     const makeLogin = async () => {
       const made = await call("POST", "/device/join", { code: join.code, name: "app" });
       fill(login, fact("HTTP push address", made.push), fact("Or MQTT broker", made.broker), fact("Topic", made.topic), fact("User", made.device), fact("Password", made.password));
     };
     fill(content,
       h("div.stack", h("h3", "A phone, with nothing to install"), join.lan
-        ? [qr(join.phone_qr, "QR code for phones"), h("p", "Put the phone on this computer's Wi-Fi and scan the code. Accept the warning about the room's own certificate."), fact("Join code", join.code)]
+        ? [qr(join.phone_qr, "QR code for phones"), h("p", "Put the phone on this computer's Wi-Fi and scan the code. Accept the warning about the room's own certificate."), fact("Join code", join.code), networks]
         : h("p", "Phones join over Wi-Fi. Start the room with ", h("code", "ensemble serve --lan"), " and a QR code appears here."),
         h("h3", "No device at hand?"), h("div.row", button("Add a simulated player", () => post("simulate", { kind: "player" })))),
       h("div.stack", h("h3", "A Bangle.js 2, a sensor or a chest strap"),
@@ -24,6 +25,7 @@ export function joining() {
         h("div.row", button("Make a login", makeLogin)), login,
         join.osc && fact("OSC apps send to", join.osc),
         join.tablet_qr && h("details", h("summary", "Open this console on a tablet"), h("p", "Whoever scans this sees everybody's data."), qr(join.tablet_qr, "QR code for the console"))));
-  })();
+  });
+  show();
   return content;
 }

@@ -4,6 +4,7 @@ import { get } from "../api.js";
 import { attempt, h, setText } from "../ui.js";
 
 const CARDS = [
+  "stop",
 ];
 
 const makers = await Promise.all(CARDS.map(async (name) => (await import(`./${name}.js`)).default));

@@ -1,31 +1,30 @@
-"""Scores the recognisers, beside their peers, on real recordings. See docs/recognition.md."""
+"""Scores the recognisers as played live, beside their peers. See docs/recognition.md.
 
+Name parts to run only those: make bench-recognition ARGS="exercises starter".
+"""
+
+import sys
 import time
-from collections import Counter, defaultdict
+from collections import defaultdict
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import cache, partial
 
-import matplotlib.pyplot as plt
 import numpy as np
-from aeon.classification.convolution_based import MiniRocketClassifier
-from dtaidistance import dtw_ndim
 
-from benchmarks.corpus import (
-    DATA,
-    OUT,
-    QUIET,
-    join,
-    people,
-    publish,
-    rows,
-    takes_of,
-    taught,
-    with_tremor,
-)
-from ensemble import Recording, Take, evaluate, load_model, read_recording, recognize, train
-from ensemble.gestures.bounds import find_movement, padded
-from ensemble.gestures.scoring import GRACE_S, Tally, tally
-from ensemble.motion.recording import G
+from benchmarks import release, spring, take_peers, trials
+from benchmarks.corpus import join, people, publish, takes_of, taught, with_tremor
+from ensemble import Recording, Take, load_model, recognize, train
+from ensemble.gestures.gesture import Model
+from ensemble.gestures.scoring import Tally, tally
+from ensemble.gestures.starter import PEOPLE, simulated_set
 
+SEEDS = (0, 1, 2)
+GYRONICS = "gestures/gyronics"
+TUNED_ON = {GYRONICS: 14, "gestures/uhh": 3, "rehab/uci_physio": 2, "rehab/spar": 6}
+"""How many of a set's files, from the first, the settings were chosen on."""
+NEW_PLAYERS = {GYRONICS: 16, "gestures/fbk": 5}
+"""How many people, from the first, teach the model."""
 AS_OURS = {
     "swipe_up": ("flick_up",),
     "swipe_down": ("flick_down", "swipe_down"),
@@ -34,194 +33,209 @@ AS_OURS = {
     "circle_cw": ("clockwise",),
     "circle_ccw": ("counter_clockwise",),
 }
-NEW_PLAYERS = {"gyronics": 16, "fbk": 5}
-"""How many people, from the first, teach the model."""
+Found = Iterator[tuple[str, str, object]]
+"""A figure's title, how people's parts of it are pooled, and this person's part."""
+POOLS = {
+    "share": lambda parts: np.mean(np.concatenate(parts)),
+    "median": lambda parts: np.median(np.concatenate(parts)),
+    "F1": lambda parts: sum(parts, Tally()).f1,
+    "recall": lambda parts: len(sum(parts, Tally()).lateness) / sum(parts, Tally()).events,
+    "a minute": lambda parts: np.divide(*np.sum(parts, axis=0)),
+}
 
 
-def curves(takes: list[Take], trim: bool) -> np.ndarray:
-    """What the peers are given: 50 points of each take, or of its moving part."""
-    result = []
-    for take in takes:
-        acc = take.recording.acc
-        if trim:
-            movement = find_movement(take.recording, gravity=True)
-            acc = movement.acc[movement.start : movement.end]
-        at = np.linspace(0, len(acc) - 1, 50)
-        result.append([np.interp(at, np.arange(len(acc)), axis) for axis in acc.T])
-    return np.array(result)
+def timed(takes: list[Take], seed: int) -> tuple[Model, list[float]]:
+    """A model, and the seconds of one core that its training took."""
+    began = time.process_time()
+    return train(takes, seed=seed), [time.process_time() - began]
 
 
-def scaled(curves: np.ndarray) -> np.ndarray:
-    """Without posture and size, as our own method sees a shape. The peers are tried both ways."""
-    centred = curves - curves.mean(axis=2, keepdims=True)
-    return centred / (centred.std(axis=(1, 2), keepdims=True) + 1e-9)
+def false_notes(title: str, model: Model, turn: int, gravity: bool = True) -> Found:
+    """A model's notes where there is no gesture."""
+    for kind, counted in trials.false_notes(model, turn, gravity).items():
+        yield f"{title}, false notes, {kind}", "a minute", counted
 
 
-def nearest_neighbour(known: np.ndarray, labels: np.ndarray, asked: np.ndarray) -> np.ndarray:
-    """The label of the nearest known curve, by three-axis DTW."""
-    series = np.ascontiguousarray(np.concatenate([asked, known]).transpose(0, 2, 1))
-    block = ((0, len(asked)), (len(asked), len(series)))
-    distances = dtw_ndim.distance_matrix_fast(series, block=block, compact=True, parallel=False)
-    return labels[np.array(distances).reshape(len(asked), -1).argmin(axis=1)]
+def single_takes(title: str, model: Model, teach: list[Take], test: list[Take], seed: int) -> Found:
+    """Takes as we play them, and as the peers name them."""
+    notes = [note for note, _ in trials.first_notes(model, test)]
+    yield f"{title}, played", "share", [n == t.label for n, t in zip(notes, test, strict=True)]
+    yield f"{title}, silent", "share", [note is None for note in notes]
+    for peer, right in take_peers.named(teach, test, seed).items():
+        yield f"{title}, named by {peer}", "share", right
+    if seed == 0:
+        yield f"{title}, played by --paper", "share", trials.played(train(teach, paper=True), test)
 
 
-def mini_rocket(known: np.ndarray, labels: np.ndarray, asked: np.ndarray) -> np.ndarray:
-    """MiniRocket's labels, with its default settings."""
-    return MiniRocketClassifier(random_state=0).fit(known, labels).predict(asked)
+def ten_gestures(person: str, seed: int, turn: int) -> Found:
+    """A gyronics person, taught with three takes of each gesture."""
+    teach, test = taught(takes_of(GYRONICS, person), 3)
+    (model, seconds), (stream, events) = timed(teach, seed), join(test, turn)
+    yield "gyronics, training s", "median", seconds
+    yield from single_takes("gyronics", model, teach, test, seed)
+    yield "gyronics joined", "F1", tally(recognize(stream, model), events)
+    forms = [trials.changed(take) for take in taught(test, 1)[0]]
+    for name in forms[0]:
+        yield f"gyronics, played at {name}", "share", trials.played(model, [f[name] for f in forms])
+    yield from false_notes("gyronics", model, turn)
+    if seed == 0:
+        yield (
+            "gyronics joined, tremor",
+            "F1",
+            tally(recognize(with_tremor(stream, turn), model), events),
+        )
+        yield (
+            "gyronics joined, --paper",
+            "F1",
+            tally(recognize(stream, train(teach, paper=True)), events),
+        )
+        yield "gyronics joined, SPRING", "F1", _joined_by_spring(person, _spring_for(GYRONICS))
 
 
-def score_takes(teach: list[Take], test: list[Take], trim: bool) -> tuple[dict, dict]:
-    """Each method's confusions and played takes, and our two models."""
-    results, models = {}, {}
-    for method in ("ours", "paper"):
-        began = time.perf_counter()
-        models[method] = train(teach, paper=method == "paper")
-        seconds = time.perf_counter() - began
-        found = evaluate(test, models[method])
-        pairs = {
-            (true, best): n for true, row in found.confusion.items() for best, n in row.items()
-        }
-        results[method] = Counter(pairs), round(found.played * found.takes), seconds
-    known, asked = curves(teach, trim), curves(test, trim)
-    labels, truth = np.array([t.label for t in teach]), [t.label for t in test]
-    for method, peer in (("dtaidistance", nearest_neighbour), ("MiniRocket", mini_rocket)):
-        for suffix, prepare in (("", np.asarray), (" scaled", scaled)):
-            guesses = map(str, peer(prepare(known), labels, prepare(asked)))
-            results[method + suffix] = Counter(zip(truth, guesses, strict=True)), None, None
-    return results, models
+def three_gestures(person: str, seed: int, turn: int) -> Found:
+    """The same with three gestures, drawn by lot for each person, beside the first release."""
+    takes = takes_of(GYRONICS, person)
+    lot = np.random.default_rng(int(person[1:]))
+    chosen = lot.choice(sorted({take.label for take in takes}), 3, replace=False)
+    teach, test = taught([take for take in takes if take.label in chosen], 3)
+    models = {"three gestures": train(teach, seed=seed)}
+    if seed == 0:
+        models["three gestures, release"] = release.trained(teach)
+    stream, events = join(test, turn)
+    for title, model in models.items():
+        notes = zip(trials.first_notes(model, test), test, strict=True)
+        yield f"{title}, s to the note", "median", [s for (n, s), t in notes if n == t.label]
+        yield title, "F1", tally(recognize(stream, model), events)
+    yield from false_notes("three gestures", models["three gestures"], turn)
 
 
-def uhh_streams(person: str, model) -> Tally:
-    """The person's unbroken recordings, from after the three takes that were taught."""
-    total = Tally()
-    for path in sorted((DATA / "gestures/uhh/streams").glob(f"{person}_*.csv.gz")):
-        table = rows(path.with_name(path.name.replace(".csv.gz", ".events.csv")))
-        events = [(float(row["start"]), float(row["end"]), row["label"]) for row in table]
-        after = min(events[2][1] + GRACE_S, events[3][0])
-        found = [g for g in recognize(read_recording(path), model) if g.decided > after]
-        total += tally(found, events[3:])
-    return total
+def streams(folder: str, person: str, seed: int, turn: int) -> Found:
+    """A person's unbroken recordings, taught with takes 1 to 3."""
+    teach, name = taught(takes_of(folder, person), 3)[0], folder.split("/")[1]
+    model, seconds = timed(teach, seed)
+    held_out = person in people(folder)[TUNED_ON[folder] :]
+    spots = {"": partial(recognize, model=model)}
+    if folder.startswith("rehab") and held_out:
+        spots[", no gyroscope"] = lambda r: recognize(Recording(r.t, r.acc), model)
+        spots[", slipped 20°"] = lambda r: recognize(trials.slipped(r), model)
+    if seed == 0:
+        spots[", --paper"] = partial(recognize, model=train(teach, paper=True))
+        spots[", SPRING"] = partial(spring.spot, teach, choice=_spring_for(folder))
+    yield f"{name}, training s", "median", seconds
+    if held_out:
+        yield from false_notes(name, model, turn, gravity=name != "uhh")
+    for suffix, spot in spots.items():
+        for marked in trials.streams_of(folder, person):
+            notes = marked.notes(spot)
+            if suffix in ("", ", --paper", ", SPRING"):
+                yield f"{name}, everybody{suffix}", "F1", marked.tally(notes)
+            if held_out:
+                yield f"{name}, held out{suffix}", "F1", marked.tally(notes)
+            if name == "uci_physio" and suffix in ("", ", SPRING"):
+                yield from _manners_and_moments(f"{name}{suffix}", marked, notes)
 
 
-def false_notes(model, turn: int, gravity: bool = True) -> dict[str, tuple[int, float]]:
-    """Notes and minutes for each activity. The models take turns at the people and the tremors."""
-    wearers = people("still/everyday")
-    heard = defaultdict(lambda: np.zeros(2))
-    for take in takes_of("still/everyday", wearers[turn % len(wearers)]):
-        part = take.recording[take.recording.t < (180 if take.label in QUIET else 45)]
-        heard[take.label] += len(recognize(part, model)), part.seconds / 60
-    heard["quiet"] = sum(heard[name] for name in QUIET)
-    for take in takes_of("still/tremor", "odd_takes")[turn % 10 :: 10]:
-        at_rest = Recording(take.recording.t, take.recording.acc + np.array([0, 0, G * gravity]))
-        heard["tremor at rest"] += len(recognize(at_rest, model)), at_rest.seconds / 60
-    return dict(heard)
+def _manners_and_moments(title: str, marked: trials.Marked, notes: list) -> Found:
+    for manner in {manner for *_, manner in marked.stream.repetitions}:
+        yield f"{title}, {manner}", "recall", marked.tally(notes, manner)
+    shares, lateness = np.reshape(marked.moments(notes), (-1, 2)).T
+    yield f"{title}, share of the repetition at the note", "median", shares
+    yield f"{title}, s from its arrival to the note", "median", lateness
 
 
-def taught_job(job: tuple[str, str, int]) -> list[tuple]:
-    """Everything that is measured with one person's own models."""
-    name, person, turn = job
-    takes, trim = takes_of(f"gestures/{name}", person), name == "gyronics"
-    one, _ = score_takes(*taught(takes, 1), trim)
-    teach, test = taught(takes, 3)
-    three, models = score_takes(teach, test, trim)
-    found = [("takes", f"{name}, one take", one), ("takes", f"{name}, three takes", three)]
-    for method, model in models.items():
-        if name == "uhh":
-            found.append(("stream", f"uhh streams, {method}", uhh_streams(person, model)))
-        else:
-            stream, events = join(test, turn)
-            for kind, heard in (("joined", stream), ("tremor", with_tremor(stream, turn))):
-                found.append(
-                    ("stream", f"gyronics {kind}, {method}", tally(recognize(heard, model), events))
-                )
-        for share in (turn,) if trim else (turn, turn + 5):
-            found.append(("false", f"{name}, {method}", false_notes(model, share, trim)))
-    return found
+def _joined_by_spring(person: str, choice: spring.Choice) -> Tally:
+    teach, test = taught(takes_of(GYRONICS, person), 3)
+    stream, events = join(test)
+    return tally(spring.spot(teach, stream, choice), events)
 
 
-def new_player_job(name: str) -> list[tuple]:
+@cache
+def _spring_for(folder: str) -> spring.Choice:
+    """The use of SPRING that does best on the people whom our settings were chosen on."""
+
+    def tallies(choice: spring.Choice) -> Iterator[Tally]:
+        for person in people(folder)[: TUNED_ON[folder]]:
+            spot = partial(spring.spot, taught(takes_of(folder, person), 3)[0], choice=choice)
+            if folder == GYRONICS:
+                yield _joined_by_spring(person, choice)
+            else:
+                yield from (m.tally(m.notes(spot)) for m in trials.streams_of(folder, person))
+
+    return max(spring.CHOICES, key=lambda choice: sum(tallies(choice), Tally()).f1)
+
+
+def new_player(folder: str, seed: int, turn: int) -> Found:
     """A model of some people, tried on the others."""
-    everybody = [takes_of(f"gestures/{name}", person) for person in people(f"gestures/{name}")]
-    teach = [take for takes in everybody[: NEW_PLAYERS[name]] for take in takes]
-    test = [take for takes in everybody[NEW_PLAYERS[name] :] for take in takes]
-    return [("takes", f"{name}, new player", score_takes(teach, test, name == "gyronics")[0])]
+    everybody = [takes_of(folder, person) for person in people(folder)]
+    teach = [take for takes in everybody[: NEW_PLAYERS[folder]] for take in takes]
+    test = [take for takes in everybody[NEW_PLAYERS[folder] :] for take in takes]
+    (model, seconds), title = timed(teach, seed), f"{folder.split('/')[1]}, new player"
+    yield f"{title}, training s", "median", seconds
+    yield from single_takes(title, model, teach, test, seed)
+    for wearer in range(3):
+        yield from false_notes(title, model, 3 * turn + wearer)
 
 
-def starter() -> dict[str, object]:
-    """The simulated starter model on the gyronics people whom its simulator never saw."""
-    model, right, played = load_model(), [], []
-    for person in people("gestures/gyronics")[NEW_PLAYERS["gyronics"] :]:
-        for take in takes_of("gestures/gyronics", person):
-            if ours := AS_OURS.get(take.label):
-                right.append(model.labels[model.scores(take.recording).argmax()] in ours)
-                notes = recognize(padded(take.recording), model)
-                played.append(right[-1] and bool(notes) and notes[0].label in ours)
-    notes, minutes = sum(false_notes(model, turn)["quiet"] for turn in (2, 5, 8))
-    return {
-        "starter on s26-s33": f"{np.mean(right):.1%} right, {np.mean(played):.1%} played",
-        "starter, false notes a minute, quiet": round(notes / minutes, 2),
+def starter(seed: int, turn: int) -> Found:
+    """The shipped model, and two more of its set, on the people whom its simulator never saw."""
+    model = train(simulated_set(PEOPLE, seed=1), seed=seed) if seed else load_model()
+    unseen = people(GYRONICS)[NEW_PLAYERS[GYRONICS] :]
+    test = [t for person in unseen for t in takes_of(GYRONICS, person) if t.label in AS_OURS]
+    notes = zip(trials.first_notes(model, test), test, strict=True)
+    right = [note in AS_OURS[take.label] for (note, _), take in notes]
+    yield "starter, played", "share", right
+    if seed == 0:
+        yield "starter, played by the shipped one", "share", right
+    for wearer in range(10):
+        yield from false_notes("starter", model, 10 * turn + wearer)
+
+
+def jobs(part: str) -> list[partial]:
+    """A job for each model of one part of the benchmark."""
+    unseen = people(GYRONICS)[TUNED_ON[GYRONICS] :]
+    folders = {"exercises": ("rehab/uci_physio", "rehab/spar"), "phones": ("gestures/uhh",)}
+    each = {
+        "ten": [partial(ten_gestures, person) for person in unseen],
+        "three": [partial(three_gestures, person) for person in unseen],
+        "new": [partial(new_player, folder) for folder in NEW_PLAYERS],
+        "starter": [partial(starter)],
+    } | {
+        name: [partial(streams, folder, person) for folder in own for person in people(folder)]
+        for name, own in folders.items()
     }
+    count = len(each[part])
+    return [
+        partial(job, seed=seed, turn=seed * count + n)
+        for seed in SEEDS
+        for n, job in enumerate(each[part])
+    ]
 
 
-def plot_confusions(title: str, by_method: dict[str, Counter]) -> None:
-    """One picture for a split, with a panel for each method."""
-    figure, panels = plt.subplots(1, len(by_method), figsize=(32, 6.5), sharey=True)
-    for panel, (method, pairs) in zip(panels, by_method.items(), strict=True):
-        names = sorted({true for true, _ in pairs})
-        counts = np.array([[pairs[true, best] for best in names] for true in names])
-        panel.imshow(np.sqrt(counts), cmap="Blues")
-        for (row, column), count in np.ndenumerate(counts):
-            shade = "white" if count > counts.max() / 3 else "black"
-            panel.text(column, row, count or "", ha="center", va="center", size=7, color=shade)
-        panel.set_xticks(range(len(names)), names, rotation=90)
-        panel.set_yticks(range(len(names)), names)
-        panel.set_title(f"{title}: {method}")
-    figure.tight_layout()
-    OUT.mkdir(exist_ok=True)
-    figure.savefig(OUT / f"confusion-{title.replace(', ', '-').replace(' ', '-')}.png", dpi=90)
-    plt.close(figure)
+def run(job: partial) -> list[tuple]:
+    """A job's results, each with its seed."""
+    return [(title, pool, job.keywords["seed"], part) for title, pool, part in job()]
 
 
-def summarise(found: list[tuple]) -> dict[str, object]:
-    """Add up the people's results."""
-    grouped = defaultdict(list)
-    for kind, title, result in found:
-        grouped[kind, title].append(result)
+def summarise(results: list[tuple]) -> dict[str, object]:
+    """Pool the people for each seed, and give the seeds' mean and range."""
+    parts = defaultdict(lambda: defaultdict(list))
+    for title, pool, seed, part in results:
+        parts[title, pool][seed].append(part)
     figures = {}
-    for (kind, title), results in sorted(grouped.items(), reverse=True):
-        if kind == "takes":
-            pairs = {m: sum((r[m][0] for r in results), Counter()) for m in results[0]}
-            plot_confusions(title, pairs)
-            for method, counts in pairs.items():
-                text = (
-                    f"{sum(n for (a, b), n in counts.items() if a == b) / counts.total():.1%} right"
-                )
-                if results[0][method][1] is not None:
-                    text += f", {sum(r[method][1] for r in results) / counts.total():.1%} played"
-                    text += f", trained in {np.median([r[method][2] for r in results]):.1f} s"
-                figures[f"{title}, {method}"] = text
-        elif kind == "stream":
-            total = sum(results, Tally())
-            late = np.median(total.lateness)
-            figures[title] = f"F1 {total.f1:.3f}, decided {late:+.2f} s from the labelled end"
-        else:
-            sums = {name: sum(r[name] for r in results if name in r) for name in results[0]}
-            rates = {name: round(float(n / minutes), 2) for name, (n, minutes) in sums.items()}
-            figures[f"false notes a minute, {title}"] = rates
+    for (title, pool), by_seed in sorted(parts.items()):
+        values = [POOLS[pool](own) for own in by_seed.values()]
+        spread = f" ({min(values):.3f} to {max(values):.3f})" if len(values) > 1 else ""
+        figures[f"{title}, {pool}"] = f"{np.mean(values):.3f}{spread}"
     return figures
 
 
 def main() -> None:
-    """Run every job, on two cores."""
-    jobs = [
-        (name, person, turn)
-        for name in ("uhh", "gyronics")
-        for turn, person in enumerate(people(f"gestures/{name}"))
-    ]
+    """Run each part, on two cores."""
+    release.folder()
     with ProcessPoolExecutor(2) as pool:
-        shipped = pool.submit(starter)
-        parts = [*pool.map(new_player_job, NEW_PLAYERS), *pool.map(taught_job, jobs)]
-    publish("recognition", summarise([item for part in parts for item in part]) | shipped.result())
+        for part in sys.argv[1:] or ("exercises", "three", "ten", "phones", "starter", "new"):
+            results = [result for found in pool.map(run, jobs(part)) for result in found]
+            publish(f"recognition-{part}", summarise(results))
 
 
 if __name__ == "__main__":

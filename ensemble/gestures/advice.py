@@ -7,10 +7,10 @@ import numpy as np
 from ensemble.gestures.attempts import spoken
 from ensemble.gestures.bounds import MARGIN, STILL, find_movement, padded
 from ensemble.gestures.gesture import Model, recognize
-from ensemble.gestures.references import between_takes
 from ensemble.gestures.sets import REST, Take
+from ensemble.gestures.signals import HZ
 from ensemble.gestures.vetting import vet
-from ensemble.gestures.windows import HZ
+from ensemble.gestures.windows.references import between_takes
 from ensemble.motion.recording import GAP_S, Recording
 
 _ALIKE, _UNLIKE = 0.42, 0.85

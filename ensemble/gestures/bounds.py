@@ -6,7 +6,7 @@ from itertools import compress
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from ensemble.gestures.windows import HZ
+from ensemble.gestures.signals import HZ
 from ensemble.motion.recording import Floats, Recording
 from ensemble.motion.resample import resample
 
@@ -38,12 +38,17 @@ class Movement:
 
 
 def find_movement(take: Recording, gravity: bool) -> Movement:
-    """The take's strongest burst of change, with any pauses inside it."""
+    """The gesture in a take's acceleration."""
     acc = _with_rest(resample(take, HZ), gravity)
-    excess = _change_above_calm(acc)
+    return Movement(acc, *moving_part(acc))
+
+
+def moving_part(frames: Floats, smooth_s: float = 0.06) -> tuple[int, int]:
+    """The bounds of the strongest burst of change between two rests, with any pauses inside it."""
+    excess = _change_above_calm(frames, smooth_s)
     moving = np.flatnonzero(excess > 1e-6)
     if not len(moving):
-        return Movement(acc, MARGIN, max(len(acc) - MARGIN, MARGIN + _SHORTEST))
+        return MARGIN, max(len(frames) - MARGIN, MARGIN + _SHORTEST)
     bursts = np.split(moving, np.flatnonzero(np.diff(moving) > _PAUSE_S * HZ) + 1)
     amounts = np.array([excess[burst].sum() for burst in bursts])
     strong = amounts > amounts.max() / 3
@@ -51,18 +56,22 @@ def find_movement(take: Recording, gravity: bool) -> Movement:
     # The faint beginning and end are trimmed off.
     done = np.cumsum(excess[kept]) / excess[kept].sum()
     start, end = kept[np.searchsorted(done, [0.01, 0.98])].tolist()
-    return Movement(acc, start, max(end + 1, start + _SHORTEST))
+    return start, max(end + 1, start + _SHORTEST)
 
 
 def padded(take: Recording) -> Recording:
-    """A take between two rests, as a stream would hold it."""
-    return Recording.at_rate(_with_rest(resample(take, HZ), take.gravity), HZ)
+    """A take's frames between two rests, as a stream would hold it."""
+    acc = _with_rest(resample(take, HZ), take.gravity)
+    if take.gyro is None:
+        return Recording.at_rate(acc, HZ)
+    gyro = np.pad(resample(Recording(take.t, take.gyro), HZ), ((MARGIN, MARGIN), (0, 0)))
+    return Recording(np.arange(len(acc)) / HZ, acc, gyro)
 
 
-def _change_above_calm(acc: Floats) -> Floats:
-    """How much faster the acceleration changes at each frame than in the take's calmest part."""
-    change = np.linalg.norm(gaussian_filter1d(acc, 0.06 * HZ, axis=0, order=1), axis=1)
-    change = gaussian_filter1d(change, 0.03 * HZ)
+def _change_above_calm(frames: Floats, smooth_s: float) -> Floats:
+    """How much faster each frame changes than in the take's calmest part."""
+    change = np.linalg.norm(gaussian_filter1d(frames, smooth_s * HZ, axis=0, order=1), axis=1)
+    change = gaussian_filter1d(change, smooth_s / 2 * HZ)
     inside = change[MARGIN:-MARGIN]
     calm = min(np.quantile(inside, 0.1), 0.15 * inside.max())
     return np.asarray(np.maximum(change - 1.5 * calm - 0.06 * inside.max(), 0))

@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.signal import find_peaks
 
-from ensemble.gestures.paths import Trace, apart
+from ensemble.gestures.outlines import Outline, apart
 from ensemble.motion.recording import Floats, Recording
 
 Span = tuple[int, int]
@@ -85,7 +85,7 @@ class _Signal:
     """The acceleration or the angle, at each smoothing."""
 
     def __init__(self, frames: Floats, least_reach: float) -> None:
-        self.traces = [Trace(frames, _HZ, seconds) for seconds in _SMOOTHINGS_S]
+        self.traces = [Outline(frames, _HZ, seconds) for seconds in _SMOOTHINGS_S]
         shaking = np.median(np.linalg.norm(frames - self.traces[0].frames, axis=1))
         self._least_reach = max(least_reach, float(shaking))
         self.moves = _reach(self.traces[0].frames) > self._least_reach
@@ -105,7 +105,7 @@ class _Signal:
                     pairs = zip(bursts[first::2], bursts[first + 1 :: 2], strict=False)
                     yield [(out[0], back[1]) for out, back in pairs], trust
 
-    def _ample(self, spans: list[Span], trace: Trace) -> list[Span]:
+    def _ample(self, spans: list[Span], trace: Outline) -> list[Span]:
         """The spans that are long and large enough to be a movement."""
         return [
             (start, end)
@@ -114,7 +114,7 @@ class _Signal:
             and _reach(trace.frames[start:end]) > self._least_reach
         ]
 
-    def suited(self, spans: list[Span]) -> Trace:
+    def suited(self, spans: list[Span]) -> Outline:
         """The trace that is smoothed enough for pieces of this length, and no more."""
         seconds = np.median([end - start for start, end in spans]) / _HZ
         return self.traces[max(int(np.searchsorted(_SMOOTHINGS_S, seconds / 20)) - 1, 0)]
@@ -171,7 +171,7 @@ def _bursts(steps: Floats, pause_s: float) -> list[Span]:
     return [(int(b[0]), int(b[-1]) + 1) for b in bursts if steps[b].sum() > _FAINT * usual]
 
 
-def _likeness(spans: list[Span], trace: Trace) -> Floats:
+def _likeness(spans: list[Span], trace: Outline) -> Floats:
     """From 0 to 1, how much each piece is a whole repetition like the others."""
     paths = [trace.path(*span) for span in spans]
     ends_apart = np.array([np.linalg.norm(trace.frames[b - 1] - trace.frames[a]) for a, b in spans])
@@ -210,7 +210,7 @@ def _without_strays(spans: list[Span], signals: list[_Signal]) -> list[Span]:
     return [span for n, span in enumerate(spans) if n not in ends or likeness[n] >= least]
 
 
-def _with_odd_ones(spans: list[Span], trace: Trace) -> list[Span]:
+def _with_odd_ones(spans: list[Span], trace: Outline) -> list[Span]:
     """The pieces, and any rare and ample movement between two: a botched try, for vetting to name."""
     if len(spans) < 3:
         return spans

@@ -80,6 +80,10 @@ class Body:
             acc = acc @ axes_matrix(HAND_AXES[self.hand])
         return acc * [-1, 1, 1] if self.mirror else acc
 
+    def adjust_gyro(self, gyro: Floats) -> Floats:
+        """The same for the gyroscope. In a mirror, every turn also goes the other way round."""
+        return -self.adjust(gyro) if self.mirror else self.adjust(gyro)
+
 
 class Listener(Protocol):
     """One player's stream through a model. How the samples are batched changes no result."""

@@ -15,7 +15,7 @@ from torch import nn
 from ensemble.gestures import dtw
 from ensemble.gestures.attempts import spoken
 from ensemble.gestures.gesture import Arrays, Body, Gesture, Miss, accent, strength
-from ensemble.gestures.network import load_weights, repeatable, weights_of
+from ensemble.gestures.weights import load_weights, repeatable, weights_of
 from ensemble.motion.recording import Floats, Ints, Recording, Singles
 from ensemble.motion.resample import Resampler, resample
 

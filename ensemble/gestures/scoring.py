@@ -23,6 +23,10 @@ class Evaluation:
     """The share that is right, and whose first note from the live recogniser is right too."""
     confusion: dict[str, dict[str, int]]
     """For each true gesture, how often each gesture was best."""
+    wrong: float = 0.0
+    """The share whose first note is another gesture's."""
+    silent: float = 0.0
+    """The share that plays no note."""
 
 
 def evaluate(
@@ -38,18 +42,24 @@ def evaluate(
     confusion = {
         label: dict.fromkeys(model.labels, 0) for label in sorted({t.label for t in takes})
     }
-    played = 0
+    played = wrong = silent = 0
     for number, take in enumerate(takes):
         if report:
             report(number / len(takes))
         best = model.labels[model.scores(take.recording).argmax()]
         confusion[take.label][best] += 1
-        if best == take.label:
-            notes = recognize(padded(take.recording), model)
-            if notes and notes[0].label == best:
-                played += 1
+        notes = recognize(padded(take.recording), model)
+        if not notes:
+            silent += 1
+        elif notes[0].label != take.label:
+            wrong += 1
+        elif best == take.label:
+            played += 1
     right = sum(row.get(label, 0) for label, row in confusion.items())
-    return Evaluation(len(takes), right / len(takes), played / len(takes), confusion)
+    count = len(takes)
+    return Evaluation(
+        count, right / count, played / count, confusion, wrong / count, silent / count
+    )
 
 
 @dataclass(frozen=True)

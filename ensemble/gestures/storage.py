@@ -40,10 +40,12 @@ def load_model(path: Path | str | None = None) -> Model:
     """The gesture model in this file, or the starter model."""
     with model_file(Path(path or STARTER), "gesture model", "train") as (fields, arrays):
         header = msgspec.convert(fields, _Header)
-        from ensemble.gestures.model import WindowModel
         from ensemble.gestures.paper import PaperModel
+        from ensemble.gestures.paths.model import PathModel
+        from ensemble.gestures.windows.model import WindowModel
 
-        kinds: dict[str, type[WindowModel | PaperModel]] = {
+        kinds: dict[str, type[PathModel | WindowModel | PaperModel]] = {
+            "paths": PathModel,
             "windows": WindowModel,
             "paper": PaperModel,
         }

@@ -11,7 +11,7 @@ from typing import Literal
 
 import numpy as np
 
-from ensemble.gestures.paths import Path, Trace, apart
+from ensemble.gestures.outlines import Outline, Path, apart
 from ensemble.gestures.sets import REST, Take
 from ensemble.motion.recording import Recording
 from ensemble.motion.resample import resample
@@ -75,8 +75,8 @@ class _Traced:
             degrees = np.cumsum(resample(Recording(samples.t, samples.gyro), _HZ), axis=0) / _HZ
             # A movement comes back, so what is left at its end is the sensor's drift.
             degrees -= np.linspace(0, degrees[-1], len(degrees))
-            turn = Trace(degrees, _HZ, smooth_s).path()
-        return cls(take, Trace(resample(samples, _HZ), _HZ, smooth_s).path(), turn)
+            turn = Outline(degrees, _HZ, smooth_s).path()
+        return cls(take, Outline(resample(samples, _HZ), _HZ, smooth_s).path(), turn)
 
     @property
     def clearest(self) -> Path:

@@ -8,7 +8,7 @@ from torch import nn
 
 from ensemble.activities.day.activities import MOVING
 from ensemble.gestures.gesture import Arrays
-from ensemble.gestures.network import load_weights, repeatable, weights_of
+from ensemble.gestures.weights import load_weights, repeatable, weights_of
 from ensemble.motion.recording import Floats, Ints, Singles
 
 _WIDTH, _BATCH, _STEPS = 40, 96, 2500

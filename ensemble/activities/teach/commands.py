@@ -99,9 +99,11 @@ def evaluate(
         for label, row in found.confusion.items()
     ]
     summary = (
-        f"{found.takes} takes: {found.accuracy:.1%} right, {found.played:.1%} right and played."
+        f"Played live, {found.played:.1%} of {found.takes} takes sound the right note, "
+        f"{found.wrong:.1%} a wrong one, and {found.silent:.1%} none."
     )
-    report(asdict(found), as_json, summary, *rows)
+    named = f"Made to name every take, it is right about {found.accuracy:.1%}:"
+    report(asdict(found), as_json, summary, named, *rows)
 
 
 @app.command()

@@ -9,8 +9,8 @@ from ensemble.gestures.bounds import MARGIN, STILL, find_movement
 from ensemble.gestures.cutting import cut
 from ensemble.gestures.gesture import Gesture, Model
 from ensemble.gestures.sets import REST, Take
+from ensemble.gestures.signals import HZ
 from ensemble.gestures.vetting import LONGEST_S
-from ensemble.gestures.windows import HZ
 from ensemble.motion.recording import Recording
 from ensemble.music.sounds import default_sounds
 from ensemble.room.capture import capturing, worn_body

@@ -4,15 +4,29 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ensemble.motion.recording import Floats
-from ensemble.motion.simulated.arm import PITCH, ROLL, UP, ease, sense, tremor, wander
+from ensemble.motion.recording import Floats, Recording
+from ensemble.motion.simulated.arm import PITCH, ROLL, UP, ease, sense, tremor, turning, wander
 
 _REACH = np.array([0.1, 0.12, 0.08, 0.4, 0.45, 0.6])
 """The usual size of an everyday change of pose."""
+_DEGREES_SHAKEN = 1.0
+"""How far a disturbance of 1 m/s² turns the watch."""
+_Part = Callable[[Floats, float, np.random.Generator], Floats]
 
 
 def everyday(seconds: float, hz: float, rng: np.random.Generator) -> Floats:
-    """What a watch senses of somebody who does other things than play."""
+    """What an accelerometer senses of somebody who does other things than play."""
+    return _lived(seconds, hz, _DISTURBANCES, rng).acc
+
+
+def at_a_table(seconds: float, hz: float, rng: np.random.Generator) -> Recording:
+    """The same for a watch with a gyroscope, whose wearer also types and handles things."""
+    return _lived(seconds, hz, (*_DISTURBANCES, _jolts, _jolts), rng)
+
+
+def _lived(
+    seconds: float, hz: float, disturbances: tuple[_Part, ...], rng: np.random.Generator
+) -> Recording:
     count = round(seconds * hz)
     t = np.arange(round(8 * hz)) / hz
     bouts: list[Floats] = []
@@ -23,11 +37,14 @@ def everyday(seconds: float, hz: float, rng: np.random.Generator) -> Floats:
         move = ease(t / rng.uniform(0.7, 2))[:, None]
         bouts.append(posture + move * (settled - posture + doing))
         posture = bouts[-1][-1]
-    acc = sense(np.concatenate(bouts), hz)
-    for bout in acc.reshape(-1, len(t), 3):
+    poses = np.concatenate(bouts)
+    acc, gyro = sense(poses, hz), turning(poses, hz)
+    for bout, turns in zip(acc.reshape(-1, len(t), 3), gyro.reshape(-1, len(t), 3), strict=True):
         bout += rng.normal(0, _spread(rng, 0.02, 0.3), bout.shape)
-        bout += _DISTURBANCES[rng.integers(len(_DISTURBANCES))](t, hz, rng)
-    return acc[:count]
+        disturbance = disturbances[rng.integers(len(disturbances))](t, hz, rng)
+        bout += disturbance
+        turns += _DEGREES_SHAKEN * np.gradient(disturbance[:, ::-1], axis=0) * hz
+    return Recording(np.arange(len(acc)) / hz, acc, gyro)[:count]
 
 
 def _spread(rng: np.random.Generator, low: float, high: float) -> float:
@@ -117,13 +134,20 @@ def _shake(t: Floats, hz: float, rng: np.random.Generator) -> Floats:
     return tremor(len(t), hz, _spread(rng, 0.4, 12), rng.uniform(3.2, 9), rng)
 
 
+def _jolts(t: Floats, hz: float, rng: np.random.Generator) -> Floats:
+    """Small, quick jerks in bursts, mostly along one line, as in typing."""
+    jerks = wander(len(t), hz, rng, rng.uniform(5, 16))
+    bursts = np.exp(0.7 * wander(len(t), hz, rng, 2)[:, :1])
+    lines = np.diag(rng.permutation([1, 0.4, 0.2])) + rng.normal(0, 0.3, (3, 3))
+    return np.asarray(jerks * bursts @ lines * _spread(rng, 0.15, 1.5))
+
+
 def _buzz(t: Floats, hz: float, rng: np.random.Generator) -> Floats:
     """The watch's own motor on a beat, or knocks against a table."""
     on = t % rng.uniform(0.4, 1.5) < rng.uniform(0.03, 0.2)
     return np.where(on[:, None], rng.normal(0, _spread(rng, 0.5, 4), (len(t), 3)), 0.0)
 
 
-_Part = Callable[[Floats, float, np.random.Generator], Floats]
 # Each bout draws one doing and one disturbance. Those listed more often are likelier.
 _DOINGS: tuple[_Part, ...] = (
     _rest,

@@ -6,9 +6,9 @@ from typing import Protocol
 import msgspec
 import numpy as np
 
-from ensemble.gestures.attempts import Attempts
 from ensemble.gestures.gesture import Body, Gesture, Miss, accent, strength
-from ensemble.gestures.windows import HZ
+from ensemble.gestures.signals import HZ
+from ensemble.gestures.windows.attempts import Attempts
 from ensemble.motion.recording import Floats, Ints, Recording
 from ensemble.motion.resample import Frames, Resampler
 

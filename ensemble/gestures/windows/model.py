@@ -1,4 +1,4 @@
-"""The default model: judges windows of movement. docs/recognition.md explains the method."""
+"""Judges windows of movement, once most of a gesture has been seen."""
 
 from dataclasses import dataclass
 from typing import Annotated, Any
@@ -9,10 +9,11 @@ import torch
 
 from ensemble.gestures.bounds import find_movement
 from ensemble.gestures.gesture import Arrays, Body
-from ensemble.gestures.network import Network, load_weights, weights_of
-from ensemble.gestures.references import STAGES, References
-from ensemble.gestures.spotter import Judgement, Spotter, Thresholds
-from ensemble.gestures.windows import POINTS, describe
+from ensemble.gestures.weights import load_weights, weights_of
+from ensemble.gestures.windows.features import POINTS, describe
+from ensemble.gestures.windows.network import Network
+from ensemble.gestures.windows.references import STAGES, References
+from ensemble.gestures.windows.spotter import Judgement, Spotter, Thresholds
 from ensemble.motion.recording import Floats, Ints, Recording, Singles
 
 _FEW_TAKES = 8

@@ -5,12 +5,11 @@ from numba import njit
 
 from ensemble.gestures import dtw
 from ensemble.gestures.bounds import Movement, find_movement
-from ensemble.gestures.windows import POINTS, describe
-from ensemble.motion.recording import Floats, Ints, Recording, Singles
+from ensemble.gestures.windows.features import POINTS, describe
+from ensemble.motion.recording import Floats, Recording, Singles
 
 STAGES = (0.75, 1.0)
 """Each take is kept as far as these shares of it, so that it can be matched before it ends."""
-_MOST_REFERENCES, _MOST_TAKES = 300, 16
 _BAND = 4
 _SIZE_WEIGHT = 0.15
 
@@ -50,20 +49,6 @@ def _with_sizes(warped: Singles, sizes: Floats, log_sizes: Singles, group: int) 
     return np.sqrt(least)
 
 
-def choose_references(
-    movements: list[Movement], labels: Ints, gravity: bool
-) -> tuple[References, Ints]:
-    """Every take of a small set, or the most typical of a large one, and which those are."""
-    shapes, sizes = _staged(movements, gravity)
-    counts = np.bincount(labels)
-    count = min(_MOST_TAKES, _MOST_REFERENCES // len(counts), counts.max())
-    groups = [np.flatnonzero(labels == label) for label in np.unique(labels)]
-    # A gesture with fewer takes than the others repeats them, so that all have as many.
-    chosen = np.array([np.resize(own[_medoids(shapes[own, -1], count)], count) for own in groups])
-    by_stage = np.ascontiguousarray(shapes[chosen].swapaxes(1, 2))
-    return References(by_stage, np.ascontiguousarray(sizes[chosen].swapaxes(1, 2))), chosen
-
-
 def between_takes(takes: list[Recording]) -> Singles:
     """The distance from each of these takes to each."""
     gravity = takes[0].gravity
@@ -88,14 +73,3 @@ def _staged(movements: list[Movement], gravity: bool) -> tuple[Singles, Singles]
     shapes = np.array([shapes for _, shapes, _ in described])
     sizes = np.array([sizes for _, _, sizes in described], np.float32)
     return shapes, sizes
-
-
-def _medoids(shapes: Singles, count: int) -> list[int]:
-    """Shapes picked one by one, each bringing all the others closest to a picked one."""
-    between = dtw.distances(shapes, dtw.lanes(shapes), _BAND)
-    nearest = np.full(len(shapes), np.inf)
-    picked = []
-    for _ in range(min(count, len(shapes))):
-        picked.append(int(np.minimum(between, nearest).sum(axis=1).argmin()))
-        nearest = np.minimum(nearest, between[picked[-1]])
-    return picked

@@ -28,7 +28,7 @@ class Path:
     """Points at even distances along it, at a size of one."""
 
 
-class Trace:
+class Outline:
     """A smoothed signal of three axes, and how far it moves at each frame."""
 
     def __init__(self, frames: Floats, hz: float, smooth_s: float) -> None:

@@ -3,11 +3,9 @@
 import numpy as np
 from numba import njit
 
+from ensemble.gestures.signals import HZ
 from ensemble.motion.recording import Floats, Ints, Singles
 
-HZ = 50.0
-LONGEST_S = 8
-"""The longest gesture that can be taught."""
 POINTS = 20
 """A window is drawn with this many points, however long it is."""
 LEAD_POINTS = 10

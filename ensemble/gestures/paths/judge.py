@@ -1,0 +1,106 @@
+"""Says what windows hold, from the accelerometer alone or with the gyroscope."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, NamedTuple
+
+import msgspec
+import numpy as np
+
+from ensemble.gestures.gesture import Arrays
+from ensemble.gestures.paths.features import FACTS, POINTS, describe, feature_count
+from ensemble.gestures.paths.network import Network
+from ensemble.gestures.paths.references import STAGES, References
+from ensemble.gestures.paths.steps import Clock
+from ensemble.gestures.weights import load_weights, weights_of
+from ensemble.motion.recording import Floats, Ints, Singles
+
+FURTHEST = 1.0
+"""A window that is further than this from every reference holds no gesture."""
+_Length = Annotated[int, msgspec.Meta(ge=4, le=5000)]
+
+
+class Settings(msgspec.Struct, frozen=True):
+    """What a judge has learnt, besides its references and its network."""
+
+    gravity: bool
+    clock: Clock
+    lengths: Annotated[list[_Length], msgspec.Meta(min_length=1, max_length=60)]
+    """The lengths, in steps, of the windows that end at each moment, from the shortest."""
+    least_size: float
+    """The smallest movement that may play, in m/s²."""
+    spreads: list[float]
+    """For each gesture, the usual distance of a performance from the nearest take."""
+    caution: float = 0.0
+    """Taken off the log odds of every look, where a recorded rest would otherwise play."""
+
+
+class Latest(NamedTuple):
+    """The repetition that has just played, which is a reference for the next one."""
+
+    label: int
+    references: References
+
+
+class Verdicts(NamedTuple):
+    """A row for each window that may hold a gesture."""
+
+    lengths: Ints
+    sizes: Singles
+    chances: Singles
+    """For each gesture, and last for none."""
+    distances: Singles
+    """To each gesture, at its nearest stage."""
+    progress: Singles
+
+
+@dataclass(frozen=True, eq=False)
+class Judge:
+    """DTW distances and window features into a network."""
+
+    settings: Settings
+    references: References
+    network: Network
+
+    @property
+    def channels(self) -> int:
+        """Those of the paths that it judges."""
+        return int(self.references.shapes.shape[-1])
+
+    def judge(
+        self, steps: Floats, lengths: Ints, gain: float, latest: Latest | None = None
+    ) -> Verdicts | None:
+        """The windows of these lengths that end with the steps, if any is large and near enough."""
+        ends = np.full(len(lengths), len(steps))
+        windows = describe(steps, ends - lengths, ends, self.settings.gravity, gain)
+        large = (windows.sizes > self.settings.least_size).nonzero()[0]
+        if not len(large):
+            return None
+        windows = windows.only(large)
+        distances = self.references.nearest(windows)
+        if latest:
+            own = distances[:, latest.label]
+            np.minimum(own, latest.references.nearest(windows)[:, 0], out=own)
+        nearest = distances.min(axis=2)
+        near = (nearest.min(axis=1) < FURTHEST).nonzero()[0]
+        if not len(near):
+            return None
+        chances, progress = self.network.ask(windows.features[near], distances[near])
+        return Verdicts(lengths[large[near]], windows.sizes[near], chances, nearest[near], progress)
+
+    def stored(self) -> tuple[dict[str, object], Arrays]:
+        """The settings and the arrays that a model file holds."""
+        arrays = {"shapes": self.references.shapes, "facts": self.references.facts}
+        return msgspec.to_builtins(self.settings), arrays | weights_of(self.network)
+
+    @classmethod
+    def restored(cls, gestures: int, channels: int, settings: Any, arrays: Arrays) -> "Judge":
+        """The judge that `stored` gave these for."""
+        known = msgspec.convert(settings, Settings)
+        shapes, facts = arrays["shapes"], arrays["facts"]
+        layout = (gestures, len(STAGES), int(np.clip(shapes.shape[2], 1, 100)))
+        fitting = ((*layout, POINTS, channels), (*layout, FACTS), gestures, sorted(known.lengths))
+        if (shapes.shape, facts.shape, len(known.spreads), known.lengths) != fitting:
+            raise ValueError("its references do not fit its gestures")
+        network = Network(feature_count(channels), gestures)
+        load_weights(network, arrays)
+        return cls(known, References(shapes, facts), network)

@@ -72,7 +72,9 @@ def _spring(
         for n in range(len(scales)):
             corner, corner_began, left, left_began = 0.0, now, 0.0, now
             for p in range(edges[n], edges[n + 1]):
-                before, start = min((left, left_began), (corner, corner_began), (cost[p], began[p]))
+                before, start = (left, left_began) if left <= corner else (corner, corner_began)
+                if cost[p] < before:
+                    before, start = cost[p], began[p]
                 corner, corner_began = cost[p], began[p]
                 step = 0.0
                 for c in range(values.shape[1]):

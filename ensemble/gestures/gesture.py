@@ -25,7 +25,7 @@ class Gesture:
     decided: float
     """The time of the last sample that had been seen."""
     accent: float
-    """Its strongest moment, which is what a player puts on the beat."""
+    """Its strongest moment, which is what a player puts on the beat. It may be still to come."""
     confidence: float
     strength: float
     """From 0 to 1. A movement as large as those that were taught has 0.7."""

@@ -97,6 +97,7 @@ class Lesson:
     clock: Clock
     lengths: Ints
     least_size: float
+    accents: list[float]
     gravity: bool
 
     def gestures(self, rehearsal: Rehearsal, rng: np.random.Generator) -> Examples:

@@ -30,8 +30,14 @@ class Settings(msgspec.Struct, frozen=True):
     """The smallest movement that may play, in m/s²."""
     spreads: list[float]
     """For each gesture, the usual distance of a performance from the nearest take."""
+    accents: list[float]
+    """For each gesture, the progress at which its takes are strongest."""
     caution: float = 0.0
     """Taken off the log odds of every look, where a recorded rest would otherwise play."""
+
+    def until_accent_shows(self, label: int, progress: float) -> float:
+        """The share of a gesture that is still to come before its accent can be measured."""
+        return min(self.accents[label] + 0.22, 0.75) - progress
 
 
 class Latest(NamedTuple):
@@ -98,8 +104,9 @@ class Judge:
         known = msgspec.convert(settings, Settings)
         shapes, facts = arrays["shapes"], arrays["facts"]
         layout = (gestures, len(STAGES), int(np.clip(shapes.shape[2], 1, 100)))
-        fitting = ((*layout, POINTS, channels), (*layout, FACTS), gestures, sorted(known.lengths))
-        if (shapes.shape, facts.shape, len(known.spreads), known.lengths) != fitting:
+        fits = (shapes.shape, facts.shape) == ((*layout, POINTS, channels), (*layout, FACTS))
+        one_each = len(known.spreads) == len(known.accents) == gestures
+        if not (fits and one_each and known.lengths == sorted(known.lengths)):
             raise ValueError("its references do not fit its gestures")
         network = Network(feature_count(channels), gestures)
         load_weights(network, arrays)

@@ -129,8 +129,6 @@ class Spotter:
     def _gesture(
         self, played: Candidate, remainder: Remainder, steps: Floats, now: float, seen: float
     ) -> Gesture:
-        window = steps[-played.length :]
-        t = self._origin + window[:, -1]
         # The first step can span a long stillness, so the start is reckoned back from the third.
         third = int(np.clip(np.ceil(remainder.first) + 2 - self._dropped, 1, len(steps) - 1))
         clock = self._judge.settings.clock
@@ -141,7 +139,16 @@ class Spotter:
             start=float(self._origin + steps[third, -1] - clock.seconds(2.5)),
             end=now + left_s,
             decided=seen,
-            accent=accent(t, window[:, :3]),
+            accent=self._accent(played, remainder, steps, now),
             confidence=round(played.chance, 3),
             strength=strength(played.size, usual_size),
         )
+
+    def _accent(self, played: Candidate, remainder: Remainder, steps: Floats, now: float) -> float:
+        """The strongest moment, as measured or, if the note comes before it shows, as foreseen."""
+        settings = self._judge.settings
+        if settings.until_accent_shows(played.label, played.progress) > 0:
+            ahead = settings.accents[played.label] - played.progress
+            return now + settings.clock.seconds(ahead * remainder.length)
+        window = steps[-played.length :]
+        return self._origin + accent(window[:, -1], window[:, :3])

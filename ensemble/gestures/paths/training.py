@@ -7,7 +7,7 @@ import msgspec
 import numpy as np
 
 from ensemble.gestures.bounds import padded
-from ensemble.gestures.gesture import recognize
+from ensemble.gestures.gesture import accent, recognize
 from ensemble.gestures.paths.examples import Examples, Lesson
 from ensemble.gestures.paths.features import Windows
 from ensemble.gestures.paths.judge import Judge, Settings
@@ -96,7 +96,12 @@ class _Teacher:
         examples += self._no_gestures(lesson, takes[0].channels, examples)
         network = fit(examples, round(_STEPS * self.effort), int(rng.integers(2**31)), report)
         settings = Settings(
-            self.gravity, lesson.clock, lesson.lengths.tolist(), lesson.least_size, spreads
+            self.gravity,
+            lesson.clock,
+            lesson.lengths.tolist(),
+            lesson.least_size,
+            spreads,
+            lesson.accents,
         )
         return Judge(settings, lesson.references, network)
 
@@ -117,17 +122,29 @@ class _Teacher:
 def _lesson(takes: list[Trace], labels: Ints, gravity: bool) -> Lesson:
     clock = Clock.suiting(takes)
     staged: list[Windows] = []
-    lengths = []
+    lengths, accents = [], []
     for take in takes:
         steps = clock.run(take.path)
         first, length = map(float, steps.bounds(take.start, take.end))
         staged.append(stages_of(steps.rows, first, length, gravity, 1.0))
         lengths.append(length)
+        during = steps.rows[min(round(first), len(steps.rows) - 1) : round(first + length) + 1, :3]
+        accents.append(accent(np.arange(len(during)) / length, during))
     chosen = choose(staged, labels)
     references = References.of([[staged[n] for n in own] for own in chosen])
     smallest = float(np.quantile([take.sizes[-1] for take in staged], 0.05))
     least_size = max(0.12 * smallest, min(0.25, 0.6 * smallest))
-    return Lesson(labels, references, chosen, clock, _window_lengths(lengths), least_size, gravity)
+    usual_accents = np.median(np.array(accents)[chosen], axis=1).tolist()
+    return Lesson(
+        labels,
+        references,
+        chosen,
+        clock,
+        _window_lengths(lengths),
+        least_size,
+        usual_accents,
+        gravity,
+    )
 
 
 def _window_lengths(lengths: list[float]) -> Ints:

@@ -47,7 +47,8 @@ def train(
         model = train_paper(recordings, labels, names, size)
     else:
         rests = [take.recording for take in kept if take.label == REST]
-        model = train_paths(recordings, labels, names, rests, size, seed, report or _ignore)
+        people = len({take.subject for take in gestures})
+        model = train_paths(recordings, labels, names, rests, size, people, seed, report or _ignore)
     model.delay_s = _usual_delay_s(model, recordings)
     return model
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from ensemble.gestures.storage import STARTER
 from ensemble.room.score import open_score
 from ensemble.room.setup import read_setup
 from ensemble.store.export_file import File, read_lines
@@ -29,7 +30,10 @@ def assert_holds(now, then, place):
 
 @pytest.mark.parametrize("name", tour.COMMANDS)
 def test_a_command_gives_the_same_answer(answers, name):
-    assert_holds(tour.answer(tour.COMMANDS[name]), answers["values"][name], name)
+    command = tour.COMMANDS[name]
+    if name == "rescore":  # It uses the starter model, and the release's own is still shipped.
+        command += f" --model {STARTER.with_name('first-starter.safetensors')}"
+    assert_holds(tour.answer(command), answers["values"][name], name)
 
 
 def test_an_export_opens_whole_on_another_machine(answers, monkeypatch):

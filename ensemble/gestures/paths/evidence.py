@@ -24,7 +24,6 @@ _EARLY, _APART = 11.5, 8.0
 _DISTANT = 12.0
 _SLIGHT, _SLIGHT_SIZE = 7.0, 1.6
 """Typing and fidgeting stay below this, in m/s². So does a gesture only if it was taught so small."""
-_QUICK_S = 0.75
 _LEAST_CHANCE = 0.25
 _BRIEF, _BRIEF_S = 8.0, 0.5
 """Any twitch looks like the start of something, so a window shorter than this has more to prove."""
@@ -74,7 +73,7 @@ class Evidence:
         """A quick gesture waits for its accent, as one measured keeps time better than one foreseen."""
         whole_s = self._settings.clock.seconds(found.length / (max(found.progress, 0) + BEFORE))
         to_come = self._settings.until_accent_shows(found.label, found.progress)
-        return whole_s < _QUICK_S and to_come > 0
+        return whole_s < self._settings.quick_s and to_come > 0
 
     def _best_windows(
         self, verdicts: Verdicts, longest: float

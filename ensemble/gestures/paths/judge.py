@@ -32,6 +32,8 @@ class Settings(msgspec.Struct, frozen=True):
     """For each gesture, the usual distance of a performance from the nearest take."""
     accents: list[float]
     """For each gesture, the progress at which its takes are strongest."""
+    quick_s: float
+    """A gesture that is shorter than this waits until its accent shows."""
     caution: float = 0.0
     """Taken off the log odds of every look, where a recorded rest would otherwise play."""
 

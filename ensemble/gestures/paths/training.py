@@ -18,6 +18,7 @@ from ensemble.gestures.paths.rehearsal import other_movement, rehearse
 from ensemble.gestures.paths.steps import Clock
 from ensemble.gestures.paths.traces import TILT, TURN, Trace, path_of
 from ensemble.gestures.paths.variations import Performer
+from ensemble.gestures.vetting import LONGEST_S
 from ensemble.motion.recording import Floats, Ints, Recording
 
 # The effort for a small set. A larger one gets more in proportion, up to `_MOST_EFFORT` times.
@@ -29,6 +30,8 @@ _SHARED_EFFORT = 0.65
 """What each judge gets where there are two, so that the therapist waits little longer."""
 _UNUSUAL = 0.33
 """The share of a small set's performances at an unusual pace. A large set has its own variety."""
+_QUICK_S, _FEW_PEOPLE = 0.75, 5
+"""Many people begin their gestures in too many ways for an early note, so all of theirs wait."""
 _LENGTH_RATIO = 1.16
 _CAUTIONS = (2.0, 4.0)
 
@@ -39,6 +42,7 @@ def train_paths(
     names: tuple[str, ...],
     rests: list[Recording],
     size: float,
+    people: int,
     seed: int,
     report: Callable[[float], None],
 ) -> PathModel:
@@ -56,6 +60,7 @@ def train_paths(
         gravity,
         effort=scale * (_SHARED_EFFORT if TURN in members else 1),
         unusual=_UNUSUAL / scale,
+        quick_s=_QUICK_S if people <= _FEW_PEOPLE else LONGEST_S,
         others=other_movement(_OTHERS_S * scale, traces, gravity, rng),
         rests=[path_of(padded(rest)) for rest in rests],
         rng=rng,
@@ -81,6 +86,7 @@ class _Teacher:
     gravity: bool
     effort: float
     unusual: float
+    quick_s: float
     others: Floats
     rests: list[Floats]
     rng: np.random.Generator
@@ -102,6 +108,7 @@ class _Teacher:
             lesson.least_size,
             spreads,
             lesson.accents,
+            self.quick_s,
         )
         return Judge(settings, lesson.references, network)
 

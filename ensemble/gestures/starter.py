@@ -21,8 +21,6 @@ def simulated_set(people: int, seed: int) -> list[Take]:
     takes = []
     for person in range(1, people + 1):
         wrist = Wrist.random(rng)
-        # Asked to show a gesture, many people swing further than they would to keep time.
-        wrist = replace(wrist, size=wrist.size * rng.uniform(1, 1.5))
         for gesture in GESTURES:
             mood = replace(wrist, seconds=wrist.seconds * rng.uniform(0.9, 1.1))
             takes.append(

@@ -10,6 +10,7 @@ from ensemble.motion.recording import Ints
 _DONE, _FORGOTTEN = 0.85, 2.0
 _OVERLAP = 0.25
 """The next gesture's window may begin this share of a gesture before its end."""
+_BEFORE_A_REST = 0.12
 _NEAR = 1.26
 """Windows within this ratio of the gesture's length so far are taken to begin with it."""
 _LIKELY, _SURE = 0.3, 0.9
@@ -27,6 +28,8 @@ class Remainder:
         """Whether the latest look still showed this gesture, beyond doubt."""
         self._began, self._now = now - played.length, now
         self._held = False
+        self._rested_at = 0.0
+        """The clock hides a rest, so without this a window would join its end to the next one's start."""
 
     @property
     def first(self) -> float:
@@ -46,7 +49,7 @@ class Remainder:
     @property
     def free_from(self) -> float:
         """The first step at which another gesture's window may begin."""
-        return self._now + (1 - self.progress - _OVERLAP) * self.length
+        return max(self._now + (1 - self.progress - _OVERLAP) * self.length, self._rested_at)
 
     def holds(self, lengths: Ints, now: int) -> Ints:
         """Which of these windows begin where the gesture did."""
@@ -59,6 +62,8 @@ class Remainder:
         `held` says whether the arm was still before this look.
         """
         self._held |= held
+        if held and self.done and not self._rested_at:
+            self._rested_at = self._now - _BEFORE_A_REST * self.length
         passed = (now - self._now) / self.length
         self._now, self.sure = now, False
         self.progress += passed

@@ -25,7 +25,7 @@ from ensemble.motion.recording import Floats, Ints, Recording
 _PERFORMANCES = 800
 _OTHERS, _OTHERS_S = 6000, 600
 _STEPS = 650
-_SMALL_SET_TAKES, _MOST_EFFORT = 120, 3
+_SMALL_SET_TAKES, _MOST_EFFORT = 120, 5
 _SHARED_EFFORT = 0.65
 """What each judge gets where there are two, so that the therapist waits little longer."""
 _UNUSUAL = 0.33

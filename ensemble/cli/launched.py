@@ -63,7 +63,9 @@ def run_room(mqtt_port: int | None, http_port: int | None, *, browser: bool) -> 
     from ensemble.room.setup import Setup
 
     async def play(console: "Console") -> None:
-        write_whole(_note(), msgspec.json.encode(Running(console.local_url)))
+        # The secret is needed as soon as the console lets phones join.
+        url = f"http://127.0.0.1:{console.http_port}/?secret={console.secret}"
+        write_whole(_note(), msgspec.json.encode(Running(url)))
         try:
             await show(console.server)
         finally:

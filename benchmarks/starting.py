@@ -1,9 +1,11 @@
 """How long the launcher takes to set up, and then to start. See docs/performance.md."""
 
-import statistics
 import subprocess
 import time
 from pathlib import Path
+
+import numpy as np
+import psutil
 
 from benchmarks.corpus import publish
 from benchmarks.stage import scratch_home
@@ -13,13 +15,16 @@ from tests.support.live import FREE_PORTS, LaunchedRoom
 WARM_STARTS = 3
 
 
-def start_s(download: Download) -> float:
-    """The seconds from the click until the room plays and has published its state."""
+def start_s(download: Download) -> tuple[float, float]:
+    """The seconds from the click until the room plays, by the clock and of its processes' CPU."""
     began = time.monotonic()
     with LaunchedRoom(command=download.command, env=download.env) as room:
         seconds = time.monotonic() - began
-        assert room.play("watch", "forward") == ["forward"]
-    return seconds
+        window = psutil.Process(room.process.pid)
+        cpu = sum(sum(each.cpu_times()[:2]) for each in (window, *window.children(recursive=True)))
+        room.post("/api/stop")
+        assert room.process.wait(60) == 0
+    return round(seconds, 1), round(cpu, 1)
 
 
 def set_up_s(download: Download) -> float:
@@ -50,10 +55,10 @@ def main() -> None:
     figures = {
         "set-up, s": round(set_up),
         "installed, MB": round(size / 1e6),
-        "first start, s": round(first, 1),
-        "warm starts, s": [round(seconds, 1) for seconds in warm],
-        "first start over the median warm one": round(first / statistics.median(warm), 2),
-        "first start with nothing prepared, s": round(unprepared, 1),
+        "first start, s by the clock and of CPU": first,
+        "warm starts": warm,
+        "first start over the median warm one": (first / np.median(warm, axis=0)).round(2).tolist(),
+        "first start with nothing prepared": unprepared,
     }
     publish("starting", figures)
 

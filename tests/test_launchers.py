@@ -204,7 +204,7 @@ def test_the_launcher_goes_from_a_clean_folder_to_a_playing_room(download, tmp_p
     old_model = next(home.glob("sets/*/*.safetensors"))
     for command in (
         ["train", "set.csv", "--out", "new"],
-        ["evaluate", "set.csv", "--model", old_model],
+        ["evaluate", old_model.parent, "--model", old_model],
     ):
         subprocess.run([*download.ensemble, *command], cwd=tmp_path, check=True)
     assert download.compiled_since_set_up(".nbc") == []

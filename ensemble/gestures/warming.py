@@ -12,6 +12,7 @@ from ensemble.gestures.advice import advise, check_take
 from ensemble.gestures.gesture import Model
 from ensemble.gestures.reach.listener import Reach
 from ensemble.gestures.sets import REST, Take
+from ensemble.gestures.storage import STARTER, load_model
 from ensemble.gestures.strokes.listener import Strokes
 from ensemble.gestures.ways import USUAL_STEPS
 from ensemble.motion.simulated.wrist import GESTURES, Wrist
@@ -31,7 +32,7 @@ def warm_room(model: Model) -> None:
 
 
 def warm_training(report: Callable[[float], None]) -> None:
-    """Train by each method, and play the result with a gyroscope and without."""
+    """Train by each method, and play the results and a model of the first release's kind."""
     from ensemble.gestures.training import train
 
     rest = _WRIST.perform([], 3, np.random.default_rng(0), _HZ)
@@ -39,6 +40,7 @@ def warm_training(report: Callable[[float], None]) -> None:
     for model in (train(takes, paper=True), train(takes, report=report)):
         advise(takes, model)
         warm_room(model)
+    warm_room(load_model(STARTER.with_stem("first-starter")))
 
 
 def _play(model: Model, take: Take) -> None:

@@ -33,6 +33,7 @@ def host(
         async with open_room(setup, options, doors) as console:
             opened.append(console)
             _welcome(console, tell)
+            console.entrances.when_moved.append(lambda: _say_links(console, tell))
             if browser:
                 threading.Thread(target=browse, args=[console.local_url], daemon=True).start()
             await work(console)
@@ -70,13 +71,17 @@ async def first_watch(console: Console, device: str | None, tell: Callable[[str]
 def _welcome(console: Console, tell: Callable[[str], None]) -> None:
     server = console.server
     tell(f"The room {server.topics.room!r} is open on {server.address}.")
+    _say_links(console, tell)
+    if server.engine.moved_aside:
+        tell(f"The earlier recording of that name is now {server.engine.moved_aside}")
+    tell(server.engine.describe())
+
+
+def _say_links(console: Console, tell: Callable[[str], None]) -> None:
     tell(f"Console: {console.local_url}")
-    if server.options.lan:
+    if console.server.options.lan:
         tell(f"Console on a tablet: {console.tablet_url}")
         tell(f"Join code {console.join_code}. Phones: {console.phone_url}")
         if sys.stdout.isatty():
             with contextlib.suppress(UnicodeError):
                 segno.make(console.phone_url).terminal(compact=True)
-    if server.engine.moved_aside:
-        tell(f"The earlier recording of that name is now {server.engine.moved_aside}")
-    tell(server.engine.describe())

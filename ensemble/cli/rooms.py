@@ -8,7 +8,6 @@ from typer import Argument, Option, Typer
 from ensemble.cli.common import (
     Broker,
     HttpPort,
-    Lan,
     ModelFile,
     MqttPort,
     NoBrowser,
@@ -35,7 +34,10 @@ def serve(
     osc_port: Annotated[
         int | None, Option(min=0, max=65535, help="A UDP port for OSC apps.")
     ] = None,
-    lan: Lan = False,
+    lan: Annotated[
+        bool | None,
+        Option("--lan/--no-lan", help="Open the room to the local network, or keep it closed."),
+    ] = None,
     audio: Annotated[
         str | None, Option(help="auto, none, jack, or a sound card's name or number.")
     ] = None,
@@ -63,10 +65,17 @@ def serve(
 
     given = {"model": model and str(model.absolute()), "mode": mode, "tempo": tempo}
     chosen = read_setup(setup) if setup else Setup.checked({}, "")
-    flags = {"audio": audio, "block": block, "midi": midi, "osc_out": osc_out, "osc_port": osc_port}
+    flags = {
+        "lan": lan,
+        "audio": audio,
+        "block": block,
+        "midi": midi,
+        "osc_out": osc_out,
+        "osc_port": osc_port,
+    }
     host(
         chosen.changed({name: value for name, value in given.items() if value is not None}),
-        Options(room, broker, mqtt_port, lan, audio or "auto", record, block),
+        Options(room, broker, mqtt_port, bool(lan), audio or "auto", record, block),
         Doors(
             http_port,
             https_port,

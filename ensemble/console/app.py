@@ -17,6 +17,7 @@ from ensemble.console import (
     computer_routes,
     device_routes,
     live,
+    osc_routes,
     people_routes,
     room_routes,
     simulated_routes,
@@ -39,6 +40,7 @@ def route_modules() -> list[ModuleType]:
         device_routes,
         address_routes,
         room_routes,
+        osc_routes,
         people_routes,
         simulated_routes,
         stop_routes,
@@ -60,7 +62,7 @@ def make_app(console: Console) -> Guard:
     _mount_pages(app)
     for kind in (EnsembleError, BrokenMessageError, RequestValidationError, HTTPException):
         app.add_exception_handler(kind, _in_words)
-    return Guard(app, console.secret if console.server.options.lan else None, uploads)
+    return Guard(app, lambda: console.secret if console.https_port else None, uploads)
 
 
 def _mount_pages(app: FastAPI) -> None:

@@ -9,7 +9,10 @@ from typing import Annotated, Any
 from fastapi import Body, Depends, Request
 from starlette.requests import HTTPConnection
 
+from ensemble.console.entrances import Entrances
 from ensemble.console.jobs import Jobs
+from ensemble.console.ports import LOOPBACK
+from ensemble.console.sensors import Sensors
 from ensemble.errors import EnsembleError
 from ensemble.files import sync, writing
 from ensemble.links.access import Keys, code
@@ -26,10 +29,11 @@ class Console:
 
     server: Server
     gateway: Gateway
-    host: str
-    http_port: int
-    https_port: int | None
-    osc_port: int | None
+    host: str = LOOPBACK
+    http_port: int = 0
+    https_port: int | None = None
+    """There is one only while the ports are open to the local network."""
+    osc_port: int | None = None
     opens_with: object = None
     """What the room was started with, for whichever activity knows its kind."""
     preferences: Preferences = field(default_factory=Preferences)
@@ -41,6 +45,8 @@ class Console:
     """The simulated people who are in the room."""
     opener: asyncio.Task[Any] | None = field(default_factory=asyncio.current_task)
     """The task that opened the room. Cancelling it closes the room, as Ctrl-C does."""
+    entrances: Entrances = field(init=False)
+    sensors: Sensors = field(init=False)
 
     @property
     def room(self) -> Room:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ensemble.child import Child
+from ensemble.console.checkup import LEAST_FREE
 from ensemble.console.ports import HTTP_PORT
 from ensemble.errors import EnsembleError
 from ensemble.files import MB, home
@@ -15,8 +16,6 @@ from ensemble.gestures.storage import load_model
 from ensemble.links.bridge import Radio
 from ensemble.sound.commands import Start
 from ensemble.store.database import opened
-
-_LEAST_FREE = 500 * MB
 
 
 def examine(model: Path | None, mqtt_port: int, http_port: int | None) -> list[dict[str, Any]]:
@@ -62,8 +61,8 @@ def _port(port: int, flag: str) -> str:
 def _store() -> str:
     with opened() as db:
         if db.execute("PRAGMA quick_check").fetchone()[0] != "ok":
-            raise EnsembleError(f"The store in {home()} is damaged. Put back a copy of the folder.")
+            raise EnsembleError(f"The store in {home()} is damaged. Restore a backup.")
     free = shutil.disk_usage(home()).free
-    if free < _LEAST_FREE:
+    if free < LEAST_FREE:
         raise EnsembleError(f"Only {free // MB} MB are free for {home()}. Free some space.")
     return f"It is in {home()}, with {free / MB / 1000:.0f} GB free."

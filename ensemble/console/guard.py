@@ -2,6 +2,7 @@
 
 import ipaddress
 import socket
+from collections.abc import Callable
 from urllib.parse import urlsplit
 
 from starlette.datastructures import MutableHeaders
@@ -10,6 +11,7 @@ from starlette.requests import HTTPConnection
 from starlette.responses import JSONResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from ensemble.console.ports import LOOPBACK
 from ensemble.files import MB
 from ensemble.links.access import same
 
@@ -27,15 +29,16 @@ _HEADERS = {
 class Guard:
     """Refuses other sites' requests, oversized ones, and on the LAN those without the secret."""
 
-    def __init__(self, app: ASGIApp, secret: str | None, uploads: dict[str, int]) -> None:
+    def __init__(
+        self, app: ASGIApp, secret: Callable[[], str | None], uploads: dict[str, int]
+    ) -> None:
         self._uploads = uploads
         """The limits of the routes that take files. Every other takes one megabyte."""
         self._app = app
         self._secret = secret
+        """Gives the secret while the room is open to the LAN, and otherwise none."""
         machine = socket.gethostname().lower().removesuffix(".local")
-        self._names = {"localhost"}
-        if secret:
-            self._names |= {machine, f"{machine}.local"}
+        self._lan_names = {machine, f"{machine}.local"}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         """Pass the request on, or answer it with a refusal."""
@@ -63,27 +66,30 @@ class Guard:
 
     def _answer(self, request: HTTPConnection, limit: int) -> Response | None:
         """The guard's own answer, or none if the request may go on to its route."""
-        if not self._is_ours(request.headers.get("host", "")):
+        secret = self._secret()
+        # A connection from the LAN may have been on its way in as the room was closed to it.
+        if not secret and request.scope["server"][0] != LOOPBACK:
+            return _refusal(403, "This room is closed to the network.")
+        if not self._is_ours(request.headers.get("host", ""), on_lan=bool(secret)):
             return _refusal(400, "Open the console by this computer's address.")
         if _from_another_site(request):
             return _refusal(403, "Other sites may not use this room.")
         length = request.headers.get("content-length", "")
         if length.isdecimal() and int(length) > limit:
             return _refusal(413, _too_large(limit))
-        if self._secret and not request.scope["path"].startswith(_FOR_DEVICES):
-            return _ask_for_secret(request, self._secret)
+        if secret and not request.scope["path"].startswith(_FOR_DEVICES):
+            return _ask_for_secret(request, secret)
         return None
 
-    def _is_ours(self, host: str) -> bool:
+    def _is_ours(self, host: str, *, on_lan: bool) -> bool:
         """A name that we do not know may be an attacker's, pointed at this machine."""
         try:
             name = urlsplit(f"//{host}").hostname or ""
-            if name in self._names:
+            if name == "localhost" or (on_lan and name in self._lan_names):
                 return True
             address = ipaddress.ip_address(name)
         except ValueError:
             return False
-        on_lan = bool(self._secret)
         return address.is_loopback or on_lan
 
 
@@ -97,17 +103,27 @@ def _from_another_site(request: HTTPConnection) -> bool:
 
 def _ask_for_secret(request: HTTPConnection, secret: str) -> Response | None:
     """Trade the secret in the room's link for a cookie, and refuse a request that has neither."""
-    cookie = f"{_COOKIE}_{request.url.port}"
     if request.scope["path"] == "/" and same(request.query_params.get("secret", ""), secret):
         welcome = RedirectResponse("/", 303)
-        welcome.set_cookie(cookie, secret, httponly=True, secure=request.url.scheme == "https")
+        give_secret(request, welcome, secret)
         return welcome
     bearer = request.headers.get("authorization", "").removeprefix("Bearer ")
-    if same(bearer or request.cookies.get(cookie, ""), secret):
+    if same(bearer or request.cookies.get(_cookie(request), ""), secret):
         return None
     return _refusal(
         401, "Open the console by the link or QR code that the room shows as it starts."
     )
+
+
+def give_secret(request: HTTPConnection, response: Response, secret: str) -> None:
+    """Let the browser that made a request use the console while the room is open to the LAN."""
+    response.set_cookie(
+        _cookie(request), secret, httponly=True, secure=request.url.scheme == "https"
+    )
+
+
+def _cookie(request: HTTPConnection) -> str:
+    return f"{_COOKIE}_{request.url.port}"
 
 
 def _too_large(limit: int) -> str:

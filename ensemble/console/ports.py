@@ -6,6 +6,7 @@ import socket
 from ensemble.errors import EnsembleError
 from ensemble.links.listening import listener
 
+LOOPBACK, EVERYWHERE = "127.0.0.1", "0.0.0.0"
 HTTP_PORT, HTTPS_PORT, OSC_PORT = 8765, 8766, 9000
 
 

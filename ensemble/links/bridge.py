@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -13,6 +14,7 @@ from bleak.exc import BleakError
 
 from ensemble.clock import Clock
 from ensemble.errors import EnsembleError
+from ensemble.links.cures import explain
 from ensemble.links.devices.bangle import Bangle
 from ensemble.links.devices.microbit import MicroBit, PineTime
 from ensemble.links.devices.peripheral import Peripheral
@@ -60,10 +62,7 @@ class Radio:
             async with BleakScanner(backend=self.scanner) as scanner:
                 await asyncio.sleep(self.scan_s)
         except _FAILURES as error:
-            raise EnsembleError(
-                "Bluetooth is not available on this computer. Switch it on and allow this "
-                "program to use it, or play with phones or a USB sensor."
-            ) from error
+            raise EnsembleError(explain(error, sys.platform)) from error
         found = []
         for device, advertised in scanner.discovered_devices_and_advertisement_data.values():
             name = advertised.local_name or device.name or ""
@@ -82,7 +81,9 @@ class Bridge:
     ) -> None:
         self._address = address
         self._topics = topics
-        self._radio = radio
+        self.radio = radio
+        self.connected: set[str] = set()
+        """The addresses of the devices that are streaming."""
         self._say = say
         self._clock = Clock()
         self._turn = asyncio.Lock()
@@ -97,19 +98,24 @@ class Bridge:
                     wanted = not only or any(word.lower() in about for word in only)
                     if wanted and found.device.address not in known:
                         known.add(found.device.address)
-                        tasks.create_task(self._keep(found), name=found.id)
-                await asyncio.sleep(self._radio.rest_s if known else 0.1)
+                        tasks.create_task(self.keep(found), name=found.id)
+                await asyncio.sleep(self.radio.rest_s if known else 0.1)
+
+    async def scan(self) -> list[Found]:
+        """The known devices in reach, once no connection is being made."""
+        async with self._turn:
+            return await self.radio.scan()
 
     async def _scan(self, *, first: bool) -> list[Found]:
         try:
-            async with self._turn:
-                return await self._radio.scan()
+            return await self.scan()
         except EnsembleError:
             if first:
                 raise
             return []
 
-    async def _keep(self, found: Found) -> None:
+    async def keep(self, found: Found) -> None:
+        """Keep one device connected, until this is cancelled."""
         uplink = Uplink(self._address, self._topics, found.id, found.kind.kind)
         orders: asyncio.Queue[Order | None] = asyncio.Queue()
 
@@ -134,7 +140,7 @@ class Bridge:
         self, found: Found, uplink: Uplink, orders: asyncio.Queue[Order | None]
     ) -> None:
         client = BleakClient(
-            found.device, lambda _: orders.put_nowait(None), timeout=8, backend=self._radio.client
+            found.device, lambda _: orders.put_nowait(None), timeout=8, backend=self.radio.client
         )
         device = found.kind(client, uplink, self._clock)
         async with self._turn:
@@ -143,12 +149,14 @@ class Bridge:
             await device.start()
             uplink.send(Status(kind=device.kind))
             await device.report_battery()
+            self.connected.add(found.device.address)
             self._say(f"{found.name} is connected as {found.id}.")
             while not orders.empty():
                 orders.get_nowait()
             while client.is_connected and (order := await orders.get()):
                 await device.obey(order)
         finally:
+            self.connected.discard(found.device.address)
             if client.is_connected:
                 for step in (device.stop, client.disconnect):
                     with contextlib.suppress(*_FAILURES, AttributeError):

@@ -1,5 +1,6 @@
 """Live notes for musicians, over MIDI and OSC."""
 
+import asyncio
 import math
 from typing import Any
 
@@ -104,9 +105,18 @@ class Outputs(Observer):
 
     def __init__(self, room: Room, clock: Clock, midi_port: str | None, osc: str | None) -> None:
         self._room = room
+        self._clock = clock
         ports = (_MidiPort(midi_port) if midi_port else None, _OscPort(osc) if osc else None)
         self._midi, self._osc = (Sender(port, clock) if port else None for port in ports)
         self._senders = [sender for sender in (self._midi, self._osc) if sender]
+
+    async def send_osc_to(self, address: str) -> None:
+        """Send OSC to another place from now on, or with no address to none."""
+        port = await asyncio.to_thread(_OscPort, address) if address else None
+        before, self._osc = self._osc, Sender(port, self._clock) if port else None
+        self._senders = [sender for sender in (self._midi, self._osc) if sender]
+        if before:
+            await asyncio.to_thread(before.close)
 
     def osc(self, address: str, *values: object, at: float = 0) -> None:
         """Send an OSC message at a time, or at once."""

@@ -7,7 +7,7 @@ import secrets
 import socket
 import sys
 from collections.abc import AsyncIterator, Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -72,6 +72,7 @@ class Server:
         self._outbox: asyncio.Queue[tuple[str, bytes, bool]] = asyncio.Queue(5000)
         self._backlog = asyncio.Event()
         self._reading = False
+        self._reopening = False
         self.engine: Engine
         self.room: Room
         self.roster: Roster
@@ -109,8 +110,7 @@ class Server:
         """Start the processes side by side, and leave it to `stack` to end them."""
         options = self.options
         if not options.broker:
-            self.address = Address(port=options.mqtt_port or _free_port())
-            self.address = self.address.as_owner() if options.lan else self.address
+            self.address = Address(port=options.mqtt_port or _free_port()).as_owner()
             self.broker = self._start_broker()
             stack.callback(self._close_broker)
         # The first start of a plain install compiles here, before any recording has begun.
@@ -128,6 +128,22 @@ class Server:
         origin = await asyncio.to_thread(self.engine.wait)
         self.room = Room(score, origin, self.publish, self.engine.send, self.topics)
         self.roster = Roster(self.room)
+
+    async def reopen(self, *, lan: bool) -> None:
+        """Open the broker to the LAN or close it. It starts anew, so every login is checked again."""
+        self.options = replace(self.options, lan=lan)
+        if not self.broker:
+            return
+        self._reopening = True
+        try:
+            self.broker.close(1)
+            self.connected.clear()
+            self.broker = self._start_broker()
+            await asyncio.to_thread(self.broker.ready)
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(self.connected.wait(), _CLOSING_S)
+        finally:
+            self._reopening = False
 
     async def keep_connected(self) -> None:
         """Carry messages both ways, and connect again whenever the broker has gone."""
@@ -149,9 +165,9 @@ class Server:
                         await client.publish(state, b"", retain=True, timeout=0.5)
                         raise
             except* aiomqtt.MqttError:
-                if not lost:
+                if not lost and not self._reopening:
                     self.room.say("The broker was lost. Connecting again.")
-                lost = True
+                    lost = True
             self.connected.clear()
             if asyncio.current_task().cancelling():  # type: ignore[union-attr]
                 return

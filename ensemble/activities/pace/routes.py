@@ -33,7 +33,7 @@ async def pace_choices(console: Here, device: str = "") -> Json:
     return {
         "workouts": await asyncio.to_thread(_workout_titles),
         "profile": kept.get("pace") or Profile().model_dump(),
-        "folder": kept.get("songs", ""),
+        "folder": kept.get("songs") or console.preferences.chosen.song_folder,
     }
 
 
@@ -60,7 +60,8 @@ async def start_pace(
     await asyncio.to_thread(importlib.import_module, "scipy.signal")
     await steer_pace("stop", console)
     memory = await recall(console.roster, steps)
-    await console.roster.remember(steps, {"pace": person.model_dump(), "songs": folder})
+    own_folder = "" if folder == console.preferences.chosen.song_folder else folder
+    await console.roster.remember(steps, {"pace": person.model_dump(), "songs": own_folder})
     coach = Coach(plan, person, [Song(**song) for song in found["songs"]], memory, paper=paper)
     console.room.silence(on=False)
     console.room.add("pace", Pacing(console.room, coach, heart, steps, paper=paper))

@@ -45,4 +45,5 @@ def demo(
             view.cancel()
 
     options = Options(mqtt_port=mqtt_port, audio=audio, record=record)
-    host(demo_setup(), options, Doors(http_port, history=False), play, browser=not no_browser)
+    doors = Doors(http_port, history=False, flags=frozenset({"lan", "bluetooth", "usb"}))
+    host(demo_setup(), options, doors, play, browser=not no_browser)

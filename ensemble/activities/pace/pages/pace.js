@@ -1,5 +1,6 @@
 // The Pace page: a workout that music steers.
 import { get, post, room } from "../api.js";
+import { chooseFolder } from "../computer/folder-chooser.js";
 import { chart, draw } from "../drawing.js";
 import { attempt, button, card, field, figures, h, once, redrawn, select, setOptions, setText, switched, toast } from "../ui.js";
 
@@ -28,11 +29,12 @@ export default function () {
   }
 
   const simulate = async () => { wanted = (await post("simulate", { kind: "exerciser" })).device; };
+  const choose = button("Choose a folder", () => chooseFolder(folder.value, (path) => { folder.value = path; }));
   const before = h("div.halves",
     card("The person", h("div.row", Object.entries(PROFILE).map(([name, text]) => field(text, inputs[name]))),
       h("p.quiet", "With no maximum, one is worked out from the age. For anybody with a heart condition or on beta-blockers, use their doctor's figure.")),
     card("The workout", h("div.row", field("Heart rate from", heart), field("Steps from", steps), button("Add a simulated person", simulate)),
-      field("Workout", workout), field("A folder of songs, or nothing for Ensemble's own music", folder), h("div.row", button("Start", once(start), ".main.big"), paper)));
+      field("Workout", workout), field("A folder of songs, or nothing for Ensemble's own music", folder), h("div.row", button("Start", once(start), ".main.big"), choose, paper)));
   const during = h("section.card", h("div.row.spread", song, button("End the workout", act("stop"), ".big")), warning, numbers,
     h("h2", "Heart rate: actual solid, plan dashed"), plot, songButtons);
   const showNumbers = redrawn(numbers, figures);

@@ -4,6 +4,11 @@ import { get } from "../api.js";
 import { attempt, h, setText } from "../ui.js";
 
 const CARDS = [
+  "phones",
+  "sensors",
+  "song-folder",
+  "checkup",
+  "more",
   "stop",
 ];
 

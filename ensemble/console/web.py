@@ -1,0 +1,62 @@
+"""A web server that can move to another socket while its pages stay open."""
+
+import asyncio
+import contextlib
+import socket
+from collections.abc import Iterator
+from pathlib import Path
+
+import uvicorn
+from starlette.types import ASGIApp
+
+from ensemble.files import MB
+
+
+class _Uvicorn(uvicorn.Server):
+    @contextlib.contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        """Ctrl-C is the room's to handle."""
+        yield
+
+
+class Web:
+    """Serves an application from the moment that it is made."""
+
+    def __init__(self, app: ASGIApp, door: socket.socket, certificate: Path | None = None) -> None:
+        config = uvicorn.Config(
+            app,
+            log_config=None,
+            log_level="critical",
+            lifespan="off",
+            ws_max_size=MB,
+            ws_per_message_deflate=False,
+            limit_concurrency=300,
+            timeout_graceful_shutdown=1,
+            proxy_headers=False,
+            ssl_certfile=certificate,
+        )
+        self._server = _Uvicorn(config)
+        self._running = asyncio.create_task(self._server.serve([door]), name="web")
+
+    async def stop_listening(self) -> None:
+        """Free the port. The connections that are open stay so."""
+        while not self._server.started and not self._running.done():
+            await asyncio.sleep(0.01)
+        for listener in self._server.servers:
+            listener.close()
+
+    async def listen(self, door: socket.socket) -> None:
+        """Take new connections from this socket."""
+        await self._server.startup([door])
+
+    def hang_up(self, sparing: str | None = None) -> None:
+        """Cut every connection, but for those that were made to the address `sparing`."""
+        for connection in list(self._server.server_state.connections):
+            address, *_ = connection.transport.get_extra_info("sockname") or ("",)
+            if address != sparing:
+                connection.transport.abort()
+
+    async def close(self) -> None:
+        """Give the requests under way a moment, and end."""
+        self._server.should_exit = True
+        await self._running

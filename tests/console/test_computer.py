@@ -1,0 +1,163 @@
+"""The page This computer, against real rooms."""
+
+import getpass
+import os
+import pty
+import socket
+import ssl
+import sys
+import tty
+
+import httpx
+import pytest
+import soundfile
+from pythonosc.osc_message import OscMessage
+from pythonosc.udp_client import SimpleUDPClient
+from websockets.exceptions import ConnectionClosed
+from websockets.sync.client import connect
+
+from ensemble.links.access import OWNER, Keys
+from ensemble.links.devices import wit
+from ensemble.store.preferences import Preferences
+from tests.support.live import LiveRoom, free_port, until
+
+ELSEWHERE = "127.0.0.2"
+"""This machine too, but only for a port that listens on every address."""
+WITH_RADIO = [sys.executable, "-m", "tests.support.radio_room"]
+
+
+def reachable(port):
+    with socket.socket() as probe:
+        return probe.connect_ex((ELSEWHERE, port)) == 0
+
+
+def owner():
+    return {"user": OWNER, "password": Keys.of_this_machine().password(OWNER)}
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "darwin", reason="macOS has one loopback address")
+def test_phones_are_let_in_and_shut_out_while_the_room_plays(home):
+    https, osc = free_port(), free_port()
+    with LiveRoom("--https-port", https, "--osc-port", osc, login=owner()) as room:
+        http = httpx.URL(room.url).port
+
+        def state():
+            return room.http.get("/api/state").json()
+
+        def notes():
+            return state()["players"][0]["notes"]
+
+        device = room.post("/api/simulate", kind="player")["device"]
+        until(lambda: state()["players"])
+        room.post("/api/people/confirm", device=device, name="Ann")
+        room.post("/api/record", on=True)
+        (before,), recording = state()["players"], until(lambda: state()["sound"]["recording"])
+        assert not any(map(reachable, (http, https, room.port)))
+
+        room.post("/api/computer/phones", on=True)
+        assert Preferences().chosen.lan
+        assert all(map(reachable, (http, https, room.port)))
+        assert room.connect().refused
+        assert httpx.get(f"{room.url}/api/state", trust_env=False).status_code == 401
+        trusting = ssl.create_default_context()
+        trusting.check_hostname, trusting.verify_mode = False, ssl.CERT_NONE
+        phone = room.enter_context(
+            httpx.Client(base_url=f"https://{ELSEWHERE}:{https}", verify=trusting, trust_env=False)
+        )
+        assert phone.post("/device/join", json={"code": "WRONG"}).status_code == 401
+        code = room.http.get("/api/join").json()["code"]
+        login = phone.post("/device/join", json={"code": code}).json()
+        assert phone.post("/api/computer/phones", json={"on": False}).status_code == 401
+        SimpleUDPClient(ELSEWHERE, osc).send_message("/accelerometer", [0.0, 0.0, 9.8])
+        until(lambda: state()["asking"])
+        played = notes()
+        until(lambda: notes() > played)
+
+        with connect(f"ws://{ELSEWHERE}:{http}/device/socket", proxy=None) as left_open:
+            left_open.send(f'{{"device": "{login["device"]}", "password": "{login["password"]}"}}')
+            left_open.recv(10)
+            room.post("/api/computer/phones", on=False)
+            with pytest.raises(ConnectionClosed):
+                left_open.recv(10)
+        with pytest.raises(httpx.TransportError):
+            phone.get("/phone/")
+        assert not any(map(reachable, (http, https, room.port)))
+        with socket.socket(type=socket.SOCK_DGRAM) as free:
+            free.bind((ELSEWHERE, osc))
+        assert not Preferences().chosen.lan
+        assert httpx.get(f"{room.url}/api/state", trust_env=False).status_code == 200
+
+        with socket.create_server(("127.0.0.1", https)):
+            refused = room.http.post("/api/computer/phones", json={"on": True})
+        assert f"Port {https} is in use" in refused.json()["error"]
+        assert not any([reachable(http), reachable(room.port), Preferences().chosen.lan])
+
+        played = notes()
+        until(lambda: notes() > played)
+        (after,) = state()["players"]
+        assert (after["seat"], after["person"]) == (before["seat"], before["person"])
+        assert state()["sound"]["recording"] == recording
+        assert "broker" not in str(state()["news"])
+    (wav,) = (home / "recordings").iterdir()
+    assert soundfile.info(wav).duration > 1
+
+
+@pytest.mark.slow
+def test_sensors_and_other_choices_come_back_at_the_next_start(tmp_path):
+    ours, theirs = pty.openpty()
+    tty.setraw(theirs)
+    (tmp_path / "Zoë's songs" / "Waltzes").mkdir(parents=True)
+    (tmp_path / "Zoë's songs" / ".hidden").mkdir()
+    listener = socket.socket(type=socket.SOCK_DGRAM)
+    listener.bind(("127.0.0.1", 0))
+    listener.settimeout(20)
+    osc_in = free_port()
+
+    def states(room):
+        found = room.http.get("/api/computer/sensors").json()["bluetooth"]
+        return {sensor["name"]: sensor["state"] for sensor in found if sensor["remembered"]}
+
+    with LiveRoom(command=WITH_RADIO) as room:
+        first, second = room.post("/api/computer/sensors/find/bluetooth")["bluetooth"]
+        assert (states(room), room.state["sensors"]) == ({}, [])
+        for sensor in (first, second):
+            room.post("/api/computer/sensors/connect", key=sensor["key"])
+        until(
+            lambda: (
+                [*states(room).values()]
+                == ["Connected"] * 2
+                == ["Connected"] * len(room.state["sensors"])
+            )
+        )
+        room.post("/api/computer/sensors/forget", key=first["key"])
+        until(lambda: len(room.state["sensors"]) == 1)
+        unknown = room.http.post("/api/computer/sensors/connect", json={"key": "nothing"})
+        assert "no longer near" in unknown.text
+
+        songs = room.http.get("/api/computer/folders", params={"path": tmp_path / "Zoë's songs"})
+        ((name, waltzes),) = songs.json()["folders"]
+        assert name == "Waltzes"
+        room.post("/api/computer/song-folder", path=waltzes)
+        for path, body in (("song-folder", {"path": "\0"}), ("osc-out", {"address": "nowhere"})):
+            assert room.http.post(f"/api/computer/{path}", json=body).status_code == 400
+        room.post("/api/computer/osc-out", address=f"127.0.0.1:{listener.getsockname()[1]}")
+        room.post("/api/computer/osc-in", port=osc_in)
+
+        checked = room.post("/api/computer/checkup")
+        assert "Sensors found nearby: 2" in checked["report"]
+        assert str(tmp_path) in str(checked["checks"])
+        for private in ("Ann", "Zoë", tmp_path.name, getpass.getuser() + os.sep, "AA:00"):
+            assert private not in checked["report"]
+
+    Preferences().change(lan=True, usb=[os.ttyname(theirs)])
+    with listener, LiveRoom("--https-port", 0, command=WITH_RADIO, login=owner()) as room:
+        assert room.secret
+        until(lambda: states(room) == {"Ann's strap (0002)": "Connected"})
+        assert os.read(ours, 5) == wit.UNLOCK
+        assert room.http.get("/api/pace").json()["folder"] == waltzes
+        assert room.http.get("/api/join").json()["osc"].endswith(f":{osc_in}")
+        room.post("/api/simulate", kind="player")
+        assert OscMessage(listener.recv(1000)).address == "/ensemble/note"
+    os.close(ours)
+    os.close(theirs)

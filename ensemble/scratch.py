@@ -1,17 +1,35 @@
 """Folders for a running room's passing files, such as uploads and reports on their way out."""
 
+import contextlib
 import os
 import shutil
+import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import psutil
 
+from ensemble.errors import EnsembleError
 from ensemble.files import home
 
 
 def own_folder() -> Path:
     """The folder of the room that runs in this process."""
     return home() / "work" / f"room-{os.getpid()}"
+
+
+@contextlib.contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """An empty folder on the home's own disk, for the length of the block."""
+    try:
+        own_folder().mkdir(parents=True, exist_ok=True)
+        folder = tempfile.mkdtemp(dir=own_folder())
+    except OSError as error:
+        raise EnsembleError(f"{home()}: {error.strerror}. Check the disk's free space.") from error
+    try:
+        yield Path(folder)
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def remove_leftovers() -> None:

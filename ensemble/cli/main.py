@@ -7,7 +7,7 @@ import sys
 from typer import Typer
 
 from ensemble.activities import offered
-from ensemble.cli import devices, launch, recordings, rooms
+from ensemble.cli import backups, devices, launch, recordings, rooms
 from ensemble.cli.common import say
 from ensemble.errors import EnsembleError
 
@@ -18,7 +18,7 @@ app = Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for module in (rooms, launch, devices, recordings, *offered("commands")):
+for module in (rooms, launch, devices, recordings, backups, *offered("commands")):
     app.add_typer(module.app)
 
 

@@ -13,6 +13,7 @@ from starlette.exceptions import HTTPException
 from ensemble.activities import folders, offered
 from ensemble.console import (
     address_routes,
+    backup_routes,
     bank_routes,
     computer_routes,
     device_routes,
@@ -45,6 +46,7 @@ def route_modules() -> list[ModuleType]:
         simulated_routes,
         stop_routes,
         bank_routes,
+        backup_routes,
         computer_routes,
         *offered("routes"),
     ]

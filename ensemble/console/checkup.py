@@ -72,7 +72,9 @@ def _version(library: str) -> str:
 def _sound(console: Console) -> Finding:
     if output := console.server.engine.output:
         return Finding("Sound", True, "The room has a speaker to play through.", f"It is {output}.")
-    return Finding("Sound", False, "Nothing can be heard. Plug in a speaker, and choose it above.")
+    return Finding(
+        "Sound", False, "Nothing can be heard. Plug in a speaker, and choose it on this page."
+    )
 
 
 async def _bluetooth(console: Console) -> Finding:

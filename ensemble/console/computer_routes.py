@@ -80,11 +80,11 @@ async def list_folders(path: str = "") -> Json:
 
 @router.post("/song-folder")
 async def choose_song_folder(
-    path: Annotated[str, Body(embed=True, max_length=1000)], console: Here
+    folder: Annotated[str, Body(embed=True, max_length=1000)], console: Here
 ) -> None:
     """Choose the folder that Pace takes its songs from, or with no path none."""
-    folder = await asyncio.to_thread(folders.existing, path) if path else ""
-    console.preferences.change(song_folder=str(folder))
+    path = await asyncio.to_thread(folders.existing, folder) if folder else ""
+    console.preferences.change(song_folder=str(path))
 
 
 @router.post("/checkup")

@@ -45,6 +45,8 @@ class Console:
     """The simulated people who are in the room."""
     opener: asyncio.Task[Any] | None = field(default_factory=asyncio.current_task)
     """The task that opened the room. Cancelling it closes the room, as Ctrl-C does."""
+    restored: str = ""
+    """What became of a backup that was waiting as the room started."""
     entrances: Entrances = field(init=False)
     sensors: Sensors = field(init=False)
 

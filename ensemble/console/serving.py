@@ -16,6 +16,7 @@ from ensemble.room.keeper import Keeper
 from ensemble.room.outputs import Outputs
 from ensemble.room.server import Options, Server, serving
 from ensemble.room.setup import Setup
+from ensemble.store.backup.restoring import home_in_use
 from ensemble.store.preferences import Preferences
 
 
@@ -38,11 +39,16 @@ class Doors:
 async def open_room(setup: Setup, options: Options, doors: Doors) -> AsyncIterator[Console]:
     """A room and its console, for the length of the block."""
     async with contextlib.AsyncExitStack() as stack:
+        restored = stack.enter_context(home_in_use())
         preferences = Preferences(doors.flags)
         remembered = preferences.at_start
         server = Server(replace(options, lan=options.lan or remembered.lan))
         console = Console(
-            server, Gateway(server), opens_with=doors.opens_with, preferences=preferences
+            server,
+            Gateway(server),
+            opens_with=doors.opens_with,
+            preferences=preferences,
+            restored=restored,
         )
         console.sensors = Sensors(server, preferences)
         console.entrances = Entrances(
@@ -52,8 +58,8 @@ async def open_room(setup: Setup, options: Options, doors: Doors) -> AsyncIterat
         console.entrances.claim()
 
         def prepare() -> None:
-            if preferences.notice:
-                server.room.say(preferences.notice)
+            for notice in filter(None, (restored, preferences.notice)):
+                server.room.say(notice)
             if doors.history:
                 server.room.add("store", Keeper(server.room, lambda: server.engine.recording))
             server.room.add(

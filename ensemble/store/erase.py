@@ -10,7 +10,7 @@ from urllib.parse import unquote
 from ensemble.errors import EnsembleError
 from ensemble.files import home
 from ensemble.scratch import remove_leftovers
-from ensemble.store import belongings, models, setups
+from ensemble.store import belongings, erased, models, setups
 from ensemble.store.people import Person, everybody, find_person
 from ensemble.store.trash import put_in_trash, settle_trash
 from ensemble.store.visits import Fields
@@ -61,6 +61,8 @@ class Erasure:
         lines += [
             f"They can still be heard in {path}. Delete it yourself." for path in self.elsewhere
         ]
+        if any((home() / "before-restore").glob("*/")):
+            lines.append("What a restore kept aside may hold them. Delete it under This computer.")
         return lines
 
 
@@ -118,7 +120,10 @@ def erase(db: Connection, person: Person) -> Erasure:
         with contextlib.suppress(OSError):
             settle_trash(db)
         raise
-    _remove_traces(db, erasure)
+    try:
+        _remove_traces(db, erasure)
+    finally:
+        erased.add_marks(map(erased.new_mark, erasure.ids))
     return erasure
 
 

@@ -58,6 +58,13 @@ class Preferences:
         self.chosen = changed
 
 
+def adopt(path: Path) -> None:
+    """Take a backup's choices if this computer has none, but none that would use the network."""
+    if path.exists() and not (home() / FILE).exists():
+        chosen, _ = _read(path)
+        Preferences().change(**chosen.model_dump(exclude={"lan", "osc_out", "midi"}))
+
+
 def _read(path: Path) -> tuple[Chosen, str]:
     """Every choice that can be read, and a notice if there is any that cannot."""
     if not path.exists():

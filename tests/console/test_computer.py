@@ -11,6 +11,7 @@ import tty
 import httpx
 import pytest
 import soundfile
+from playwright.sync_api import expect
 from pythonosc.osc_message import OscMessage
 from pythonosc.udp_client import SimpleUDPClient
 from websockets.exceptions import ConnectionClosed
@@ -18,8 +19,14 @@ from websockets.sync.client import connect
 
 from ensemble.links.access import OWNER, Keys
 from ensemble.links.devices import wit
+from ensemble.store.backup.restoring import home_in_use
+from ensemble.store.database import opened
+from ensemble.store.people import everybody
 from ensemble.store.preferences import Preferences
+from tests.console.test_browser import AXE, press
+from tests.support.browser import browser_page
 from tests.support.live import LiveRoom, free_port, until
+from tests.support.needs import needs
 
 ELSEWHERE = "127.0.0.2"
 """This machine too, but only for a port that listens on every address."""
@@ -138,8 +145,8 @@ def test_sensors_and_other_choices_come_back_at_the_next_start(tmp_path):
         songs = room.http.get("/api/computer/folders", params={"path": tmp_path / "Zoë's songs"})
         ((name, waltzes),) = songs.json()["folders"]
         assert name == "Waltzes"
-        room.post("/api/computer/song-folder", path=waltzes)
-        for path, body in (("song-folder", {"path": "\0"}), ("osc-out", {"address": "nowhere"})):
+        room.post("/api/computer/song-folder", folder=waltzes)
+        for path, body in (("song-folder", {"folder": "\0"}), ("osc-out", {"address": "nowhere"})):
             assert room.http.post(f"/api/computer/{path}", json=body).status_code == 400
         room.post("/api/computer/osc-out", address=f"127.0.0.1:{listener.getsockname()[1]}")
         room.post("/api/computer/osc-in", port=osc_in)
@@ -161,3 +168,57 @@ def test_sensors_and_other_choices_come_back_at_the_next_start(tmp_path):
         assert OscMessage(listener.recv(1000)).address == "/ensemble/note"
     os.close(ours)
     os.close(theirs)
+
+
+@needs("chromium")
+@pytest.mark.skipif(not AXE.exists(), reason="needs axe-core, which `make test` installs with npm")
+@pytest.mark.slow
+def test_a_therapist_does_it_all_on_the_page_and_restores_her_backup(tmp_path, home):
+    (tmp_path / "Music" / "Waltzes").mkdir(parents=True)
+    Preferences().change(song_folder=str(tmp_path / "Music"))
+    with (
+        LiveRoom("--https-port", 0, command=WITH_RADIO, login=owner()) as room,
+        browser_page(viewport={"width": 820, "height": 1180}) as page,
+    ):
+        page.goto(room.url)
+        press(page, "Let phones join")
+        expect(page.get_by_alt_text("QR code for phones")).to_be_visible()
+        page.get_by_role("navigation").get_by_role("link", name="This computer").click()
+        assert page.evaluate(
+            "(({scrollWidth, clientWidth}) => scrollWidth <= clientWidth)(document.querySelector('nav'))"
+        )
+        press(page, "Stop phones joining")
+        expect(page.get_by_text("Phones cannot join")).to_be_visible()
+        press(page, "Find sensors")
+        press(page, "Connect Ann's strap (0001)")
+        expect(page.get_by_text("· Connected")).to_be_visible()
+        for name in ("Choose a folder", "Waltzes"):
+            press(page, name)
+        expect(page.get_by_role("heading", name="Waltzes")).to_be_visible()
+        press(page, "Use this folder")
+        expect(page.get_by_text("Pace plays the songs in")).to_contain_text("Waltzes")
+
+        device = room.post("/api/simulate", kind="player")["device"]
+        until(lambda: room.http.get("/api/state").json()["players"])
+        room.post("/api/people/confirm", device=device, name="Ann")
+        room.post("/api/record", on=True)
+        until(lambda: any(wav.stat().st_size > 9999 for wav in home.glob("recordings/*")))
+        with page.expect_download(timeout=90_000) as download:
+            press(page, "Back up")
+        download.value.save_as(tmp_path / "backup")
+        room.post("/api/people/confirm", device=device, name="Bob")
+        page.locator("input[type=file]").set_input_files(__file__)
+        expect(page.get_by_text("is no backup")).to_be_visible()
+        page.locator("input[type=file]").set_input_files(tmp_path / "backup")
+        expect(page.get_by_text("To finish restoring")).to_be_visible()
+        press(page, "Check this computer")
+        expect(page.get_by_role("button", name="Copy a report")).to_be_visible()
+        page.get_by_text("Cables and other music software").click()
+        page.evaluate(AXE.read_text())
+        assert [
+            (v["id"], v["nodes"][0]["html"]) for v in page.evaluate("axe.run()")["violations"]
+        ] == []
+    with home_in_use() as news, opened() as db:
+        assert ("is restored" in news, [person.name for person in everybody(db)]) == (True, ["Ann"])
+    (wav,) = home.glob("recordings/*")
+    assert len(soundfile.read(wav)[0]) > 2000

@@ -1,7 +1,8 @@
 // How a device joins the room.
 import { addressChoice } from "../addresses.js";
 import { call, get, post } from "../api.js";
-import { attempt, button, fill, h } from "../ui.js";
+import { letPhonesJoin } from "../computer/phones.js";
+import { attempt, button, fill, h, once } from "../ui.js";
 
 const qr = (src, alt) => h("img", { src, alt, width: 200 });
 const fact = (name, value) => h("p", `${name}: `, h("code", value));
@@ -17,10 +18,11 @@ export function joining() {
     fill(content,
       h("div.stack", h("h3", "A phone, with nothing to install"), join.lan
         ? [qr(join.phone_qr, "QR code for phones"), h("p", "Put the phone on this computer's Wi-Fi and scan the code. Accept the warning about the room's own certificate."), fact("Join code", join.code), networks]
-        : h("p", "Phones join over Wi-Fi. Start the room with ", h("code", "ensemble serve --lan"), " and a QR code appears here."),
+        : [h("p", "Phones join over Wi-Fi. Use one that you trust. You can stop it again under This computer."),
+          h("div.row", button("Let phones join", once(() => letPhonesJoin(true).then(show)), ".main"))],
         h("h3", "No device at hand?"), h("div.row", button("Add a simulated player", () => post("simulate", { kind: "player" })))),
       h("div.stack", h("h3", "A Bangle.js 2, a sensor or a chest strap"),
-        h("p", "Switch it on, and run ", h("code", "ensemble bridge"), " on this computer."),
+        h("p", "Switch it on, and press Find sensors under ", h("a", { href: "#computer" }, "This computer"), "."),
         h("h3", "An Apple Watch or a Wear OS watch"), h("p", "Use the Sensor Logger app, with a login of its own."),
         h("div.row", button("Make a login", makeLogin)), login,
         join.osc && fact("OSC apps send to", join.osc),

@@ -7,6 +7,7 @@ const CARDS = [
   "phones",
   "sensors",
   "song-folder",
+  "backup",
   "checkup",
   "more",
   "stop",

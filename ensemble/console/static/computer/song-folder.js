@@ -14,7 +14,7 @@ export default function () {
   });
 
   async function choose(path) {
-    await post("computer/song-folder", { path });
+    await post("computer/song-folder", { folder: path });
     await show();
   }
 

@@ -3,9 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option, Typer
+from typer import Argument, Context, Option, Typer
 
 from ensemble.cli.common import (
+    Audio,
     Broker,
     HttpPort,
     ModelFile,
@@ -20,6 +21,7 @@ app = Typer()
 
 @app.command()
 def serve(
+    context: Context,
     setup: Annotated[Path | None, Argument(help="A set-up file, in TOML.")] = None,
     model: ModelFile = None,
     mode: Annotated[str | None, Option(help="free or sync.")] = None,
@@ -35,12 +37,10 @@ def serve(
         int | None, Option(min=0, max=65535, help="A UDP port for OSC apps.")
     ] = None,
     lan: Annotated[
-        bool | None,
+        bool,
         Option("--lan/--no-lan", help="Open the room to the local network, or keep it closed."),
-    ] = None,
-    audio: Annotated[
-        str | None, Option(help="auto, none, jack, or a sound card's name or number.")
-    ] = None,
+    ] = False,
+    audio: Audio = "auto",
     block: Annotated[int | None, Option(min=32, max=4096, help="Frames in an audio block.")] = None,
     record: RecordTo = None,
     midi: Annotated[
@@ -62,20 +62,15 @@ def serve(
     from ensemble.music.songs.reading import read_song
     from ensemble.room.server import Options
     from ensemble.room.setup import Setup, read_setup
+    from ensemble.store.preferences import Chosen
 
     given = {"model": model and str(model.absolute()), "mode": mode, "tempo": tempo}
     chosen = read_setup(setup) if setup else Setup.checked({}, "")
-    flags = {
-        "lan": lan,
-        "audio": audio,
-        "block": block,
-        "midi": midi,
-        "osc_out": osc_out,
-        "osc_port": osc_port,
-    }
+    sources = {name: context.get_parameter_source(name) for name in Chosen.model_fields}
+    flags = {name for name, source in sources.items() if source and source.name == "COMMANDLINE"}
     host(
         chosen.changed({name: value for name, value in given.items() if value is not None}),
-        Options(room, broker, mqtt_port, bool(lan), audio or "auto", record, block),
+        Options(room, broker, mqtt_port, lan, audio, record, block),
         Doors(
             http_port,
             https_port,
@@ -84,7 +79,7 @@ def serve(
             osc_out,
             not no_history,
             read_song(song) if song else None,
-            frozenset(name for name, value in flags.items() if value is not None),
+            frozenset(flags),
         ),
         lambda console: show(console.server),
         browser=not no_browser,

@@ -166,6 +166,8 @@ def test_sensors_and_other_choices_come_back_at_the_next_start(tmp_path):
         assert room.http.get("/api/join").json()["osc"].endswith(f":{osc_in}")
         room.post("/api/simulate", kind="player")
         assert OscMessage(listener.recv(1000)).address == "/ensemble/note"
+    with LiveRoom("--no-lan") as room:
+        assert (room.secret, Preferences().chosen.lan) == (None, True)
     os.close(ours)
     os.close(theirs)
 

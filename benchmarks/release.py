@@ -27,8 +27,8 @@ def folder() -> Path:
 
 
 def environment() -> dict[str, str]:
-    """What makes a child process import the release."""
-    return os.environ | {"PYTHONPATH": str(folder())}
+    """What to add to a child process's environment so that it imports the release."""
+    return {"PYTHONPATH": str(folder())}
 
 
 def trained(takes: list[Take]) -> Model:
@@ -37,5 +37,7 @@ def trained(takes: list[Take]) -> Model:
         taught, model = Path(scratch, "takes.csv"), Path(scratch, "model.safetensors")
         write_takes(taught, takes)
         command = [sys.executable, "-m", "ensemble", "train", taught, "--out", model]
-        subprocess.run(command, cwd=folder(), env=environment(), check=True, capture_output=True)
+        subprocess.run(
+            command, cwd=folder(), env=os.environ | environment(), check=True, capture_output=True
+        )
         return load_model(model)

@@ -1,5 +1,6 @@
 """The room's state, for pages to draw."""
 
+import asyncio
 import contextlib
 from collections import defaultdict, deque
 
@@ -13,6 +14,8 @@ from ensemble.room.observer import Observer
 
 router = APIRouter()
 _TRACE_HZ, _TRACE_S = 20, 3
+_HURRIED_S = 0.4
+"""Pages wait this much longer while the computer cannot keep up with the music."""
 
 
 class Traces(Observer):
@@ -54,6 +57,8 @@ async def live(socket: WebSocket, console: Here) -> None:
     with contextlib.suppress(WebSocketDisconnect, KeyError, RuntimeError):
         while True:
             await socket.receive_text()
+            if console.room.hurried:
+                await asyncio.sleep(_HURRIED_S)
             await socket.send_text(encode(_state(console)).decode())
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numba import njit
 
 from ensemble.motion.recording import Floats, Recording
 from ensemble.motion.resample import Resampler
@@ -62,11 +63,18 @@ class Butterworth:
 
     def __call__(self, value: Floats) -> Floats:
         """The next output."""
-        history = self._history
-        history[1:3], history[0] = history[:2], value
-        out: Floats = self._weights @ history
-        history[4], history[3] = history[3], out
-        return out
+        return _filtered(value, self._weights, self._history)
+
+
+@njit(cache=True)
+def _filtered(value: Floats, weights: Floats, history: Floats) -> Floats:
+    out = np.zeros(len(value))
+    for c in range(len(value)):
+        history[2, c], history[1, c], history[0, c] = history[1, c], history[0, c], value[c]
+        for k in range(len(weights)):
+            out[c] += weights[k] * history[k, c]
+        history[4, c], history[3, c] = history[3, c], out[c]
+    return out
 
 
 def length(vector: Floats) -> float:

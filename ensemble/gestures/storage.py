@@ -4,7 +4,7 @@ import contextlib
 import json
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import msgspec
 import numpy as np
@@ -15,6 +15,11 @@ from ensemble.errors import EnsembleError
 from ensemble.files import MB, read_bytes, shipped, write_whole
 from ensemble.gestures.gesture import Arrays, Model
 from ensemble.gestures.sets import MOST_GESTURES
+
+if TYPE_CHECKING:
+    from ensemble.gestures.paper import PaperModel
+    from ensemble.gestures.paths.model import PathModel
+    from ensemble.gestures.windows.model import WindowModel
 
 FORMAT = 1
 STARTER = shipped("models") / "starter.safetensors"
@@ -40,18 +45,22 @@ def load_model(path: Path | str | None = None) -> Model:
     """The gesture model in this file, or the starter model."""
     with model_file(Path(path or STARTER), "gesture model", "train") as (fields, arrays):
         header = msgspec.convert(fields, _Header)
-        from ensemble.gestures.paper import PaperModel
-        from ensemble.gestures.paths.model import PathModel
-        from ensemble.gestures.windows.model import WindowModel
-
-        kinds: dict[str, type[PathModel | WindowModel | PaperModel]] = {
-            "paths": PathModel,
-            "windows": WindowModel,
-            "paper": PaperModel,
-        }
-        model = kinds[header.method].restored(header.labels, header.size, header.settings, arrays)
+        kind = _kind(header.method)
+        model = kind.restored(header.labels, header.size, header.settings, arrays)
     model.delay_s = header.delay_s
     return model
+
+
+def _kind(method: str) -> "type[PathModel | WindowModel | PaperModel]":
+    """A method's model. The last two load torch, so each is imported only when it is needed."""
+    if method == "paths":
+        from ensemble.gestures.paths.model import PathModel
+
+        return PathModel
+    from ensemble.gestures.paper import PaperModel
+    from ensemble.gestures.windows.model import WindowModel
+
+    return {"windows": WindowModel, "paper": PaperModel}[method]
 
 
 def write_model_file(path: Path, fields: dict[str, Any], arrays: Arrays) -> None:

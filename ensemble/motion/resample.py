@@ -47,7 +47,8 @@ class Resampler:
 
     def feed(self, samples: Recording) -> list[Frames]:
         """The frames that these samples complete: one run, and another after each gap."""
-        t, values = (np.ascontiguousarray(part, np.float64) for part in (samples.t, samples.acc))
+        t = np.ascontiguousarray(samples.t, np.float64)
+        values = np.ascontiguousarray(samples.acc, np.float64)
         if not self._carried.size:
             self._carried = np.zeros((2, values.shape[1]))
         middles, frames, seen, fresh = _advance(
@@ -55,6 +56,8 @@ class Resampler:
         )
         if not len(frames):
             return []
+        if len(frames) == 1:  # as in most live batches
+            return [Frames(middles, frames, seen, bool(fresh[0]))]
         after_gaps = [index for index in fresh.nonzero()[0].tolist() if index > 0]
         return [
             Frames(middles[a:b], frames[a:b], seen[a:b], bool(fresh[a]))

@@ -2,7 +2,7 @@
 
 from collections import deque
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, takewhile
 
 import numpy as np
 
@@ -14,7 +14,7 @@ _SLICE_S = 0.5
 _MOST_WAITING = 2400
 _MOST_IN_A_TURN = 25
 _CREDIT_S = 0.5
-_OLD_S = 1.0
+_OLD_S, _SKIPPED_S = 1.0, 1.5
 
 
 @dataclass
@@ -54,12 +54,25 @@ class Device:
         if not self.waiting:
             return 0
         first, *others = (samples for samples, _ in islice(self.waiting, _MOST_IN_A_TURN))
-        return 1 + sum(1 for samples in others if samples.t[-1] - first.t[0] <= _SLICE_S)
 
-    def take(self) -> Recording:
-        """The samples that have waited longest."""
-        samples, self._delay_s = self.waiting.popleft()
-        return samples
+        def joins(samples: Recording) -> bool:
+            same_sensors = (samples.gyro is None) == (first.gyro is None)
+            return same_sensors and bool(samples.t[-1] - first.t[0] <= _SLICE_S)
+
+        return 1 + len(list(takewhile(joins, others)))
+
+    def take(self, batches: int) -> Recording:
+        """The batches that have waited longest, as one."""
+        taken = [self.waiting.popleft() for _ in range(batches)]
+        self._delay_s = taken[-1][1]
+        return taken[0][0] if batches == 1 else Recording.join([samples for samples, _ in taken])
+
+    def skip_to_the_present(self) -> bool:
+        """Drop what has waited too long to be played, and say whether there was any."""
+        before = len(self.waiting)
+        while self.waiting and self.waiting[-1][0].t[-1] - self.waiting[0][0].t[-1] > _SKIPPED_S:
+            self.waiting.popleft()
+        return len(self.waiting) < before
 
     def too_old(self, now: float) -> bool:
         """Whether a note of those samples is from a backlog. With no round trips, one may pass."""

@@ -63,8 +63,10 @@ class Reception:
     def work(self) -> bool:
         """Give each device with samples waiting one turn, and say whether any still wait."""
         for name, device in self._room.devices.items():
-            for _ in range(device.turn()):
-                self._listen(name, device)
+            if self._room.hurried and device.skip_to_the_present():
+                self._room.lose("moments of a player's movement")
+            if count := device.turn():
+                self._listen(name, device, count)
         return any(device.waiting for device in self._room.devices.values())
 
     def look_after(self, name: str, device: Device) -> None:
@@ -102,7 +104,7 @@ class Reception:
         if not device.moves:
             device.moves = True
             self._offer_seat(name, device)
-        at_once = device.in_time(samples, now) and not device.waiting
+        at_once = device.in_time(samples, now) and not (device.waiting or self._room.hurried)
         if device.full:
             device.link.drop("it sends faster than the room can listen")
             self._room.lose("a device's samples")
@@ -120,8 +122,8 @@ class Reception:
             room.say(f"The clock of {self._called(name)} jumped, and is being followed anew.")
         device.last_jump = room.now
 
-    def _listen(self, name: str, device: Device) -> None:
-        samples, now = device.take(), self._room.now
+    def _listen(self, name: str, device: Device, batches: int = 1) -> None:
+        samples, now = device.take(batches), self._room.now
         self._room.observers.tell(lambda observer: observer.on_motion(name, samples, now))
 
     def _offer_seat(self, name: str, device: Device) -> None:

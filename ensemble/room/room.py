@@ -32,6 +32,10 @@ from ensemble.sound.commands import (
 )
 
 _log = logging.getLogger(__name__)
+_SLOW = (
+    "This computer cannot keep up, so notes may come a little later. "
+    "Close other programs, and plug it in."
+)
 
 
 class Room:
@@ -54,6 +58,8 @@ class Room:
         self.observers = Observers(self._failed)
         self.news = News()
         self.silenced = False
+        self.hurried = False
+        """Whether the computer cannot keep up, so that samples are heard in bulk and less closely."""
         self.revision = 0
         """Rises with each change of the set-up, the beat, or who sits where."""
         self.now = origin
@@ -156,6 +162,12 @@ class Room:
         if on:
             self.sound(Silence())
             self.observers.tell(lambda observer: observer.on_silence())
+
+    def hurry(self, on: bool) -> None:
+        """Do less, or all again, and tell the therapist."""
+        if on != self.hurried:
+            self.hurried = on
+            self.say(_SLOW if on else "The computer is keeping up again.")
 
     def strike(self, strike: Strike) -> None:
         """Play a sound, unless the room is silenced."""

@@ -26,11 +26,14 @@ from ensemble.room.roster import Roster
 from ensemble.room.score import open_score
 from ensemble.room.setup import Setup
 from ensemble.room.state import describe
+from ensemble.room.strain import Strain
 from ensemble.sound.commands import Record
 from ensemble.sound.engine import Engine
 
 _TICK_S = 0.02
 _STATE_S = 0.5
+_HURRIED_S = 0.06
+"""How long samples gather while the room hurries. Heard together, they cost far less."""
 _CLOSING_S = 3.0
 
 
@@ -178,9 +181,10 @@ class Server:
 
     async def keep_time(self) -> None:
         """Tick the room, watch the sound, and publish the state."""
-        state_due, seated = 0.0, [""]
+        state_due, seated, strain = 0.0, [""], Strain(self.clock())
         while True:
             now = self.clock()
+            self.room.hurry(strain.tick(now))
             self.room.tick(now)
             for news in self.engine.watch():
                 self.room.say(news)
@@ -196,7 +200,7 @@ class Server:
             began = self.clock()
             if not self.room.work(began):
                 self._backlog.clear()
-            await asyncio.sleep(self.clock() - began)
+            await asyncio.sleep(_HURRIED_S if self.room.hurried else self.clock() - began)
             while self._reading:
                 self._reading = False
                 # Unlike sleep(0), this lets the loop read the socket before it comes back.

@@ -23,6 +23,7 @@ def describe(room: Room, now: float) -> dict[str, Any]:
         "key": setup.key,
         "scale": setup.scale,
         "silenced": room.silenced,
+        "hurried": room.hurried,
         "players": [
             _player(room, player, now)
             for player in sorted(seats.players.values(), key=lambda p: p.seat)

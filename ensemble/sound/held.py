@@ -33,7 +33,7 @@ _RELEASE_S = 10 * _FALL_S
 _SHORTEST_GLIDE_S, _LONGEST_GLIDE_S = 0.02, 0.04
 
 
-def _amplitudes(hold: Hold) -> list[float]:
+def _amplitudes(hold: Hold, now: float) -> list[float]:
     """Each harmonic's amplitude. A louder note is brighter too."""
     level, hz = min(hold.level, 1), pyo.midiToHz(hold.pitch)
     timbre = PATCHES[hold.sound].stand_in
@@ -46,8 +46,13 @@ def _amplitudes(hold: Hold) -> list[float]:
     wanted = _BESIDE_A_STRIKE * as_struck * math.tanh(level / _FADES_BELOW)
     gain = wanted * math.sqrt(2) / math.hypot(*weights)
     return [
-        gain * weight * max(1 - (n * hz / _TOP_HZ) ** 4, 0)
-        for n, weight in zip(_HARMONICS, weights, strict=True)
+        gain
+        * weight
+        * max(1 - (n * hz / _TOP_HZ) ** 4, 0)
+        * (1 + depth * math.sin(math.tau * breath_hz * now))
+        for n, weight, breath_hz, depth in zip(
+            _HARMONICS, weights, _BREATH_HZ, _BREATH_DEPTH, strict=True
+        )
     ]
 
 
@@ -63,29 +68,30 @@ class _Voice:
         self._envelope = pyo.Port(self._gate, _RISE_S, _FALL_S)
         hz = pyo.MToF(self._pitch)
         harmonics = pyo.Sig(hz, mul=list(_HARMONICS))
-        breath = pyo.Sine(_BREATH_HZ, mul=_BREATH_DEPTH, add=1)
-        breathing = pyo.Sig(self._amplitudes, mul=breath)
-        self._sines = pyo.Sine(harmonics, mul=breathing)
+        self._sines = pyo.Sine(harmonics, mul=self._amplitudes)
         self.out = pyo.Mix(self._sines, mul=self._envelope)
         controls = (self._pitch, self._amplitudes, self._gate, self._envelope)
-        self._parts = (*controls, hz, harmonics, breath, breathing, self._sines, self.out)
+        self._wrappers = (*controls, hz, hz._in_fader, harmonics, self._sines, self.out)
+        # pyo's Python wrappers are too slow for five players' renewals.
+        self._parts = [base for part in self._wrappers for base in part.getBaseObjects()]
+        self._ramps = self._parts[: 1 + len(_HARMONICS)]
+        """Those of the pitch and of each amplitude."""
         self.stop()
 
-    def start(self, hold: Hold) -> None:
+    def start(self, hold: Hold, now: float) -> None:
         self.glide_s = _RISE_S if self.running else 0
-        self.steer(hold)
+        self.steer(hold, now)
         self._gate.setValue(1)
         if not self.running:
             self.running = True
             self._sines.reset()
             for part in self._parts:
-                part.play()
+                part.play(0, 0)
 
-    def steer(self, hold: Hold) -> None:
-        self._pitch.setTime(self.glide_s)
-        self._pitch.setValue(hold.pitch)
-        self._amplitudes.setTime(self.glide_s)
-        self._amplitudes.setValue(_amplitudes(hold))
+    def steer(self, hold: Hold, now: float) -> None:
+        for ramp, value in zip(self._ramps, (hold.pitch, *_amplitudes(hold, now)), strict=True):
+            ramp.setTime(self.glide_s)
+            ramp.setValue(value)
 
     def release(self, fall_s: float) -> None:
         self._envelope.setFallTime(fall_s)
@@ -94,7 +100,7 @@ class _Voice:
     def stop(self) -> None:
         self.running = False
         for part in self._parts:
-            part.stop()
+            part.stop(0)
 
 
 class HeldNote:
@@ -117,12 +123,12 @@ class HeldNote:
         if self._renewed is None:
             self._voice, self._other = self._other, self._voice
             self._stops.pop(self._voice, None)
-            self._voice.start(hold)
+            self._voice.start(hold, now)
         else:
             # A glide that lasts until the next renewal joins them all in one line, with no steps.
             if gap_s := now - self._renewed:
                 self._voice.glide_s = min(max(gap_s, _SHORTEST_GLIDE_S), _LONGEST_GLIDE_S)
-            self._voice.steer(hold)
+            self._voice.steer(hold, now)
         self._renewed = now
 
     def silence(self, now: float) -> None:

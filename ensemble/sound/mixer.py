@@ -13,6 +13,7 @@ import pyo
 
 from ensemble.motion.recording import Singles
 from ensemble.music.sounds import PATCHES
+from ensemble.sound.bus import Bus
 from ensemble.sound.commands import (
     CHANNELS,
     PULSE,
@@ -88,17 +89,15 @@ class Mixer:
         self._orders: deque[tuple[int, Mixing | Prepared]] = deque()
         self._due: list[tuple[int, int, Strike | Prepared | Hold]] = []
         self._count = itertools.count()
-        self._playing: set[_Voice] = set()
+        self._playing: dict[_Voice, Bus] = {}
         self._silent_until = 0
         idle = self._tables["pulse"][None]
         self._voices = [[_Voice(idle) for _ in range(_VOICES)] for _ in range(channels)]
         self._held = {channel: HeldNote() for channel in range(PULSE)}
         self.sampler = Sampler(rate, channels)
         """It plays the sounds that it has loaded. Any other has a synthetic stand-in."""
-        sources = [
-            [*(voice.out for voice in voices), *self.sampler.outs(channel)]
-            for channel, voices in enumerate(self._voices)
-        ]
+        self._buses = [Bus([voice.out for voice in voices]) for voices in self._voices]
+        sources = [[bus.out, self.sampler.out(n)] for n, bus in enumerate(self._buses)]
         for channel, held in self._held.items():
             sources[channel] += held.outs
         self._gains = [pyo.SigTo([0.6, 0.6], _GLIDE_S, 0.6) for _ in range(channels)]
@@ -107,7 +106,8 @@ class Mixer:
         self._wind = pyo.SigTo([500, 0, 1], [_GLIDE_S] * 3, [500, 0, 1])
         self._wind_until = 0
         hz, level, resonance = (self._wind[n] for n in range(3))
-        wind = pyo.ButBP(pyo.Noise([0.5, 0.5]), hz, resonance, mul=level)
+        self._noise = pyo.Noise([0.5, 0.5]).stop()
+        wind = pyo.ButBP(self._noise, hz, resonance, mul=level)
         dry = pyo.Mix([*sides, wind], voices=2)
         songs = [pyo.DataTable(block), pyo.DataTable(block)]
         self._song_sides = [samples_of(table) for table in songs]
@@ -146,7 +146,7 @@ class Mixer:
         while self._orders:
             self._obey(*self._orders.popleft())
         for voice in [voice for voice in self._playing if voice.ends <= self.frame]:
-            self._playing.remove(voice)
+            self._playing.pop(voice).leave(voice.out)
             voice.stop()
         if 0 < self._silent_until <= self.frame:
             self._silent_until = 0
@@ -179,6 +179,7 @@ class Mixer:
                 gain = 1.3 * volume**2
                 self._gains[channel].setValue([gain * math.cos(angle), gain * math.sin(angle)])
             case Wind(hz, level, resonance):
+                self._noise.play()
                 self._wind.setValue([hz, level, resonance])
                 self._wind_until = self.frame + self._rate // 2
             case Ceiling(level):
@@ -221,7 +222,8 @@ class Mixer:
         gain = 10 ** (strike.strength - 1)
         voice.start(tables[root], frames / self._rate, gain, self._delay_s(offset))
         voice.ends = self.frame + offset + math.ceil(frames) + self._block
-        self._playing.add(voice)
+        self._playing[voice] = self._buses[strike.channel]
+        self._buses[strike.channel].join(voice.out)
 
 
 def _limit(signal: pyo.PyoObject) -> pyo.PyoObject:

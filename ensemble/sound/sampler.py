@@ -11,6 +11,7 @@ import pyo
 from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Singles
 from ensemble.sound.banks import chosen_banks
+from ensemble.sound.bus import Bus
 from ensemble.sound.commands import BACKING, Strike
 from ensemble.sound.recorded import SOUNDS, Instrument, read_instruments
 from ensemble.sound.soundfont import Gen
@@ -115,7 +116,7 @@ class _Pool:
     """One channel's voices."""
 
     def __init__(self, voices: list[_Voice]) -> None:
-        self.outs = [voice.out for voice in voices]
+        self.bus = Bus([voice.out for voice in voices])
         self.free = voices
         self.busy: list[_Voice] = []
         self._most_sounding = round(_SOUNDING_SHARE * len(voices))
@@ -135,6 +136,7 @@ class _Pool:
         for voice in self.busy[:]:
             if voice.ends <= now:
                 voice.stop()
+                self.bus.leave(voice.out)
                 self.busy.remove(voice)
                 self.free.append(voice)
             elif voice.layer.moves:
@@ -154,9 +156,9 @@ class Sampler:
         self._waiting: deque[Prepared] = deque(maxlen=_VOICES)
         self._steer_at = 0.0
 
-    def outs(self, channel: int) -> list[pyo.PyoObject]:
+    def out(self, channel: int) -> pyo.PyoObject:
         """What a channel's voices play."""
-        return self._pools[channel].outs
+        return self._pools[channel].bus.out
 
     def load(self, names: Collection[str] = SOUNDS, banks: list[Path] | None = None) -> list[str]:
         """Take each sound from the best bank that has it, and give any problems.
@@ -190,6 +192,7 @@ class Sampler:
             return
         for layer in note.layers:
             pool.busy.append(voice := pool.free.pop())
+            pool.bus.join(voice.out)
             voice.start(layer, self._tables[id(layer.zone.wave)], note.gain, now, delay_s)
 
     def silence(self, now: float) -> None:

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from ensemble.activities.play.performer import Performer
 from ensemble.gestures.following import Follower
 from ensemble.gestures.gesture import Gesture, Miss, Place
+from ensemble.gestures.paths.model import PathListener
 from ensemble.motion.recording import Recording
 from ensemble.music.notes import Note
 from ensemble.music.sounds import PITCHED
@@ -17,6 +18,8 @@ from ensemble.sound.commands import LEAD_S
 _QUIETEST, _LOUDEST = 0.14, 0.32
 _CHORD_TONES = 3
 """The voice climbs this many as the movement goes on, and so never leaves the harmony."""
+_RENEWED_S = 0.03
+"""The least time between two steerings of the voice, each of which wakes the sound process."""
 _RESOLVES_S, _RETURN_S, _LONGEST_S = 0.06, 0.8, 8.0
 
 
@@ -32,6 +35,7 @@ class ByGestures(Performer):
         self._rests_until = -math.inf
         """The way back from a gesture has no voice. It ends when the arm is still, or else then."""
         self._moving_since = math.inf
+        self._renewed_at = -math.inf
 
     def needs(self, part: Part) -> tuple[object, ...]:
         """A listener belongs to its model."""
@@ -41,13 +45,15 @@ class ByGestures(Performer):
         """Play what these samples decide."""
         settings = self.part.settings
         self._listener.body = settings.body
+        if isinstance(self._listener, PathListener):
+            self._listener.hurried = self.room.hurried
         for found in self._listener.feed(samples):
             if isinstance(found, Gesture):
                 self._play(found)
             else:
                 start, end = self.to_room(found.start), self.to_room(found.end)
                 self.room.miss(self.device, Miss(start, end, found.reason))
-        if not settings.follow:
+        if not settings.follow or self.room.hurried:
             self.let_go()
             return
         self._follower.sensitivity = settings.sensitivity
@@ -76,7 +82,8 @@ class ByGestures(Performer):
             self.hold(note.pitch, _LOUDEST)
         elif now < self._rests_until or not 0 <= now - self._moving_since < _LONGEST_S:
             self.let_go()
-        else:
+        elif not self._held or now >= self._renewed_at + _RENEWED_S:
+            self._renewed_at = now
             tone = 1 + round(place.share * (_CHORD_TONES - 1))
             pitch = self.room.chord_at(now).pitch(tone, PITCHED[self.voice])
             self.hold(pitch, _QUIETEST + (_LOUDEST - _QUIETEST) * place.energy)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ensemble.gestures.paths.features import describe
-from ensemble.gestures.paths.references import BEFORE, STAGES, References
+from ensemble.gestures.paths.references import BEFORE, FAR, STAGES, References
 from ensemble.gestures.paths.rehearsal import Rehearsal
 from ensemble.gestures.paths.steps import Clock
 from ensemble.motion.recording import Floats, Ints, Singles
@@ -16,7 +16,6 @@ BEGUN, UNSURE, NONE = range(3)
 """What a window holds: a gesture from its start, one that is poorly framed, or none."""
 _EARLIEST = STAGES[0]
 _OVERRUN = 1.45
-_FAR = 9.0
 _HARD_SHARE = 0.55
 """Of the windows that hold no gesture, the share that is kept: those most like one."""
 
@@ -117,7 +116,7 @@ class Lesson:
         only_take = (self.chosen == self.chosen[:, :1]).all(axis=1, keepdims=True)
         itself = (self.chosen == takes[:, None, None]) & ~only_take
         distances = self.references.distances(windows)
-        nearest = np.where(itself[:, :, None], np.float32(_FAR), distances).min(axis=3)
+        nearest = np.where(itself[:, :, None], FAR, distances).min(axis=3)
         examples = Examples(windows.features, nearest, self.labels[takes], kinds, progress[large])
         hardness = examples.hardness(rng)
         hard = hardness > np.quantile(hardness[kinds == NONE], 1 - _HARD_SHARE)

@@ -5,13 +5,13 @@ from typing import Annotated, Any, NamedTuple
 
 import msgspec
 import numpy as np
+from numba import njit
 
 from ensemble.gestures.gesture import Arrays
 from ensemble.gestures.paths.features import FACTS, POINTS, describe, feature_count
-from ensemble.gestures.paths.network import Network
+from ensemble.gestures.paths.fitted import Fitted
 from ensemble.gestures.paths.references import STAGES, References
 from ensemble.gestures.paths.steps import Clock
-from ensemble.gestures.weights import load_weights, weights_of
 from ensemble.motion.recording import Floats, Ints, Singles
 
 FURTHEST = 1.0
@@ -67,7 +67,7 @@ class Judge:
 
     settings: Settings
     references: References
-    network: Network
+    network: Fitted
 
     @property
     def channels(self) -> int:
@@ -80,25 +80,22 @@ class Judge:
         """The windows of these lengths that end with the steps, if any is large and near enough."""
         ends = np.full(len(lengths), len(steps))
         windows = describe(steps, ends - lengths, ends, self.settings.gravity, gain)
-        large = (windows.sizes > self.settings.least_size).nonzero()[0]
-        if not len(large):
-            return None
-        windows = windows.only(large)
-        distances = self.references.nearest(windows)
+        distances = self.references.nearest(windows, self.settings.least_size)
         if latest:
             own = distances[:, latest.label]
-            np.minimum(own, latest.references.nearest(windows)[:, 0], out=own)
-        nearest = distances.min(axis=2)
-        near = (nearest.min(axis=1) < FURTHEST).nonzero()[0]
+            np.minimum(
+                own, latest.references.nearest(windows, self.settings.least_size)[:, 0], out=own
+            )
+        near, nearest = _near_enough(distances)
         if not len(near):
             return None
         chances, progress = self.network.ask(windows.features[near], distances[near])
-        return Verdicts(lengths[large[near]], windows.sizes[near], chances, nearest[near], progress)
+        return Verdicts(lengths[near], windows.sizes[near], chances, nearest, progress)
 
     def stored(self) -> tuple[dict[str, object], Arrays]:
         """The settings and the arrays that a model file holds."""
         arrays = {"shapes": self.references.shapes, "facts": self.references.facts}
-        return msgspec.to_builtins(self.settings), arrays | weights_of(self.network)
+        return msgspec.to_builtins(self.settings), arrays | self.network.weights
 
     @classmethod
     def restored(cls, gestures: int, channels: int, settings: Any, arrays: Arrays) -> "Judge":
@@ -110,6 +107,21 @@ class Judge:
         one_each = len(known.spreads) == len(known.accents) == gestures
         if not (fits and one_each and known.lengths == sorted(known.lengths)):
             raise ValueError("its references do not fit its gestures")
-        network = Network(feature_count(channels), gestures)
-        load_weights(network, arrays)
+        network = Fitted({name: a for name, a in arrays.items() if name.startswith("net.")})
+        if not network.fits(feature_count(channels), gestures):
+            raise ValueError("its network does not fit its gestures")
         return cls(known, References(shapes, facts), network)
+
+
+@njit(cache=True, nogil=True)
+def _near_enough(distances: Singles) -> tuple[Ints, Singles]:
+    """The windows that are near some reference, and their distances to each gesture."""
+    windows, gestures, _ = distances.shape
+    rows, nearest = np.empty(windows, np.int64), np.empty((windows, gestures), np.float32)
+    count = 0
+    for w in range(windows):
+        for g in range(gestures):
+            nearest[count, g] = distances[w, g].min()
+        rows[count] = w
+        count += nearest[count].min() < FURTHEST
+    return rows[:count], nearest[:count]

@@ -79,6 +79,8 @@ class PathListener:
 
     def __init__(self, model: PathModel, body: Body) -> None:
         self.body = body
+        self.hurried = False
+        """Whether to look half as often, for a computer that cannot keep up."""
         self._model = model
         self._judge = model.judges[TILT]
         self._resampler = Resampler(HZ)
@@ -95,5 +97,5 @@ class PathListener:
         for frames in self._resampler.feed(samples) if len(samples) else []:
             if frames.fresh or not self._spotter:
                 self._spotter = Spotter(self._judge, self._model.labels, frames, self.body)
-            found += self._spotter.feed(frames, self.body)
+            found += self._spotter.feed(frames, self.body, self.hurried)
         return found

@@ -8,11 +8,11 @@ from torch import Tensor, nn
 from torch.nn.functional import cross_entropy
 
 from ensemble.gestures.paths.examples import BEGUN, NONE, Examples
+from ensemble.gestures.paths.fitted import BY_DISTANCE, HIDDEN, Fitted, nearness
 from ensemble.gestures.paths.references import STAGES
-from ensemble.gestures.weights import repeatable
-from ensemble.motion.recording import Floats, Singles
+from ensemble.gestures.weights import repeatable, weights_of
+from ensemble.motion.recording import Floats
 
-_HIDDEN = 128
 _BATCH = 192
 _RATE = 6e-3
 _WARM_UP_STEPS = 30
@@ -33,11 +33,11 @@ class Network(nn.Module):
     def __init__(self, features: int, gestures: int) -> None:
         super().__init__()
         self.body = nn.Sequential(
-            nn.Linear(features + gestures * len(STAGES), _HIDDEN),
+            nn.Linear(features + gestures * len(STAGES), HIDDEN),
             nn.SiLU(),
-            nn.Linear(_HIDDEN, _HIDDEN),
+            nn.Linear(HIDDEN, HIDDEN),
             nn.SiLU(),
-            nn.Linear(_HIDDEN, gestures + 2),
+            nn.Linear(HIDDEN, gestures + 2),
         )
         self.stage_weights = nn.Parameter(torch.ones(len(STAGES)))
         self.stage_offsets = nn.Parameter(torch.zeros(len(STAGES)))
@@ -47,25 +47,16 @@ class Network(nn.Module):
         out = self.body(torch.cat([features, near.flatten(1)], dim=1))
         by_distance = torch.addcmul(self.stage_offsets, near, self.stage_weights).amax(dim=2)
         # None has no distance, so zero is added to its score.
-        return out[:, :-1] + nn.functional.pad(2.5 * by_distance, (0, 1)), out[:, -1] / 4 + 0.6
-
-    def ask(self, features: Singles, distances: Singles) -> tuple[Singles, Singles]:
-        """Each window's chance for each gesture and for none, and its progress."""
-        with torch.inference_mode():
-            scores, progress = self(torch.from_numpy(features), torch.from_numpy(_near(distances)))
-            return scores.softmax(1).numpy(), progress.numpy()
+        return out[:, :-1] + nn.functional.pad(BY_DISTANCE * by_distance, (0, 1)), out[
+            :, -1
+        ] / 4 + 0.6
 
 
-def _near(distances: Singles) -> Singles:
-    """Distances on a scale where higher is nearer, and zero is as near as two takes often are."""
-    return np.asarray(-2 * np.log(distances + 0.1) - 1.4, np.float32)
-
-
-def fit(examples: Examples, steps: int, seed: int, report: Callable[[float], None]) -> Network:
+def fit(examples: Examples, steps: int, seed: int, report: Callable[[float], None]) -> Fitted:
     """A network taught on these windows."""
     data = [
         examples.features,
-        _near(examples.distances),
+        nearness(examples.distances),
         _allowed(examples),
         examples.progress,
         _PROGRESS_WEIGHT * (examples.kinds != NONE),
@@ -92,7 +83,7 @@ def fit(examples: Examples, steps: int, seed: int, report: Callable[[float], Non
             loss.mean().backward()
             optimiser.step()
             report(step / steps)
-    return network
+    return Fitted(weights_of(network))
 
 
 def _allowed(examples: Examples) -> Floats:

@@ -9,6 +9,7 @@ from ensemble.gestures.paths.features import (
     LOG_SIZE,
     LOG_STEPS,
     POINTS,
+    SIZE,
     UP,
     Windows,
     describe,
@@ -19,6 +20,8 @@ STAGES = np.array([0.2, 0.3, 0.42, 0.56, 0.75, 1.0])
 """Each take is kept as far as these shares of it."""
 BEFORE = 0.08
 """A reference begins this share of its gesture early, so that it holds the setting off."""
+FAR = np.float32(9)
+"""The distance to what is not compared at all."""
 _MOST_TAKES, _MOST_IN_ALL = 12, 160
 _LANES = 32
 """References are the innermost loop, in blocks, so that vector lanes work on several together."""
@@ -58,9 +61,14 @@ class References:
         layout = self.facts.shape[:3]
         return each[:, : self.facts.size // FACTS].reshape(len(each), *layout)
 
-    def nearest(self, windows: Windows) -> Singles:
-        """Each window's distance to the nearest take, as (windows, gestures, stages)."""
-        return np.asarray(self.distances(windows).min(axis=3))
+    def nearest(self, windows: Windows, least_size: float = -1.0) -> Singles:
+        """Each window's distance to the nearest take, as (windows, gestures, stages).
+
+        A window that is no larger than `least_size` is far from all.
+        """
+        gestures, stages, takes, _ = self.facts.shape
+        ours, theirs = (windows.shapes, windows.facts), (self._shape_lanes, self._fact_lanes)
+        return _nearest(*ours, *theirs, gestures, stages, takes, float(least_size))
 
     def usual_size(self, gesture: int, progress: float) -> float:
         """The size of a gesture's takes when they are this far along."""
@@ -104,6 +112,28 @@ def _in_lanes(rows: Singles) -> Singles:
     blocks = -(-len(rows) // _LANES)
     filled = np.resize(rows, (blocks, _LANES, *rows.shape[1:]))
     return np.ascontiguousarray(np.moveaxis(filled, 1, -1), np.float32)
+
+
+@njit(cache=True, nogil=True)
+def _nearest(
+    shapes: Singles,
+    facts: Singles,
+    blocks: Singles,
+    their_facts: Singles,
+    gestures: int,
+    stages: int,
+    takes: int,
+    least_size: float,
+) -> Singles:
+    large = np.flatnonzero(facts[:, SIZE] > least_size)
+    least = np.full((len(shapes), gestures * stages), FAR, np.float32)
+    if len(large):
+        each = _distances(shapes[large], facts[large], blocks, their_facts)
+        for row, w in enumerate(large):
+            for reference in range(gestures * stages * takes):
+                own = reference // takes
+                least[w, own] = min(least[w, own], each[row, reference])
+    return least.reshape(len(shapes), gestures, stages)
 
 
 @njit(cache=True, fastmath=True, nogil=True, error_model="numpy")

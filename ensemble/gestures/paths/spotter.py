@@ -1,5 +1,7 @@
 """Finds gestures in an unbroken path, as soon as each can be told from the others."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from ensemble.gestures.attempts import unless_off
@@ -14,7 +16,7 @@ from ensemble.gestures.paths.traces import TURN, turns
 from ensemble.motion.recording import Floats
 from ensemble.motion.resample import Frames
 
-_HOP = 2
+_HOP, _HURRIED_HOP = 2, 4
 """The fewest frames between one look and the next. An arm that is still is not looked at."""
 _HELD_S = 0.2
 _FULL_SIZE = 0.65
@@ -45,18 +47,19 @@ class Spotter:
         self._latest: Latest | None = None
         self._latest_until = 0.0
 
-    def feed(self, frames: Frames, body: Body) -> list[Gesture | Miss]:
+    def feed(self, frames: Frames, body: Body, hurried: bool) -> list[Gesture | Miss]:
         """What these frames decide."""
+        hop = _HURRIED_HOP if hurried else _HOP
         t = frames.t - self._origin
         new = self._stepper.feed(self._path(frames, body), t, body.sensitivity)
         found: list[Gesture | Miss] = []
         if len(new.rows):
             known = self._keep(new.rows)
-            whole = new.reached.astype(np.int64)
-            for i in np.flatnonzero(np.diff(whole, prepend=0)).tolist():
-                if self._frames + i - self._looked_frame >= _HOP:
+            whole = [int(steps) for steps in new.reached.tolist()]
+            for i, (before, after) in enumerate(pairwise([0, *whole])):
+                if after > before and self._frames + i - self._looked_frame >= hop:
                     self._looked_frame = self._frames + i
-                    steps, now = self._steps[: known + whole[i]], float(frames.t[i])
+                    steps, now = self._steps[: known + after], float(frames.t[i])
                     found += self._misses.settle(now)
                     found += self._look(steps, now, float(frames.seen[i]), new.speeds[i], body)
         self._frames += len(t)

@@ -26,7 +26,7 @@ class Child:
     def __init__(self, module: str, first_message: object) -> None:
         self.dropped = 0
         self._module = module
-        self._outbox: queue.Queue[bytes] = queue.Queue(_BACKLOG)
+        self._outbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._inbox: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
         # Sound libraries chatter on standard error, which would tear the terminal view.
         chatter = None if os.environ.get("ENSEMBLE_DEBUG") else subprocess.DEVNULL
@@ -54,9 +54,9 @@ class Child:
 
     def send(self, message: object) -> None:
         """Queue a message, or count it as dropped if the child has stopped reading."""
-        try:
-            self._outbox.put_nowait(msgspec.json.encode(message, enc_hook=float) + b"\n")
-        except queue.Full:
+        if self._outbox.qsize() < _BACKLOG:
+            self._outbox.put(msgspec.json.encode(message, enc_hook=float) + b"\n")
+        else:
             self.dropped += 1
 
     def ready(self, timeout_s: float = 60) -> dict[str, Any]:
@@ -78,8 +78,7 @@ class Child:
 
     def close(self, patience_s: float = 5) -> None:
         """Ask the child to finish, and wait until it has gone."""
-        with contextlib.suppress(queue.Full):
-            self._outbox.put_nowait(b"")
+        self._outbox.put(b"")
         try:
             self._process.wait(patience_s)
         except subprocess.TimeoutExpired:

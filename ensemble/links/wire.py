@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Annotated, TypeVar
 
 import msgspec
@@ -10,7 +11,7 @@ from msgspec import Meta
 
 from ensemble.errors import EnsembleError
 from ensemble.gestures.ways import Way
-from ensemble.motion.recording import Recording
+from ensemble.motion.recording import Floats, Recording
 
 LARGEST_MESSAGE = 1_000_000
 LONGEST_BATCH_S = 10
@@ -57,9 +58,15 @@ class Motion(msgspec.Struct, frozen=True, omit_defaults=True):
 
     def samples(self) -> Recording:
         """The samples, on the device's clock."""
-        offsets = np.array(self.offsets) if self.offsets else np.arange(len(self.acc)) / self.hz
+        offsets = np.array(self.offsets) if self.offsets else _even(len(self.acc), self.hz)
         gyro = np.array(self.gyro) if self.gyro else None
         return Recording(self.t + offsets, np.array(self.acc), gyro)
+
+
+@lru_cache(maxsize=64)
+def _even(count: int, hz: float) -> Floats:
+    """The offsets of evenly spaced samples. A watch's batches are nearly all alike."""
+    return np.arange(count) / hz
 
 
 class Heart(msgspec.Struct, frozen=True, omit_defaults=True):

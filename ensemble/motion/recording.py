@@ -50,7 +50,7 @@ class Recording:
     @property
     def seconds(self) -> float:
         """The time from the first sample to the last."""
-        return float(self.t[-1] - self.t[0])
+        return float(self.t.item(-1) - self.t.item(0))
 
     @property
     def hz(self) -> float:

@@ -7,6 +7,7 @@ from itertools import islice, takewhile
 import numpy as np
 
 from ensemble.links.link import Link
+from ensemble.links.wire import Motion
 from ensemble.motion.recording import Recording
 
 MOST_DEVICES = 64
@@ -14,7 +15,8 @@ _SLICE_S = 0.5
 _MOST_WAITING = 2400
 _MOST_IN_A_TURN = 25
 _CREDIT_S = 0.5
-_OLD_S, _SKIPPED_S = 1.0, 1.5
+_OLD_S = 1.0
+_STALE_S, _MOST_SKIPPED_S = 0.7, 3.0
 
 
 @dataclass
@@ -41,11 +43,13 @@ class Device:
     _last_old_note: float = -np.inf
     _paid_until: float = -np.inf
     _last_t: float = -np.inf
+    _in_time_at: float = -np.inf
 
     def in_time(self, samples: Recording, now: float) -> bool:
         """Count a batch, and say whether the device sends no more than twice as fast as it senses."""
-        span = min(max(samples.seconds, abs(samples.t[-1] - self._last_t)), _SLICE_S)
-        self._last_t = float(samples.t[-1])
+        first, last = samples.t.item(0), samples.t.item(-1)
+        span = min(max(last - first, abs(last - self._last_t)), _SLICE_S)
+        self._last_t = last
         self._paid_until = min(max(self._paid_until, now) + span / 2, now + 2 * _CREDIT_S)
         return bool(self._paid_until <= now + _CREDIT_S)
 
@@ -67,12 +71,16 @@ class Device:
         self._delay_s = taken[-1][1]
         return taken[0][0] if batches == 1 else Recording.join([samples for samples, _ in taken])
 
-    def skip_to_the_present(self) -> bool:
-        """Drop what has waited too long to be played, and say whether there was any."""
-        before = len(self.waiting)
-        while self.waiting and self.waiting[-1][0].t[-1] - self.waiting[0][0].t[-1] > _SKIPPED_S:
-            self.waiting.popleft()
-        return len(self.waiting) < before
+    def is_stale(self, message: Motion, now: float) -> bool:
+        """Whether a batch is too late to be worth hearing. If all are, it is the clock that is off."""
+        sync = self.link.sync
+        if (
+            not sync.known
+            or now - sync.to_room(message.t + len(message.acc) / message.hz) < _STALE_S
+        ):
+            self._in_time_at = now
+            return False
+        return now - self._in_time_at < _MOST_SKIPPED_S
 
     def too_old(self, now: float) -> bool:
         """Whether a note of those samples is from a backlog. With no round trips, one may pass."""

@@ -63,8 +63,6 @@ class Reception:
     def work(self) -> bool:
         """Give each device with samples waiting one turn, and say whether any still wait."""
         for name, device in self._room.devices.items():
-            if self._room.hurried and device.skip_to_the_present():
-                self._room.lose("moments of a player's movement")
             if count := device.turn():
                 self._listen(name, device, count)
         return any(device.waiting for device in self._room.devices.values())
@@ -96,6 +94,10 @@ class Reception:
 
     def _motion(self, name: str, device: Device, message: Motion) -> None:
         now = self._room.now
+        if device.is_stale(message, now) and self._room.hurried:
+            device.link.heard(now)
+            self._room.lose("a device's samples")
+            return
         samples = device.link.motion(message, now)
         if device.epoch != device.link.epoch:
             self._follow_anew(name, device)
@@ -104,7 +106,7 @@ class Reception:
         if not device.moves:
             device.moves = True
             self._offer_seat(name, device)
-        at_once = device.in_time(samples, now) and not (device.waiting or self._room.hurried)
+        at_once = not self._room.hurried and device.in_time(samples, now) and not device.waiting
         if device.full:
             device.link.drop("it sends faster than the room can listen")
             self._room.lose("a device's samples")

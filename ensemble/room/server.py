@@ -32,7 +32,7 @@ from ensemble.sound.engine import Engine
 
 _TICK_S = 0.02
 _STATE_S = 0.5
-_HURRIED_S = 0.06
+_HURRIED_S = 0.1
 """How long samples gather while the room hurries. Heard together, they cost far less."""
 _CLOSING_S = 3.0
 
@@ -200,7 +200,10 @@ class Server:
             began = self.clock()
             if not self.room.work(began):
                 self._backlog.clear()
-            await asyncio.sleep(_HURRIED_S if self.room.hurried else self.clock() - began)
+            if self.room.hurried:
+                await asyncio.sleep(_HURRIED_S)
+                continue
+            await asyncio.sleep(self.clock() - began)
             while self._reading:
                 self._reading = False
                 # Unlike sleep(0), this lets the loop read the socket before it comes back.

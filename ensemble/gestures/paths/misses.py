@@ -48,7 +48,7 @@ class Misses:
             return
         self._away = length(steps[-1, :-1] - self._origin)
         self._reach = max(self._reach, self._away)
-        if verdicts:
+        if verdicts and self._start >= self._spent_until:
             np.maximum(self._chances, verdicts.chances.max(axis=0)[:-1], out=self._chances)
             np.minimum(self._distances, verdicts.distances.min(axis=0), out=self._distances)
 

@@ -80,7 +80,7 @@ class PathListener:
     def __init__(self, model: PathModel, body: Body) -> None:
         self.body = body
         self.hurried = False
-        """Whether to look half as often, for a computer that cannot keep up."""
+        """Whether to look half as often, and at fewer windows, for a computer that cannot keep up."""
         self._model = model
         self._judge = model.judges[TILT]
         self._resampler = Resampler(HZ)

@@ -29,7 +29,8 @@ class Spotter:
 
     def __init__(self, judge: Judge, labels: tuple[str, ...], first: Frames, body: Body) -> None:
         self._judge, self._labels = judge, labels
-        self._lengths = np.array(judge.settings.lengths)
+        self._lengths = self._all_lengths = np.array(judge.settings.lengths)
+        self._fewer_lengths = np.delete(self._lengths, np.s_[-3::-3])
         self._origin = float(first.t[0])
         self._turned = np.zeros((1, 3))
         resting = np.append(body.adjust(first.acc[0, :3]), np.zeros(judge.channels - 3))
@@ -50,6 +51,7 @@ class Spotter:
     def feed(self, frames: Frames, body: Body, hurried: bool) -> list[Gesture | Miss]:
         """What these frames decide."""
         hop = _HURRIED_HOP if hurried else _HOP
+        self._lengths = self._fewer_lengths if hurried else self._all_lengths
         t = frames.t - self._origin
         new = self._stepper.feed(self._path(frames, body), t, body.sensitivity)
         found: list[Gesture | Miss] = []

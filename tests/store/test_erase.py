@@ -57,6 +57,7 @@ def test_a_nickname_that_is_also_a_word_takes_nothing_else_along(clinic, home, n
     write_setup(Setup.checked({"players": [{"name": "pan"}]}, ""), named("setups", "mark", ".toml"))
     before = files_in(home)
     erased(nickname)
+    (home / "erased.txt").unlink()
     assert files_in(home) == before
     assert [(visit.name, visit.wearings[0].device) for visit in last_visits()] == [("Bob", "w2")]
 
@@ -69,7 +70,7 @@ def test_afterwards_no_file_holds_the_name_or_the_id(annelise, home):
         assert [known.name for known in everybody(open_elsewhere)] == ["Bob"]
     assert b"Annelise" not in everything
     assert she.id.encode() not in everything
-    assert [path.name for path in files_in(home)] == ["Tue.toml"]
+    assert sorted(path.name for path in files_in(home)) == ["Tue.toml", "erased.txt"]
     assert not [*(home / "sets").iterdir()]
     kept = read_setup(named("setups", "Tue", ".toml"))
     assert (kept.people, kept.players[1].name, kept.players[1].model) == (

@@ -5,13 +5,16 @@ import itertools
 import json
 import multiprocessing
 import os
+import sys
 import time
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from benchmarks.corpus import publish
 from benchmarks.stage import Band, after, scratch_home, spread
+from tests.support.cards import Computer, unplug
 from tests.support.live import Client, LiveRoom, jack, until
 
 
@@ -72,8 +75,33 @@ def flooded(room: LiveRoom) -> dict[str, str]:
     }
 
 
+def card_away(away_s: float = 15, times: int = 3) -> dict[str, list[float]]:
+    """Through PortAudio, the seconds from a card's return until a test sound comes out of it."""
+    noticing, playing = [], []
+    with scratch_home(), Computer() as computer:
+        pulse = computer.pulse("desk")
+        with LiveRoom("--audio", "auto", "--mode", "free", env=os.environ | computer.env) as room:
+            for _ in range(times):
+                gone_at = time.monotonic()
+                noticing.append(timed(partial(unplug, pulse), told(room, "sound stopped")))
+                time.sleep(max(gone_at + away_s - time.monotonic(), 0))
+                pulse, back_at = computer.pulse("desk"), time.monotonic()
+                heard = computer.listen("desk")
+                while heard().max() < 0.01 and time.monotonic() < back_at + 60:
+                    room.http.post("/api/sound/test")
+                    time.sleep(0.05)
+                playing.append(round(time.monotonic() - back_at, 2))
+    return {
+        "seconds to notice that a PortAudio card has gone": noticing,
+        f"seconds until it is heard, after {away_s} s away": playing,
+    }
+
+
 def main() -> None:
-    """Break one thing at a time."""
+    """Break one thing at a time. Given `card`, measure only the card that goes away."""
+    if sys.argv[1:] == ["card"]:
+        publish("recovery-card", card_away())
+        return
     name = f"bench{os.getpid()}"
     with scratch_home(), contextlib.ExitStack() as stack:
         with jack(name) as env:
@@ -94,7 +122,7 @@ def main() -> None:
         back = told(room, "sound is back")
         with jack(name):
             figures["seconds, once it is back"] = timed(lambda: None, back)
-    publish("recovery", figures)
+    publish("recovery", figures | card_away())
 
 
 if __name__ == "__main__":

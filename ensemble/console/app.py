@@ -22,6 +22,7 @@ from ensemble.console import (
     people_routes,
     room_routes,
     simulated_routes,
+    sound_routes,
     stop_routes,
 )
 from ensemble.console.context import Console
@@ -46,6 +47,7 @@ def route_modules() -> list[ModuleType]:
         simulated_routes,
         stop_routes,
         bank_routes,
+        sound_routes,
         backup_routes,
         computer_routes,
         *offered("routes"),

@@ -15,7 +15,9 @@ from ensemble.files import MB, home
 from ensemble.gestures.storage import load_model
 from ensemble.links.bridge import Radio
 from ensemble.sound.commands import Start
+from ensemble.sound.route import Route
 from ensemble.store.database import opened
+from ensemble.store.preferences import Preferences
 
 
 def examine(model: Path | None, mqtt_port: int, http_port: int | None) -> list[dict[str, Any]]:
@@ -38,14 +40,15 @@ def examine(model: Path | None, mqtt_port: int, http_port: int | None) -> list[d
 
 
 def _sound() -> str:
-    child = Child("ensemble.sound.process", Start("auto", 0))
-    output = child.ready()["output"]
+    route = Route(Preferences().chosen.audio or "auto", or_default=True)
+    child = Child("ensemble.sound.process", Start(route.audio, 0, or_default=True, or_none=True))
+    reply = child.ready()
     child.close()
-    if not output:
-        raise EnsembleError(
-            "No sound card was found, so a room only records. Plug in speakers or headphones."
-        )
-    return f"It plays through {output}."
+    route.opened(reply, 0)
+    if route.card:
+        return f"It plays through {route.card.name}. {route.trouble()}".strip()
+    found = "" if reply["refused"] else "No sound card was found. "
+    raise EnsembleError(found + route.trouble())
 
 
 def _port(port: int, flag: str) -> str:

@@ -11,6 +11,7 @@ from ensemble.console.context import Console
 from ensemble.console.entrances import Entrances, Ports
 from ensemble.console.live import Traces
 from ensemble.console.sensors import Sensors
+from ensemble.console.sound_routes import open_remembered_midi, with_remembered_sound
 from ensemble.room.gateway import Gateway
 from ensemble.room.keeper import Keeper
 from ensemble.room.outputs import Outputs
@@ -42,6 +43,7 @@ async def open_room(setup: Setup, options: Options, doors: Doors) -> AsyncIterat
         restored = stack.enter_context(home_in_use())
         preferences = Preferences(doors.flags)
         remembered = preferences.at_start
+        options = with_remembered_sound(options, preferences)
         server = Server(replace(options, lan=options.lan or remembered.lan))
         console = Console(
             server,
@@ -65,6 +67,7 @@ async def open_room(setup: Setup, options: Options, doors: Doors) -> AsyncIterat
             server.room.add(
                 "outputs", Outputs(server.room, server.clock, doors.midi, doors.osc_out)
             )
+            open_remembered_midi(console)
             server.room.add("traces", Traces())
             for activity in offered("startup"):
                 activity.start(console)

@@ -9,7 +9,7 @@ from ensemble.links.wire import Cue
 from ensemble.music.grid import BEATS_IN_BAR, Grid
 from ensemble.music.scales import Scale
 from ensemble.room.setup import GRIDS, Setup
-from ensemble.sound.commands import LEAD_S, PULSE, Strike
+from ensemble.sound.commands import PULSE, Strike
 
 AHEAD_S = 0.2
 """How far ahead beats are fixed: long enough for a changed cue to reach a watch."""
@@ -70,9 +70,9 @@ class Beat:
         self.scale = Scale.named(music.key, music.scale)
         self.grid = self.grid.changed(music.tempo, GRIDS[music.grid], self.grid.time_of(self._next))
 
-    def fix(self, now: float) -> range:
+    def fix(self, now: float, lead_s: float) -> range:
         """Fix the beats that have come within reach. Those that a stall has missed are left out."""
-        first = max(self._next, math.ceil(self.grid.beat_at(now + LEAD_S)))
+        first = max(self._next, math.ceil(self.grid.beat_at(now + lead_s)))
         self._next = max(first, math.floor(self.grid.beat_at(now + AHEAD_S)) + 1)
         return range(first, self._next)
 

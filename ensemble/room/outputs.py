@@ -5,38 +5,19 @@ import math
 from typing import Any
 
 import mido
-import mido.sockets
 from pythonosc.udp_client import SimpleUDPClient
 
 from ensemble.clock import Clock
 from ensemble.errors import EnsembleError
 from ensemble.music import midi
 from ensemble.music.notes import Held, Note
+from ensemble.room.midi_ports import open_midi
 from ensemble.room.observer import Observer
 from ensemble.room.room import Room
 from ensemble.room.sender import Sender
 
 _SIGN_OF_LIFE_S = 0.1
 """A synthesizer that has had Active Sensing ends its notes after 0.3 s without a message."""
-
-
-def open_midi(name: str) -> Any:
-    """The output whose name holds `name`; a port of our own for `virtual`; or `tcp:HOST:PORT`."""
-    try:
-        if name.startswith("tcp:"):
-            return mido.sockets.connect(*mido.sockets.parse_address(name[4:]))
-        if name == "virtual":
-            return mido.open_output("Ensemble", virtual=True)
-        ports = mido.get_output_names()
-        if found := [port for port in ports if name.lower() in port.lower()]:
-            return mido.open_output(found[0])
-    except Exception as error:  # each MIDI back end has errors of its own
-        raise EnsembleError(
-            f"MIDI cannot be opened ({error}). Check the port, or leave it out."
-        ) from error
-    raise EnsembleError(
-        f"No MIDI output is called {name!r}. Use one of: {', '.join(['virtual', *ports])}."
-    )
 
 
 def open_osc(address: str) -> SimpleUDPClient:
@@ -50,19 +31,25 @@ def open_osc(address: str) -> SimpleUDPClient:
         raise EnsembleError(f"{address!r} is no OSC address. Write it as 127.0.0.1:7400.") from None
 
 
-class _MidiPort:
+class MidiPort:
+    """An open MIDI output, as a sender's port."""
+
     def __init__(self, name: str) -> None:
+        self.name = name
         self._port = open_midi(name)
         self._channels: dict[int, midi.HeldChannel] = {}
         self._sensed_at = -math.inf
 
     def send(self, message: mido.Message) -> None:
+        """Send one message."""
         self._port.send(message)
 
     def ends_note(self, message: mido.Message) -> bool:
+        """Whether a note would stick without this message."""
         return bool(message.type == "note_off")
 
     def hold(self, held: Held) -> None:
+        """Start, steer or end a held note."""
         if held.seat not in self._channels:
             self._channels[held.seat] = midi.HeldChannel(held.seat)
         for message in self._channels[held.seat].follow(held):
@@ -75,6 +62,7 @@ class _MidiPort:
             self.send(mido.Message("active_sensing"))
 
     def close(self) -> None:
+        """End every note, and let the port go."""
         self._port.reset()
         self._port.close()
 
@@ -104,17 +92,24 @@ class Outputs(Observer):
     """Sends each message when its note sounds. A port that hangs holds up nothing else."""
 
     def __init__(self, room: Room, clock: Clock, midi_port: str | None, osc: str | None) -> None:
-        self._room = room
-        self._clock = clock
-        ports = (_MidiPort(midi_port) if midi_port else None, _OscPort(osc) if osc else None)
-        self._midi, self._osc = (Sender(port, clock) if port else None for port in ports)
-        self._senders = [sender for sender in (self._midi, self._osc) if sender]
+        self._room, self._clock = room, clock
+        self.midi_name = ""
+        """The MIDI output that is in use, if any."""
+        self._midi: Sender | None = None
+        self._osc = Sender(_OscPort(osc), clock) if osc else None
+        self.use_midi(MidiPort(midi_port) if midi_port else None)
+
+    def use_midi(self, port: MidiPort | None) -> None:
+        """Send to this port from now on, or to none. The notes on the one before are ended."""
+        if self._midi:
+            self._midi.close()
+        self._midi = Sender(port, self._clock) if port else None
+        self.midi_name = port.name if port else ""
 
     async def send_osc_to(self, address: str) -> None:
         """Send OSC to another place from now on, or with no address to none."""
         port = await asyncio.to_thread(_OscPort, address) if address else None
         before, self._osc = self._osc, Sender(port, self._clock) if port else None
-        self._senders = [sender for sender in (self._midi, self._osc) if sender]
         if before:
             await asyncio.to_thread(before.close)
 
@@ -153,6 +148,10 @@ class Outputs(Observer):
         """Leave no note hanging."""
         for sender in self._senders:
             sender.close()
+
+    @property
+    def _senders(self) -> list[Sender]:
+        return [sender for sender in (self._midi, self._osc) if sender]
 
     def _muted(self, seat: int) -> bool:
         return self._room.seats.parts[seat].settings.mute

@@ -21,6 +21,7 @@ from ensemble.room.seats import Seats
 from ensemble.sound.commands import (
     BACKING,
     CHANNELS,
+    LEAD_S,
     PULSE,
     Ceiling,
     Command,
@@ -60,6 +61,8 @@ class Room:
         self.silenced = False
         self.hurried = False
         """Whether the computer cannot keep up, so that samples are heard in bulk and less closely."""
+        self.lead_s = LEAD_S
+        """How far ahead a note must be sent to be sure of its exact sample."""
         self.revision = 0
         """Rises with each change of the set-up, the beat, or who sits where."""
         self.now = origin
@@ -99,7 +102,7 @@ class Room:
     def tick(self, now: float) -> None:
         """Do what is due by the clock. Call this every few hundredths of a second."""
         self.now = now
-        for beat in self.beat.fix(now):
+        for beat in self.beat.fix(now, self.lead_s):
             self._sound_beat(beat)
         for name, device in list(self.devices.items()):
             self.reception.look_after(name, device)

@@ -3,7 +3,9 @@
 import contextlib
 import heapq
 import itertools
+import sys
 import threading
+import time
 from collections.abc import Sequence
 from typing import Any, Protocol
 
@@ -16,6 +18,9 @@ MOST_WAITING = 5000
 _AT_ONCE = 0.0
 _LOOK_EVERY_S = 0.05
 _CLOSING_S = 1.0
+_COARSE_S = 0.02 if sys.platform == "win32" else 0.0
+"""Windows ends a wait on a lock only at a tick of 15.6 ms. `time.sleep` has a finer timer."""
+_NAP_S = 0.001
 
 
 class Port(Protocol):
@@ -125,5 +130,8 @@ class Sender:
             wait_s = self._due[0][0] - now if self._due else _LOOK_EVERY_S
             if wait_s <= 0:
                 return heapq.heappop(self._due)[2]
-            self._changed.wait(min(wait_s, _LOOK_EVERY_S))
-            return None
+            if wait_s > _COARSE_S:
+                self._changed.wait(min(wait_s - _COARSE_S, _LOOK_EVERY_S))
+                return None
+        time.sleep(min(wait_s, _NAP_S))
+        return None

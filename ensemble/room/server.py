@@ -50,6 +50,8 @@ class Options:
     block: int | None = None
     spare_recording: bool = True
     """Whether to record when `auto` finds no sound card."""
+    audio_may_be_away: bool = False
+    """Whether the default output stands in for `audio`, as it does for a remembered choice."""
 
     @property
     def bind(self) -> str:
@@ -100,13 +102,7 @@ class Server:
 
     def state(self) -> dict[str, Any]:
         """The room's state, with its sound."""
-        sound = {
-            "playing": self.engine.playing,
-            "output": self.engine.output,
-            "recording": self.engine.recording.name if self.engine.recording else None,
-            "finished": len(self.engine.recordings) - bool(self.engine.recording),
-            "late_blocks": self.engine.late_blocks,
-        }
+        sound = self.engine.state()
         return describe(self.room, self.clock()) | {"server": self._id, "sound": sound}
 
     async def start(self, setup: Setup, stack: contextlib.ExitStack) -> None:
@@ -125,7 +121,12 @@ class Server:
         else:
             await self._check_claim()
         self.engine = Engine(
-            options.audio, self.clock, options.record, options.block, spare=options.spare_recording
+            options.audio,
+            self.clock,
+            options.record,
+            options.block,
+            spare=options.spare_recording,
+            or_default=options.audio_may_be_away,
         )
         stack.callback(self.engine.close)
         origin = await asyncio.to_thread(self.engine.wait)
@@ -185,6 +186,7 @@ class Server:
         while True:
             now = self.clock()
             self.room.hurry(strain.tick(now))
+            self.room.lead_s = self.engine.lead_s
             self.room.tick(now)
             for news in self.engine.watch():
                 self.room.say(news)

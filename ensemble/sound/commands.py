@@ -9,8 +9,10 @@ RATE = 48_000
 """The rate of every stored sound, and of the output unless a sound card wants another."""
 SYNTHETIC = "synthetic_"
 """Put before a sound's name, it asks for the synthetic sound in place of the recorded one."""
+BLOCK = 256
+"""The frames in a sound card's block, until dropouts call for more."""
 LEAD_S = 0.012
-"""How far ahead a note must be sent to be sure of its exact sample."""
+"""How far ahead a note is sent while no card is open. With one, its block decides."""
 
 
 class _Command(msgspec.Struct, frozen=True, tag=True):
@@ -26,6 +28,12 @@ class Start(_Command, frozen=True):
     spare_record: str | None = None
     """Where to record if `auto` finds no sound card and `record` is not given."""
     block: int | None = None
+    or_default: bool = False
+    """Whether the computer's default stands in for a card that cannot be had."""
+    or_none: bool = False
+    """Whether to carry on with no card, where it would otherwise be an error."""
+    resume: bool = False
+    """Whether `record` is added to, and not begun."""
 
 
 class Strike(_Command, frozen=True):

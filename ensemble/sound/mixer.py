@@ -75,6 +75,7 @@ class Mixer:
         channels: int = CHANNELS,
         *,
         tone: bool = False,
+        mono: bool = False,
     ) -> None:
         self.frame = 0
         self.song: deque[Singles] = deque()
@@ -117,7 +118,9 @@ class Mixer:
         whole = (dry + self.reverb + pyo.TableScan(songs)) * self._open
         self._ceiling = pyo.SigTo(1, _GLIDE_S, 1)
         limited = _limit(pyo.ButLP(whole, self._tone) if tone else whole)
-        self._out = (limited * self._ceiling).out()
+        self._out = limited * self._ceiling
+        # For a mono card pyo would add the sides up, to twice what the limiter allows.
+        self._heard = (pyo.Mix(self._out, voices=1, mul=0.5) if mono else self._out).out()
         self._taps = [pyo.DataTable(block), pyo.DataTable(block)]
         self._fills = [pyo.TableFill(self._out[side], self._taps[side]) for side in range(2)]
         self._sides = [samples_of(tap) for tap in self._taps]

@@ -1,61 +1,108 @@
-"""Finds and opens the place where the sound goes."""
+"""Lists and opens the places where the sound can go."""
 
+import contextlib
+import io
 import os
 import sys
+import sysconfig
+from dataclasses import dataclass, field
+from pathlib import Path
 
 import pyo
 
 from ensemble.errors import EnsembleError
-from ensemble.sound.commands import RATE
+from ensemble.sound.cards import Card, any_devices, candidates, read_cards
+from ensemble.sound.commands import BLOCK, RATE, Start
 
-_PREFERRED_HOST = {"win32": "wasapi"}.get(sys.platform, "")
-"""Windows' default host, DirectSound, lags by up to half a second."""
-
-
-def sound_cards() -> dict[int, str]:
-    """The outputs that PortAudio knows, by number. pyo crashes if asked for more with none."""
-    if pyo.pa_count_devices() <= 0:
-        return {}
-    names, numbers = pyo.pa_get_output_devices()
-    return dict(zip(numbers, names, strict=True))
+_USUAL_RATES = (48_000, 44_100)
+"""Tried after a card's own, since some drivers report a rate that they then refuse."""
 
 
-def open_output(audio: str, block: int | None) -> tuple[pyo.Server, str | None]:
-    """Boot a server on the output asked for, and name it. With none, it is clocked by hand."""
-    card = None if audio in ("none", "jack") else _choose_card(audio)
-    if audio == "jack":
-        os.environ["JACK_NO_START_SERVER"] = "1"
-        server = pyo.Server(sr=RATE, nchnls=2, duplex=0, audio="jack", jackname="ensemble")
-    elif card is None:
-        server = pyo.Server(sr=RATE, nchnls=2, buffersize=block or 512, duplex=0, audio="manual")
-    else:
-        rate = pyo.pa_get_devices_infos()[1][card]["default sr"]
-        server = pyo.Server(rate, 2, block or 256, duplex=0, winhost=_PREFERRED_HOST)
-        if audio != "auto":
-            server.setOutputDevice(card)
+@dataclass
+class Output:
+    """A booted server. With no name it has no card, and is clocked by hand."""
+
+    server: pyo.Server
+    name: str | None = None
+    card: Card | None = None
+    mono: bool = False
+    refused: list[str] = field(default_factory=list)
+    """The cards that were tried first, and would not open."""
+
+
+def sound_cards() -> list[Card]:
+    """The outputs that PortAudio knows. Its list stands still while this process has one open."""
+    _prepare_libraries()
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        pyo.pa_list_host_apis()
+    hosts = printed.getvalue()
+    # pyo crashes if it is asked for more when there are no devices.
+    return read_cards(hosts, pyo.pa_get_devices_infos()[1]) if any_devices(hosts) else []
+
+
+def open_output(start: Start) -> Output:
+    """Boot a server on the first output that opens, of those that `start` allows."""
+    if start.audio == "jack":
+        return _open_jack()
+    if start.audio == "none":
+        return Output(_by_hand(start.block))
+    cards, refused = sound_cards(), list[str]()
+    for card in candidates(cards, start.audio, or_default=start.or_default):
+        if server := _open_card(card, start.block or BLOCK):
+            mono = pyo.pa_get_output_max_channels(card.number) == 1
+            return Output(server, card.name, card, mono, refused)
+        refused.append(card.name)
+    if start.audio == "auto" or start.or_none:
+        return Output(_by_hand(start.block), refused=refused)
+    if refused:
+        raise EnsembleError(
+            f"{refused[0]} could not be opened. "
+            "Close other programs that use it, or choose another --audio."
+        )
+    choices = ["auto", "none", "jack", *(f"{card.number} ({card.name})" for card in cards)]
+    raise EnsembleError(
+        f"No sound card is called {start.audio!r}. Give --audio one of: {', '.join(choices)}"
+    )
+
+
+def _open_card(card: Card, block: int) -> pyo.Server | None:
+    for rate in dict.fromkeys([card.rate, *_USUAL_RATES]):
+        server = pyo.Server(rate, 2, block, duplex=0)
+        # Left to itself, pyo takes device 0 on Linux, and another host's default on Windows.
+        server.setOutputDevice(card.number)
+        if _boot(server):
+            return server
+        del server  # pyo builds on the first server that exists
+    return None
+
+
+def _open_jack() -> Output:
+    _prepare_libraries()
+    server = pyo.Server(RATE, 2, duplex=0, audio="jack", jackname="ensemble")
+    if not _boot(server):
+        raise EnsembleError(
+            "JACK could not be opened. Start the JACK server, or choose another --audio."
+        )
+    return Output(server, "JACK")
+
+
+def _by_hand(block: int | None) -> pyo.Server:
+    server = pyo.Server(RATE, 2, block or 512, duplex=0, audio="manual")
+    _boot(server)
+    return server
+
+
+def _boot(server: pyo.Server) -> bool:
     server.deactivateMidi()
     server.boot()
-    name = "JACK" if audio == "jack" else None
-    if card is not None:
-        name = sound_cards()[card]
-    if server.getIsBooted():
-        return server, name
-    if audio == "auto":
-        del server
-        return open_output("none", block)
-    cure = "Start the JACK server" if audio == "jack" else "Close other programs that use it"
-    raise EnsembleError(f"{name} could not be opened. {cure}, or choose another --audio.")
+    return bool(server.getIsBooted())
 
 
-def _choose_card(audio: str) -> int | None:
-    cards = sound_cards()
-    if audio == "auto":
-        default = pyo.pa_get_default_output() if cards else None
-        return default if default in cards else next(iter(cards), None)
-    for number, name in cards.items():
-        if audio == str(number) or (not audio.isdigit() and audio.lower() in name.lower()):
-            return number
-    choices = ["auto", "none", "jack", *(f"{number} ({name})" for number, name in cards.items())]
-    raise EnsembleError(
-        f"No sound card is called {audio!r}. Give --audio one of: {', '.join(choices)}"
-    )
+def _prepare_libraries() -> None:
+    """Start no JACK server, and show pyo's own ALSA the plugins that reach the desktop's sound."""
+    os.environ["JACK_NO_START_SERVER"] = "1"
+    if sys.platform == "linux":
+        folders = (f"lib/{sysconfig.get_config_var('MULTIARCH')}", "lib64", "lib")
+        for plugins in (Path("/usr", folder, "alsa-lib") for folder in folders):
+            if plugins.is_dir():
+                os.environ.setdefault("ALSA_PLUGIN_DIR", str(plugins))

@@ -19,6 +19,7 @@ from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Singles
 from ensemble.sound.banks import basic_bank, chosen_banks
 from ensemble.sound.commands import (
+    LEAD_S,
     RATE,
     ChangeBank,
     Command,
@@ -47,9 +48,11 @@ class Speaker:
     def __init__(self, start: Start, parent: Parent) -> None:
         self._parent, self._now = parent, Clock(start.clock_offset)
         synthetic = render_synthetic()
-        self._server, self.output = open_output(start.audio, start.block)
+        self._opened = open_output(start)
+        self._server, self.output = self._opened.server, self._opened.name
         self._rate = round(self._server.getSamplingRate())
-        self._mixer = Mixer(synthetic, self._rate, self._server.getBufferSize())
+        self._block = self._server.getBufferSize()
+        self._mixer = Mixer(synthetic, self._rate, self._block, mono=self._opened.mono)
         self._problems: deque[str] = deque()
         # The basic bank is quick to load, and plays until a better one is ready.
         basic = [bank] if (bank := basic_bank()) else []
@@ -57,11 +60,13 @@ class Speaker:
         self._loader = ThreadPoolExecutor(1)
         no_card = start.audio == "auto" and not self.output
         self.record = start.record or (start.spare_record if no_card else None)
-        self._recorder = Recorder(Path(self.record), self._rate) if self.record else None
-        self._jukebox = Jukebox(self._mixer.song, self._rate, self._server.getBufferSize())
+        self._recorder: Recorder | None = None
+        if self.record:
+            self._recorder = Recorder(Path(self.record), self._rate, resume=start.resume)
+        self._jukebox = Jukebox(self._mixer.song, self._rate, self._block)
         self._blocks: deque[Singles] = deque(maxlen=20_000)
         self._chores: queue.SimpleQueue[Load | Record | Song | None] = queue.SimpleQueue()
-        self.frames = FrameClock(self._rate, self._server.getBufferSize(), self._now())
+        self.frames = FrameClock(self._rate, self._block, self._now())
         gc.collect()
         gc.freeze()
         sys.setswitchinterval(0.0005)
@@ -70,9 +75,22 @@ class Speaker:
         deadline = self._now() + 3
         while self.output and self._mixer.frame < self._rate // 5:
             if self._now() > deadline:
-                raise EnsembleError(f"{self.output} plays nothing. Choose another --audio.")
+                raise EnsembleError(f"{self.output} plays nothing. Choose another output.")
             time.sleep(0.01)
         self._better_bank = chosen_banks() != basic
+
+    def announce(self) -> None:
+        """Tell the room that the sound has begun, and where."""
+        self._parent.reply(
+            output=self.output,
+            card=self._opened.card,
+            refused=self._opened.refused,
+            rate=self._rate,
+            block=self._block,
+            lead_s=self.frames.lead_s if self.output else LEAD_S,
+            record=self.record,
+            origin=self.frames.origin,
+        )
 
     def obey(self, command: Command | None) -> None:
         """Take a command from the room, or none to finish."""
@@ -106,7 +124,7 @@ class Speaker:
                 self._parent.reply(problem=self._problems.popleft(), stopped_recording=False)
             if self._now() > report_at:
                 report_at = self._now() + _REPORT_S
-                self._parent.reply(frame=self._mixer.frame, late_blocks=self.frames.late_blocks)
+                self._parent.reply(frame=self._mixer.frame, dropouts=self.frames.dropouts)
 
     def _load_banks(self, banks: list[Path] | None = None) -> None:
         self._problems.extend(self._mixer.sampler.load(banks=banks))
@@ -168,7 +186,7 @@ def main() -> None:
             speaker.obey(None)
 
     threading.Thread(target=listen, daemon=True).start()
-    parent.reply(output=speaker.output, record=speaker.record, origin=speaker.frames.origin)
+    speaker.announce()
     speaker.run()
 
 

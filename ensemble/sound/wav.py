@@ -1,7 +1,7 @@
 """Sound files: the user's own coming in, and recordings going out."""
 
 import contextlib
-import wave
+import struct
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +18,7 @@ _FADE_IN, _FADE_OUT, _SILENCE_AFTER = 16, 32, 64
 """In samples."""
 _LARGEST_FRAMES = (2**32 - 2**20) // 4
 """A WAV holds under 4 GiB, and a frame takes four bytes."""
+_HEADER = struct.Struct("<4sI8sIHHIIHH4sI")
 
 
 def read_sound(path: Path, rate: int) -> Singles:
@@ -45,26 +46,37 @@ def read_sound(path: Path, rate: int) -> Singles:
 
 
 class Recorder:
-    """A 16-bit stereo WAV that is whole after every write, so that a crash loses nothing."""
+    """A 16-bit stereo WAV that is whole after every write, so that a crash loses nothing.
 
-    def __init__(self, path: Path, rate: int) -> None:
-        self.path = path
+    With `resume` it adds to a recording that another began, and keeps that one's rate.
+    """
+
+    def __init__(self, path: Path, rate: int, *, resume: bool = False) -> None:
+        self.path, self._rate, self._frames = path, rate, 0
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            self._file = path.open("wb", buffering=0)
+            if resume and path.is_file() and path.stat().st_size > _HEADER.size:
+                self._file = path.open("r+b", buffering=0)
+                self._rate = _HEADER.unpack(self._file.read(_HEADER.size))[6]
+                self._frames = (path.stat().st_size - _HEADER.size) // 4
+            else:
+                self._file = path.open("wb", buffering=0)
         except OSError as error:
             raise EnsembleError(
                 f"{path}: it cannot be written: {error.strerror}. Record to another place."
             ) from error
-        self._wav = wave.Wave_write(self._file)
-        self._wav.setparams((2, 2, rate, 0, "NONE", ""))
+        self._resampler = soxr.ResampleStream(rate, self._rate, 2) if rate != self._rate else None
 
     def write(self, frames: Singles) -> None:
         """Add (frames, 2) samples."""
-        if self._wav.tell() + len(frames) > _LARGEST_FRAMES:
+        if self._resampler:
+            frames = self._resampler.resample_chunk(frames.astype(np.float32)).clip(-1, 1)
+        if self._frames + len(frames) > _LARGEST_FRAMES:
             raise EnsembleError(f"{self.path} is as long as a WAV can be. Start a new recording.")
         try:
-            self._wav.writeframes(np.round(frames * 32767).astype("<i2").tobytes())
+            self._file.seek(_HEADER.size + 4 * self._frames)
+            self._frames += self._file.write(np.round(frames * 32767).astype("<i2").tobytes()) // 4
+            self._write_header()
         except OSError as error:
             raise EnsembleError(
                 f"The recording {self.path} has stopped: {error.strerror}. Free some space."
@@ -73,4 +85,11 @@ class Recorder:
     def close(self) -> None:
         """Finish the file."""
         with contextlib.suppress(OSError), self._file:
-            self._wav.close()
+            self._write_header()
+
+    def _write_header(self) -> None:
+        size = 4 * self._frames
+        riff = (b"RIFF", _HEADER.size - 8 + size, b"WAVEfmt ", 16)
+        stereo_16_bit = (1, 2, self._rate, 4 * self._rate, 4, 16)
+        self._file.seek(0)
+        self._file.write(_HEADER.pack(*riff, *stereo_16_bit, b"data", size))

@@ -130,4 +130,4 @@ def test_the_timeline_ignores_jitter_and_follows_a_drop_out():
         )
         origins.append(timeline.origin)
     assert sorted(set(origins)) == pytest.approx([0, 100, 100.05], abs=2e-4)
-    assert timeline.late_blocks == 1
+    assert timeline.dropouts == 1

@@ -2,12 +2,16 @@
 
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 
 from benchmarks.corpus import DATA
 
 shared = pytest.mark.skipif(not DATA.is_dir(), reason="needs the recordings in ../shared/data")
+alsa_plugins = pytest.mark.skipif(
+    not any(Path("/usr").glob("lib/*/alsa-lib/*_pcm_jack.so")), reason="needs libasound2-plugins"
+)
 
 
 def program(name):

@@ -13,7 +13,6 @@ from ensemble.music.notes import Note
 from ensemble.music.sounds import PITCHED
 from ensemble.room.room import Room
 from ensemble.room.score import Part
-from ensemble.sound.commands import LEAD_S
 
 _QUIETEST, _LOUDEST = 0.14, 0.32
 _CHORD_TONES = 3
@@ -62,7 +61,7 @@ class ByGestures(Performer):
 
     def _play(self, gesture: Gesture) -> None:
         room, grid = self.room, self.room.beat.grid
-        note, earliest = self.note(gesture, self.part.sounds[gesture.label]), room.now + LEAD_S
+        note, earliest = self.note(gesture, self.part.sounds[gesture.label]), room.now + room.lead_s
         if room.beat.music.mode == "sync":
             beat, late = grid.place(note.moved_at, room.lag(self.seat), earliest)
             note = replace(note, sounds_at=grid.time_of(beat), beat=beat, late=late)

@@ -13,7 +13,6 @@ from ensemble.motion.recording import Recording
 from ensemble.music.notes import Note
 from ensemble.music.sounds import KITS, PITCHED, nth_sound
 from ensemble.room.room import Room
-from ensemble.sound.commands import LEAD_S
 
 _PHRASE = (1, 2, 3, 4, 3, 5, 4, 2, 1, 3, 2, 4, 5, 4, 3, 2)
 """Tones of the present chord, counted upward."""
@@ -51,7 +50,10 @@ class ByStrokes(Performer):
     def _on_the_grid(self, stroke: Gesture) -> Note:
         note, grid = self.note(stroke, self.part.sounds[stroke.label]), self.room.beat.grid
         beat = grid.nearest_step(note.moved_at)
-        if self.room.beat.music.mode == "sync" and grid.time_of(beat) >= self.room.now + LEAD_S:
+        if (
+            self.room.beat.music.mode == "sync"
+            and grid.time_of(beat) >= self.room.now + self.room.lead_s
+        ):
             return replace(note, sounds_at=grid.time_of(beat), beat=beat)
         return note
 

@@ -9,7 +9,7 @@ from ensemble.gestures.sets import Take
 from ensemble.motion.recording import Recording
 from ensemble.room.capture import Capture, under_way
 from ensemble.room.room import Room
-from ensemble.sound.commands import LEAD_S, PREVIEW, Strike
+from ensemble.sound.commands import PREVIEW, Strike
 
 _LONGEST_S = 300
 """A run that nobody ends is ended after this long, and its takes are kept."""
@@ -71,7 +71,7 @@ async def record_run(
             counts_at = room.now + max(_RECOUNT_S, _IDLE * (room.now - began))
             if count > sounded:
                 sounded, pitch = count, room.beat.scale.pitch((count - 1) % 10 + 1, 60)
-                room.strike(Strike(room.now + LEAD_S, PREVIEW, "marimba", pitch, 0.8))
+                room.strike(Strike(room.now + room.lead_s, PREVIEW, "marimba", pitch, 0.8))
                 counted(count)
         pieces = await run.repetitions()
     if not pieces:

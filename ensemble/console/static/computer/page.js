@@ -4,6 +4,8 @@ import { get } from "../api.js";
 import { attempt, h, setText } from "../ui.js";
 
 const CARDS = [
+  "speakers",
+  "midi",
   "phones",
   "sensors",
   "song-folder",

@@ -48,8 +48,9 @@ def main() -> None:
             figures[f"{count} rooms"] = (
                 f"{spread(np.array(delays))}; Mosquitto {share:.1%} of a core"
             )
-            first = first or np.nanquantile(delays, 0.99)
-            if np.nanquantile(delays, 0.99) > 2 * first:
+            slowest = np.quantile(delays, 0.99, method="higher")
+            first = first or slowest
+            if np.isinf(slowest) or slowest > 2 * first:
                 break
     publish("rooms", figures)
 

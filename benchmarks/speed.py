@@ -1,4 +1,4 @@
-"""Latency, CPU, memory and start-up, each beside its baseline. See docs/performance.md."""
+"""Latency, teaching and start-up, each beside its baseline. See docs/performance.md."""
 
 import multiprocessing
 import os
@@ -11,14 +11,14 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.corpus import publish
-from benchmarks.stage import Band, after, open_console, parts, scratch_home, spread, usage
-from ensemble import load_model, train
+from benchmarks.stage import Band, after, open_console, parts, scratch_home, spread
+from ensemble import Take, load_model, train
 from ensemble.gestures import dtw
-from ensemble.gestures.starter import simulated_set
-from ensemble.motion.simulated.wrist import GESTURES
-from tests.support.live import ENSEMBLE, LiveRoom, jack
+from ensemble.motion.simulated.wrist import GESTURES, Wrist
+from tests.gestures.simulated import lesson
+from tests.support.live import ENSEMBLE, Client, LiveRoom, free_port, jack, mosquitto
 
-BLOCK_S, SECONDS = 128 / 48_000, 90
+BLOCK_S, SECONDS = 128 / 48_000, 45
 
 
 def listen(server: str, seconds: float, onsets: multiprocessing.Queue) -> None:
@@ -43,15 +43,40 @@ def listen(server: str, seconds: float, onsets: multiprocessing.Queue) -> None:
     onsets.put(found[1:])
 
 
-def echo_ms(room: LiveRoom) -> np.ndarray:
-    """A message's way through the idle room's broker and back to its sender."""
-    client, arrived, sent = room.connect("echo"), [], []
-    client.mqtt.on_message = lambda *_: arrived.append(time.time())
-    for _ in range(400):
-        sent.append(time.time())
-        client.mqtt.publish("echo", "x" * 100)
-        time.sleep(0.01)
-    return after(np.array(sent), np.array(arrived))
+def bare_player(server: str, port: int, seconds: float) -> None:
+    """The least that could do the job: each MQTT message has the next audio callback write a click."""
+    import jack as client_library
+
+    client, due = client_library.Client("ensemble", servername=server, no_start_server=True), []
+    out = client.outports.register("out")
+
+    @client.set_process_callback
+    def process(_frames: int) -> None:
+        out.get_array()[:] = 0.5 if due else 0
+        due.clear()
+
+    with client:
+        Client(port, "echo").mqtt.on_message = lambda *_: due.append(True)
+        time.sleep(seconds)
+
+
+def bare_ms(server: str, folder: Path) -> np.ndarray:
+    """From publishing to the first audio sample, through Mosquitto and the bare player."""
+    spawn, port, sent = multiprocessing.get_context("spawn"), free_port(), []
+    heard, rng = spawn.Queue(), np.random.default_rng(0)
+    with mosquitto(folder, port):
+        (player := spawn.Process(target=bare_player, args=(server, port, 32))).start()
+        time.sleep(4)
+        spawn.Process(target=listen, args=(server, 25, heard)).start()
+        time.sleep(4)
+        client = Client(port)
+        for _ in range(100):
+            time.sleep(rng.uniform(0.15, 0.2))
+            sent.append(time.time())
+            client.mqtt.publish("echo", "x" * 100)
+        onsets = np.array(heard.get())
+        player.join()
+    return after(np.array(sent), onsets)
 
 
 def recogniser_ms() -> np.ndarray:
@@ -74,16 +99,16 @@ def whole_room(folder: Path) -> dict[str, object]:
     )
     spawn, name = multiprocessing.get_context("spawn"), f"bench{os.getpid()}"
     with jack(name, 128) as env:
+        bare = bare_ms(name, folder)
         LiveRoom().close()
         began = time.monotonic()
         with LiveRoom(folder / "s.toml", "--audio", "jack", env=env) as room:
-            start_s, echo, heard = time.monotonic() - began, echo_ms(room), spawn.Queue()
+            start_s, heard = time.monotonic() - began, spawn.Queue()
             spawn.Process(target=listen, args=(name, SECONDS + 8, heard)).start()
             time.sleep(5)
             open_console(room)
-            band, (cpu_before, _) = Band(room), usage(room)
+            band = Band(room)
             time.sleep(SECONDS)
-            cpu, megabytes = usage(room)
             band.stop()
             onsets, taken = (
                 np.array(heard.get()),
@@ -97,10 +122,9 @@ def whole_room(folder: Path) -> dict[str, object]:
         "  publisher, broker and the room's socket": spread(to_room),
         "  recogniser, measured alone": spread(recogniser_ms()),
         "  recogniser, pipe, wait for a block, and the block": spread(total - to_room),
-        "baseline: MQTT echo plus one block": spread(echo + 1000 * BLOCK_S),
+        "baseline: a bare MQTT client and audio callback": spread(bare),
+        "the median, as a multiple of the baseline's": round(np.median(total) / np.median(bare), 2),
         "the gesture itself, from accent to decision": spread(1000 * gesture_s),
-        "share of one core, all processes": round((cpu - cpu_before) / SECONDS, 2),
-        "resident MB, all processes": round(megabytes),
         "seconds until the room plays": round(start_s, 1),
     }
 
@@ -138,21 +162,24 @@ def fastest_s(*command: str) -> float:
     )
 
 
+def teaching_s(takes: list[Take]) -> float:
+    """The time that training takes once torch is loaded."""
+    return round(min(timeit.repeat(lambda: train(takes), number=1, repeat=2)), 1)
+
+
 def main() -> None:
     """Measure everything."""
     with scratch_home() as folder:
         figures = whole_room(Path(folder))
-    takes = simulated_set(3, seed=2)
     figures |= {
         "27 DTW features": dtw_features(),
-        "seconds to teach nine gestures with three takes": round(
-            min(timeit.repeat(lambda: train(takes), number=1, repeat=2)), 1
-        ),
+        "seconds to teach nine gestures, and with a gyroscope": [
+            teaching_s(lesson(Wrist(gyroscope=gyroscope))) for gyroscope in (False, True)
+        ],
         "seconds for --help, and for a bare Python": [
             fastest_s(*ENSEMBLE, "--help"),
             fastest_s(sys.executable, "-c", ""),
         ],
-        "seconds to import torch": fastest_s(sys.executable, "-c", "import torch"),
     }
     publish("speed", figures)
 

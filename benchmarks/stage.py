@@ -107,14 +107,15 @@ def usage(room: LiveRoom) -> tuple[float, float]:
 
 
 def after(causes: np.ndarray, effects: np.ndarray, within_s: float = 0.25) -> np.ndarray:
-    """For each cause the milliseconds until the next effect, or NaN if none came soon."""
+    """For each cause the milliseconds until the next effect, or infinity if none came soon."""
     delays = (
         np.append(np.sort(effects), np.inf)[np.searchsorted(np.sort(effects), causes - 0.001)]
         - causes
     )
-    return np.where(delays < within_s, 1000 * delays, np.nan)
+    return np.where(delays < within_s, 1000 * delays, np.inf)
 
 
 def spread(ms: np.ndarray) -> str:
-    """The median and the 99th percentile."""
-    return f"median {np.nanmedian(ms):.2f} ms, 99th {np.nanquantile(ms, 0.99):.2f} ms"
+    """The median and the 99th percentile, in which a lost note counts as endlessly late."""
+    median, slowest = np.quantile(np.where(np.isnan(ms), np.inf, ms), [0.5, 0.99], method="higher")
+    return f"median {median:.2f} ms, 99th {slowest:.2f} ms"

@@ -32,6 +32,8 @@ _UNUSUAL = 0.33
 """The share of a small set's performances at an unusual pace. A large set has its own variety."""
 _QUICK_S, _FEW_PEOPLE = 0.75, 5
 """Many people begin their gestures in too many ways for an early note, so all of theirs wait."""
+_NOISE = 0.09
+"""A sensor at rest shows up to this size, in m/s²."""
 _LENGTH_RATIO = 1.16
 _CAUTIONS = (2.0, 4.0)
 
@@ -140,7 +142,7 @@ def _lesson(takes: list[Trace], labels: Ints, gravity: bool) -> Lesson:
     chosen = choose(staged, labels)
     references = References.of([[staged[n] for n in own] for own in chosen])
     smallest = float(np.quantile([take.sizes[-1] for take in staged], 0.05))
-    least_size = max(0.12 * smallest, min(0.25, 0.6 * smallest))
+    least_size = max(0.12 * smallest, min(0.25, 0.6 * smallest), _NOISE)
     usual_accents = np.median(np.array(accents)[chosen], axis=1).tolist()
     return Lesson(
         labels,

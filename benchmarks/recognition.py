@@ -19,6 +19,7 @@ from ensemble.gestures.gesture import Model
 from ensemble.gestures.scoring import Tally, tally
 from ensemble.gestures.starter import PEOPLE, simulated_set
 
+PARTS = ("exercises", "three", "ten", "context", "phones", "starter", "new")
 SEEDS = (0, 1, 2)
 GYRONICS = "gestures/gyronics"
 TUNED_ON = {GYRONICS: 14, "gestures/uhh": 3, "rehab/uci_physio": 2, "rehab/spar": 6}
@@ -90,6 +91,19 @@ def ten_gestures(person: str, seed: int, turn: int) -> Found:
             tally(recognize(stream, train(teach, paper=True)), events),
         )
         yield "gyronics joined, SPRING", "F1", _joined_by_spring(person, _spring_for(GYRONICS))
+
+
+def beside_the_release(person: str, seed: int, turn: int) -> Found:
+    """What puts the held-out figure in its place: the other people, and the first release."""
+    teach, test = taught(takes_of(GYRONICS, person), 3)
+    if seed == 0 and turn < TUNED_ON[GYRONICS]:
+        yield "gyronics, tuned on, played", "share", trials.played(train(teach), test)
+    elif seed == 0:
+        yield (
+            "gyronics, played by the release",
+            "share",
+            trials.played(release.trained(teach), test),
+        )
 
 
 def three_gestures(person: str, seed: int, turn: int) -> Found:
@@ -196,6 +210,7 @@ def jobs(part: str) -> list[partial]:
     folders = {"exercises": ("rehab/uci_physio", "rehab/spar"), "phones": ("gestures/uhh",)}
     each = {
         "ten": [partial(ten_gestures, person) for person in unseen],
+        "context": [partial(beside_the_release, person) for person in people(GYRONICS)],
         "three": [partial(three_gestures, person) for person in unseen],
         "new": [partial(new_player, folder) for folder in NEW_PLAYERS],
         "starter": [partial(starter)],
@@ -233,7 +248,7 @@ def main() -> None:
     """Run each part, on two cores."""
     release.folder()
     with ProcessPoolExecutor(2) as pool:
-        for part in sys.argv[1:] or ("exercises", "three", "ten", "phones", "starter", "new"):
+        for part in sys.argv[1:] or PARTS:
             results = [result for found in pool.map(run, jobs(part)) for result in found]
             publish(f"recognition-{part}", summarise(results))
 

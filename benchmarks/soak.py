@@ -62,7 +62,7 @@ def main(minutes: float = 30) -> None:
                 jobs.count(200),
                 len(jobs) - jobs.count(200),
             ],
-            "late blocks, playing and idle": late.tolist(),
+            "dropouts, playing and idle": late.tolist(),
             "restarts of the sound": restarts,
             "resident MB in each sixth of the time": [
                 round(part.mean()) for part in np.array_split(np.array(memory), 6)

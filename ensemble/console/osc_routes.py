@@ -1,5 +1,6 @@
 """OSC in and out, as chosen in the console."""
 
+from collections.abc import Awaitable
 from typing import Annotated
 
 from fastapi import APIRouter, Body
@@ -28,15 +29,17 @@ async def osc_out(address: Text, console: Here) -> None:
 async def resume(console: Console) -> None:
     """Take up the remembered choices. Unlike a flag, one that fails does not stop the room."""
     chosen = console.preferences.at_start
-    for choice, take_up in (
-        (chosen.osc_port, lambda: console.entrances.listen_for_osc(chosen.osc_port)),
-        (chosen.osc_out, lambda: _send_to(console, chosen.osc_out)),
-    ):
-        try:
-            if choice:
-                await take_up()
-        except EnsembleError as error:
-            console.room.say(f"{error} It is under This computer, with other music software.")
+    if chosen.osc_port:
+        await _or_say(console, console.entrances.listen_for_osc(chosen.osc_port))
+    if chosen.osc_out:
+        await _or_say(console, _send_to(console, chosen.osc_out))
+
+
+async def _or_say(console: Console, taking_up: Awaitable[object]) -> None:
+    try:
+        await taking_up
+    except EnsembleError as error:
+        console.room.say(f"{error} It is under This computer, with other music software.")
 
 
 async def _send_to(console: Console, address: str) -> None:

@@ -31,7 +31,7 @@ def adapters() -> dict[str, str]:
         if name in up and entry.family == socket.AF_INET
     ]
     routed = default_routes()
-    found.sort(key=lambda pair: _drawbacks(*pair, routed))
+    found.sort(key=lambda pair: _drawbacks(pair[0], pair[1], routed))
     return {address: name for name, address in found}
 
 

@@ -28,7 +28,7 @@ class Chosen(Settings):
     lan: bool = False
     bluetooth: dict[_Text, _Text] = Field(default_factory=dict, max_length=50)
     """The name of each sensor to connect, by its address."""
-    usb: tuple[_Text, ...] = Field((), max_length=50)
+    usb: tuple[_Text, ...] = Field(default=(), max_length=50)
     """The ports of sensors on a cable."""
     song_folder: _Text = ""
 

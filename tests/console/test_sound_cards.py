@@ -19,23 +19,22 @@ from tests.support.needs import alsa_plugins, needs
 @needs("pulseaudio")
 @needs("parec")
 @alsa_plugins
-def test_the_chosen_speakers_play_the_test_sound_and_are_remembered(tmp_path):
+def test_the_chosen_speakers_play_the_test_sound_and_are_remembered():
     Preferences().change(midi="A keyboard that is away", block=2048)
     with Computer() as computer:
         computer.pulse("desk", "hall")
         env = os.environ | computer.env
-        with LiveRoom("--audio", "auto", env=env) as room, browser_page() as page:
+        with LiveRoom("--audio", "auto", "--mode", "free", env=env) as room, browser_page() as page:
             until(lambda: "Choose MIDI out again" in room.said)
             for path in ("/api/sound", "/api/midi"):
                 assert "not there" in room.http.post(path, json={"output": "attic"}).json()["error"]
             page.goto(f"{room.url}/#computer")
             page.get_by_label("Play through").select_option("hall")
             expect(page.get_by_role("main").get_by_text("Playing through hall.")).to_be_visible()
+            # In free mode there is no pulse, so whatever is heard is the test sound.
             hall = computer.listen("hall")
             page.get_by_role("button", name="Play a test sound").click()
             until(lambda: hall().max() > 0.05)
-            page.screenshot(path=tmp_path / "computer.png", full_page=True)
-            hall().tofile(tmp_path / "hall.raw")
     assert Preferences().chosen.audio == "hall"
 
 

@@ -31,10 +31,10 @@ from ensemble.sound.commands import (
     Strike,
 )
 from ensemble.sound.frame_clock import FrameClock
+from ensemble.sound.kept import kept_synthetic
 from ensemble.sound.mixer import Mixer
 from ensemble.sound.outputs import open_output
 from ensemble.sound.songs import Jukebox
-from ensemble.sound.synthetic import render_synthetic
 from ensemble.sound.wav import Recorder, read_sound
 
 _BEHIND_S = 0.06
@@ -47,7 +47,7 @@ class Speaker:
 
     def __init__(self, start: Start, parent: Parent) -> None:
         self._parent, self._now = parent, Clock(start.clock_offset)
-        synthetic = render_synthetic()
+        synthetic = kept_synthetic()
         self._opened = open_output(start)
         self._server, self.output = self._opened.server, self._opened.name
         self._rate = round(self._server.getSamplingRate())

@@ -1,6 +1,7 @@
 """A watch that plays a recording in real time."""
 
 import asyncio
+from collections import deque
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
@@ -11,7 +12,7 @@ from ensemble.links.uplink import Uplink
 from ensemble.links.wire import Motion, Order, Ping, Pong, Seat
 from ensemble.motion.recording import Recording
 
-BATCH_S = 0.02
+BATCH_S, _LONGEST_S = 0.02, 0.4
 
 
 def batches(recording: Recording, batch_s: float = BATCH_S) -> Iterator[Recording]:
@@ -40,6 +41,15 @@ async def replay(
     async with uplink.open(obey):
         start = clock() if start is None else start
         hz = float(np.clip(recording.hz, 1, 1100))
-        for batch in batches(recording):
-            await asyncio.sleep(start + batch.t[-1] - clock())
-            uplink.send(Motion.of(batch, hz))
+        coming = deque(batches(recording))
+        while coming:
+            await asyncio.sleep(start + coming[0].t[-1] - clock())
+            uplink.send(Motion.of(take_due(coming, clock() - start), hz))
+
+
+def take_due(coming: deque[Recording], now: float) -> Recording:
+    """The next batch, with any that are overdue. A busy computer so has fewer messages to handle."""
+    due = [coming.popleft()]
+    while coming and coming[0].t[-1] <= min(now - BATCH_S, due[0].t[0] + _LONGEST_S):
+        due.append(coming.popleft())
+    return Recording.join(due)

@@ -185,7 +185,7 @@ class Server:
         state_due, seated, strain = 0.0, [""], Strain(self.clock())
         while True:
             now = self.clock()
-            self.room.hurry(strain.tick(now))
+            self.room.hurry(strain.tick(now) and bool(self.room.seats.players))
             self.room.lead_s = self.engine.lead_s
             self.room.tick(now)
             for news in self.engine.watch():

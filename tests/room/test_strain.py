@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from collections import deque
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ import torch
 from ensemble.gestures.paths.fitted import Fitted, nearness
 from ensemble.gestures.paths.network import Network
 from ensemble.gestures.weights import weights_of
+from ensemble.links.replay import batches, take_due
 from ensemble.motion.simulated.wrist import GESTURES
 from ensemble.room.strain import Strain
 from tests.support.live import flicks
@@ -66,3 +68,10 @@ def test_a_fitted_network_answers_as_torch_does():
 def test_playing_the_starter_model_does_not_load_torch():
     code = "import sys; from ensemble.room.score import warm_model as w; w(None); print('torch' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
+def test_a_simulated_watch_that_is_behind_catches_up_in_few_messages():
+    coming = deque(batches(flicks("forward")))
+    sent = [take_due(coming, now) for now in (0.015, 0.2, 2, 2)]
+    assert [len(batch) for batch in sent] == [2, 16, 40, 40]
+    assert np.diff(np.concatenate([batch.t for batch in sent])) == pytest.approx(0.01)

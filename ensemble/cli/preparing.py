@@ -1,11 +1,13 @@
 """Does everything once in a scratch home folder, which leaves it compiled on the disk."""
 
+import compileall
 import importlib
 import os
 import pkgutil
 import sys
 import tempfile
 from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import ensemble
@@ -36,6 +38,7 @@ def _import_everything() -> None:
     for module in pkgutil.walk_packages(ensemble.__path__, "ensemble."):
         if not module.name.startswith(_NOT_IMPORTED):
             importlib.import_module(module.name)
+    compileall.compile_dir(Path(ensemble.__file__).with_name("sound"), quiet=2)
 
 
 def _open_a_room() -> None:

@@ -17,6 +17,8 @@ from ensemble.room.score import Part
 _QUIETEST, _LOUDEST = 0.14, 0.32
 _CHORD_TONES = 3
 """The voice climbs this many as the movement goes on, and so never leaves the harmony."""
+_LIVE_BATCH_S = 0.35
+"""Longer batches are no live playing, and are heard in full even while the room hurries."""
 _RENEWED_S = 0.03
 """The least time between two steerings of the voice, each of which wakes the sound process."""
 _RESOLVES_S, _RETURN_S, _LONGEST_S = 0.06, 0.8, 8.0
@@ -45,7 +47,7 @@ class ByGestures(Performer):
         settings = self.part.settings
         self._listener.body = settings.body
         if isinstance(self._listener, PathListener):
-            self._listener.hurried = self.room.hurried
+            self._listener.hurried = self.room.hurried and samples.seconds < _LIVE_BATCH_S
         for found in self._listener.feed(samples):
             if isinstance(found, Gesture):
                 self._play(found)

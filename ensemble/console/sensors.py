@@ -46,7 +46,8 @@ class Sensors:
 
     async def close(self) -> None:
         """Disconnect, and leave each sensor as it was found."""
-        await _end(self._lookout, *self._links.values())
+        await _end(self._lookout)
+        await _end(*self._links.values())
 
     def view(self) -> dict[str, Any]:
         """The remembered sensors with their states, and then the others that were found."""
@@ -128,6 +129,8 @@ class Sensors:
                 await self.find_bluetooth()
                 if self.problem not in ("", known_problem):
                     self._server.room.say(self.problem)
+            if self._lookout and self._lookout.cancelling():
+                return  # Python 3.11's wait_for, which bleak uses, can swallow a cancellation.
             await asyncio.sleep(bridge.radio.rest_s if bridge.connected else _RETRY_S)
 
     async def _the_bridge(self) -> "Bridge":

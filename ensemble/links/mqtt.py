@@ -117,6 +117,8 @@ async def converse(client: aiomqtt.Client, outbox: asyncio.Queue[tuple[str, byte
             await client.publish(topic, payload, retain=retain)
             outbox.task_done()
 
+    if (caller := asyncio.current_task()) and caller.cancelling():
+        raise asyncio.CancelledError  # it was swallowed while connecting or subscribing
     async with asyncio.TaskGroup() as tasks:
         writer = tasks.create_task(write(), name="publish")
         await anext(client.messages)

@@ -13,7 +13,8 @@ SECONDS = 90
 
 
 def play(jitter_s, answers=True):
-    room, rng, errors = VirtualRoom(tempo=120), np.random.default_rng(3), []
+    """The lag is fixed, since one that is learnt rightly grows when packets are late."""
+    room, rng, errors = VirtualRoom(tempo=120, lag=2), np.random.default_rng(3), []
     for n in range(5):
         score = [
             (t + rng.uniform(0, 0.3), rng.choice(GESTURES[:6]), 1)

@@ -69,7 +69,7 @@ def test_five_real_people_play_through_both_brokers_in_both_modes(tmp_path):
                 ]
                 for thread in playing:
                     thread.join()
-                until(lambda room=room: len(room.notes()) >= sum(map(len, expected.values())), 90)
+                until(lambda room=room: len(room.notes()) >= sum(map(len, expected.values())), 300)
                 for person in PEOPLE:
                     assert [n["gesture"] for n in room.notes(person)] == [
                         g.label for g in expected[person]

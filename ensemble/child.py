@@ -6,6 +6,7 @@ The child ends when its standard input does, which happens even if the parent is
 import contextlib
 import os
 import queue
+import select
 import signal
 import subprocess
 import sys
@@ -18,6 +19,8 @@ import msgspec
 from ensemble.errors import EnsembleError
 
 _BACKLOG = 2000
+_WHOLE_WRITE = 512
+"""POSIX promises that a pipe with any room takes so many bytes at once."""
 
 
 class Child:
@@ -27,6 +30,8 @@ class Child:
         self.dropped = 0
         self._module = module
         self._outbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        self._queued = self._written = 0
+        self._closed = False
         self._inbox: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
         # Sound libraries chatter on standard error, which would tear the terminal view.
         chatter = None if os.environ.get("ENSEMBLE_DEBUG") else subprocess.DEVNULL
@@ -53,9 +58,17 @@ class Child:
         return self._process.poll() is None
 
     def send(self, message: object) -> None:
-        """Queue a message, or count it as dropped if the child has stopped reading."""
-        if self._outbox.qsize() < _BACKLOG:
-            self._outbox.put(msgspec.json.encode(message, enc_hook=float) + b"\n")
+        """Pass a message on, or count it as dropped if the child has stopped reading.
+
+        It is written at once if it can be, as the writing thread must wait for the GIL.
+        """
+        line = msgspec.json.encode(message, enc_hook=float) + b"\n"
+        waiting = self._queued - self._written
+        if not waiting and self._wrote_at_once(line):
+            return
+        if waiting < _BACKLOG:
+            self._queued += 1
+            self._outbox.put(line)
         else:
             self.dropped += 1
 
@@ -78,6 +91,7 @@ class Child:
 
     def close(self, patience_s: float = 5) -> None:
         """Ask the child to finish, and wait until it has gone."""
+        self._closed = True
         self._outbox.put(b"")
         try:
             self._process.wait(patience_s)
@@ -85,12 +99,24 @@ class Child:
             self._process.kill()
             self._process.wait()
 
+    def _wrote_at_once(self, line: bytes) -> bool:
+        """Windows cannot say whether a pipe has room, so there every line waits for the thread."""
+        pipe = self._process.stdin
+        if sys.platform == "win32" or self._closed or len(line) > _WHOLE_WRITE or not pipe:
+            return False
+        try:
+            has_room = bool(select.select([], [pipe], [], 0)[1])
+            return has_room and os.write(pipe.fileno(), line) > 0
+        except (OSError, ValueError):
+            return False
+
     def _write(self) -> None:
         assert self._process.stdin
         with contextlib.suppress(OSError), self._process.stdin as pipe:
             while line := self._outbox.get():
                 pipe.write(line)
                 pipe.flush()
+                self._written += 1
 
     def _read(self) -> None:
         assert self._process.stdout

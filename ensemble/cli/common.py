@@ -30,12 +30,12 @@ Name = Annotated[str, Argument(help="A person's name.")]
 NoBrowser = Annotated[bool, Option("--no-browser", help="Do not open the console.")]
 
 _READ_OPTIONS: dict[str, tuple[type, str]] = {
-    "unit": (str, "The file's unit: m/s2, g or mg."),
+    "unit": (str, "The file's unit: m/s2, g, mg, or one count's size, such as 1/256g."),
     "time_unit": (str, "The unit of its times: s, ms, us, ns, min or days."),
     "hz": (float, "Its sample rate, in place of any time column."),
     "columns": (str, "Its time, x, y and z columns, by name or number."),
     "axes": (str, "Where our x, y and z are in it, such as -y,x,z."),
-    "part": (str, "The file within a zip, or the device within a file."),
+    "part": (str, "The file in a zip, the sheet in a workbook, or the device in a file."),
     "encoding": (str, "Its text encoding."),
     "date_order": (str, "dmy or mdy."),
 }

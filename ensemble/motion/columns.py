@@ -1,6 +1,7 @@
 """Tells from a table's header which columns hold what."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -37,6 +38,11 @@ ACCELERATION = (
 GRAVITY = ("(motion)?grav(ity)?#",)
 GYRO = ("(g|gyr|gyro|gyroscope|gyrorotation|rotationrate|as|w|角速度)#",)
 _UNIT_SUFFIX = "(g|mg|ms2|ms²|mps2|dps|rads|degs)?"
+_OTHER_QUANTITIES = {
+    "rotation": r"(°|deg(rees)?|rad(ians)?) ?(/|per|_) ?s|(?<![a-z])(dps|degs|rads|rpm)(?![a-z])",
+    "a magnetic field": r"[(\[]([uµμmn]?t|m?gauss)[)\]]",
+    "angles": r"[(\[](°|deg|degrees|rad)[)\]]",
+}
 
 
 def plain(name: str) -> str:
@@ -73,6 +79,18 @@ def find_triple(table: Table, patterns: tuple[str, ...]) -> Triple | None:
     return None
 
 
+def find_acceleration(table: Table) -> Triple | None:
+    """The x, y and z columns of the acceleration, which are none whose unit is another thing's."""
+    names = ["" if other_quantity(name) else name for name in table.header]
+    return find_triple(replace(table, header=names), ACCELERATION)
+
+
+def other_quantity(name: str) -> str | None:
+    """What a column holds, if its unit shows that it is no acceleration."""
+    shown = (what for what, unit in _OTHER_QUANTITIES.items() if re.search(unit, name.casefold()))
+    return next(shown, None)
+
+
 def stack(table: Table, triple: Triple) -> Floats:
     """Three columns side by side."""
     return np.column_stack([table.numbers(column) for column in triple])
@@ -99,6 +117,8 @@ def chosen_columns(table: Table, choice: str) -> tuple[int | None, Triple]:
 def stated_unit(name: str) -> str | None:
     """The unit of acceleration in a column's name."""
     name = name.casefold()
+    if counted := re.search(r"(1/\d+|\d*\.\d+) ?(m?g)\b", name):
+        return f"{counted[1]} {counted[2]}"
     if re.search(r"m ?/ ?s|m\W?s\W*[2²]|mps2", name):
         return "m/s2"
     if found := re.search(r"[(\[_ ](m?g)[)\]]?$", name):

@@ -1,70 +1,139 @@
 """A file's bytes, in memory or on disk, and its text a block at a time."""
 
 import codecs
+import contextlib
 import io
 import re
 import unicodedata
+import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
+from gzip import GzipFile
 from pathlib import Path
+from typing import IO
 
 from ensemble.errors import EnsembleError
-from ensemble.files import MB, find_encoding, read_bytes, read_head, unpacked
+from ensemble.files import MB, find_encoding, read_bytes, read_head, read_limited, unpacked
 
 LARGEST = 100 * MB
-"""The most that is held in memory. Only text that is streamed from disk may be longer."""
+"""The most of a file whose samples are held in memory."""
+MOST_SAMPLES = 25_000_000
+"""The most that are held in memory."""
+LARGEST_STREAMED = 20_000 * MB
 HEAD_BYTES = 2000
-FIRST_BLOCK = MB
-BLOCK = 3 * MB
+FIRST_BLOCK = MB // 4
+BLOCK = 4 * MB
+_BLOCK_SHARE = 1 / 40
+"""Blocks grow to this share of what has been read, so they stay small beside its samples."""
 _LONGEST_LINE = MB
 _FOOTER = 50_000
 """So many characters wait for the next block, in case they prove to be the file's last."""
-_MOST_PACKING = 300
+MOST_PACKING = 300
+_ONLY_DAY = "Use a smaller file. Only `ensemble day` reads longer ones."
+DAMAGE = (OSError, EOFError, zlib.error, zipfile.BadZipFile)
+"""What reading a damaged file raises."""
+
+Opener = Callable[[], contextlib.AbstractContextManager[IO[bytes] | io.BufferedIOBase]]
 
 
 @dataclass(frozen=True)
 class Content:
-    """What a file holds, unpacked if it is gzipped."""
+    """What a file holds, unpacked if it is gzipped or in a zip."""
 
     name: str
     head: bytes
     """Enough of the start to tell the format."""
-    whole: Callable[[], bytes]
-    chunks: Callable[[], Iterator[tuple[bytes, bool]]]
-    """From the start: each chunk, and whether it is the last."""
+    open: Opener
+    size: int
+    """How many bytes there are. For a gzipped file that is streamed, it is the packed size."""
+    limit: int
+    """The most bytes that may be read, of this file or of one within it."""
+    report: Callable[[float], None] = lambda _: None
+    """Is told the share that has been read."""
 
     @classmethod
     def of_bytes(cls, data: bytes, name: str) -> "Content":
         """Content that is in memory already."""
-        return cls(
-            name,
-            data[:HEAD_BYTES],
-            whole=lambda: data,
-            chunks=lambda: _chunks(io.BufferedReader(io.BytesIO(data))),
-        )
+        return cls(name, data[:HEAD_BYTES], lambda: io.BytesIO(data), len(data), LARGEST)
 
     @classmethod
     def loaded(cls, path: Path) -> "Content":
-        """A file that is read at once, or refused at once if it is too large."""
-        return cls.of_bytes(read_bytes(path, LARGEST), str(path))
+        """A file whose samples will all be kept. It is refused at once if it is too large."""
+        if not path.is_file():
+            # A pipe can be read only once.
+            return cls.of_bytes(read_bytes(path, LARGEST), str(path))
+        head = read_head(path, HEAD_BYTES)
+        with _named_damage(str(path)), _opened(path) as file:
+            # A gzipped file does not seek past its end, and so tells its length.
+            size = file.seek(LARGEST + 1) if isinstance(file, GzipFile) else path.stat().st_size
+        return cls(str(path), head, partial(_opened, path), size, LARGEST).within_limit()
 
     @classmethod
     def streamed(cls, path: Path, report: Callable[[float], None]) -> "Content":
-        """A file that stays on disk. `report` is told the share that has been read."""
+        """A file of any length, which stays on disk."""
+        head = read_head(path, HEAD_BYTES)
+        size = path.stat().st_size
         return cls(
-            str(path),
-            read_head(path, HEAD_BYTES),
-            whole=lambda: read_bytes(path, LARGEST),
-            chunks=lambda: _chunks_from_disk(path, report),
-        )
+            str(path), head, partial(_opened, path), size, LARGEST_STREAMED, report
+        ).within_limit()
+
+    def within_limit(self) -> "Content":
+        """Itself, unless it is too large."""
+        if self.size > self.limit:
+            cure = _ONLY_DAY if self.limit < LARGEST_STREAMED else "Split it."
+            raise EnsembleError(f"{self.name}: it holds over {self.limit / MB:g} MB. {cure}")
+        return self
+
+    def whole(self) -> bytes:
+        """All of it, for a format that cannot be read in parts."""
+        with _named_damage(self.name), self.open() as file:
+            return read_limited(file, LARGEST, self.name)  # type: ignore[arg-type]
+
+    def chunks(self, *, lines: bool = True) -> Iterator[tuple[bytes, bool]]:
+        """From the start: each chunk, and whether it is the last.
+
+        With `lines` a chunk ends with a line, so that each one can show its encoding.
+        """
+        size, start = FIRST_BLOCK, b""
+        with _named_damage(self.name), self.open() as file:
+            while True:
+                chunk = start + file.read(size) + file.readline(_FOOTER if lines else 0)
+                start = file.read(1)
+                self._note_progress(file)
+                yield chunk, not start
+                if not start:
+                    return
+                size = min(max(FIRST_BLOCK, round(file.tell() * _BLOCK_SHARE)), BLOCK)
+
+    def _note_progress(self, file: IO[bytes] | io.BufferedIOBase) -> None:
+        packed = getattr(file, "fileobj", file).tell()
+        if file.tell() > min(MOST_PACKING * packed + LARGEST, LARGEST_STREAMED):
+            raise _no_table(self.name)
+        self.report(min(packed / max(self.size, 1), 1))
+
+
+@contextlib.contextmanager
+def _opened(path: Path) -> Iterator[io.BufferedIOBase]:
+    with path.open("rb") as packed:
+        yield unpacked(packed)
+
+
+@contextlib.contextmanager
+def _named_damage(name: str) -> Iterator[None]:
+    try:
+        yield
+    except DAMAGE as error:
+        why = getattr(error, "strerror", None) or "it is damaged"
+        raise EnsembleError(f"{name}: it cannot be read ({why}). Copy it again.") from error
 
 
 def text_blocks(content: Content, encoding: str | None) -> Iterator[tuple[str, bool]]:
     """Blocks of whole lines, and whether each is the last. That one holds all of any footer."""
     held, first = "", True
-    for decoded, last in _decoded(content, encoding):
-        text = _plain_text(held + decoded, last)
+    for more, last in decoded(content, encoding):
+        text = _plain_text(held + more, last)
         if first and last:
             yield text, True
             return
@@ -78,33 +147,7 @@ def text_blocks(content: Content, encoding: str | None) -> Iterator[tuple[str, b
     yield held, True
 
 
-def _chunks(file: io.BufferedIOBase) -> Iterator[tuple[bytes, bool]]:
-    """Chunks that end with a line, so that each one can show its encoding."""
-    size = FIRST_BLOCK
-    start = b""
-    while True:
-        chunk = start + file.read(size) + file.readline(_FOOTER)
-        start = file.read(1)
-        yield chunk, not start
-        if not start:
-            return
-        size = BLOCK
-
-
-def _chunks_from_disk(path: Path, report: Callable[[float], None]) -> Iterator[tuple[bytes, bool]]:
-    try:
-        with path.open("rb") as packed:
-            file = unpacked(packed)
-            for chunk in _chunks(file):
-                if file.tell() > _MOST_PACKING * packed.tell() + 20 * MB:
-                    raise _no_table(str(path))
-                report(packed.tell() / max(path.stat().st_size, 1))
-                yield chunk
-    except (OSError, EOFError, zlib.error) as error:
-        raise EnsembleError(f"{path}: it cannot be read ({error}). Copy it again.") from error
-
-
-def _decoded(content: Content, encoding: str | None) -> Iterator[tuple[str, bool]]:
+def decoded(content: Content, encoding: str | None) -> Iterator[tuple[str, bool]]:
     """Unless it is given, the encoding is left open for as long as the text is plain ASCII."""
     wide = b"\x00" in content.head
     decoder = None
@@ -141,6 +184,11 @@ def _last_cut(text: str) -> int:
     if within_quotes and (rest_of_row := re.match(r'[^"]*"[^\n]*\n', text[cut:])):
         return cut + rest_of_row.end() - 1
     return cut
+
+
+def too_many_samples(name: str) -> EnsembleError:
+    """The refusal of a small file that stands for more samples than can be held."""
+    return EnsembleError(f"{name}: it holds over {MOST_SAMPLES:,} samples. {_ONLY_DAY}")
 
 
 def _no_table(name: str) -> EnsembleError:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ensemble.motion.columns import Triple, stack
-from ensemble.motion.options import UNITS, axes_matrix
+from ensemble.motion.options import axes_matrix, unit_scale
 from ensemble.motion.quick import Wanted
-from ensemble.motion.recording import Floats, G
+from ensemble.motion.recording import Floats
 from ensemble.motion.table import Table
 
 APPLE_AXES = "-x,-y,-z"
@@ -34,9 +34,11 @@ class Layout:
     """The axes instead, if the unit proves to be g."""
     hz: float | None = None
     start: float | None = None
-    """The wall-clock time of the first row, for a table with no time column."""
-    writes_zeros: bool = False
-    """Whether a row of zeros is no sample."""
+    """The time of the first row, for a table with no time column."""
+    calendar: str | None = None
+    """What the format's times count from, as in `Times`, if it is known."""
+    facts_rows: int = 0
+    """How many rows at the top hold facts, and no samples."""
     writes_repeats: bool = False
     """Whether a row that repeats the acceleration before it is no sample."""
 
@@ -62,7 +64,4 @@ class Layout:
 
     @property
     def _scale(self) -> float:
-        unit = self.unit or "m/s2"
-        if unit in UNITS:
-            return UNITS[unit]
-        return G / float(unit.removeprefix("1/").removesuffix(" g"))
+        return unit_scale(self.unit or "m/s2") or 1.0

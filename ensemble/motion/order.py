@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ensemble.motion.recording import Floats, Recording
+from ensemble.motion.recording import Floats, Ints, Recording
 
 JUMPS_BACK = "the time jumps back here. Split the file, number its takes, or give --hz."
 _STRAY_S = 1.0
+_SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
 
 
 def find_restart(samples: Recording) -> int | None:
@@ -13,26 +14,56 @@ def find_restart(samples: Recording) -> int | None:
     back = np.flatnonzero(np.diff(samples.t) < -min(_STRAY_S, np.ptp(samples.t) / 2)) + 1
     if not 0 < len(back) < len(samples) / 10:
         return None
-    doubled = len(samples) - len(np.unique(np.column_stack([samples.t, samples.acc]), axis=0))
-    runs = np.searchsorted(back, np.arange(len(samples)), side="right")
-    weaves = np.count_nonzero(np.diff(runs[np.argsort(samples.t, kind="stable")]))
-    return int(back[0]) if weaves > 4 * len(back) + 2 * doubled else None
+    runs = np.searchsorted(back, np.argsort(samples.t, kind="stable"), side="right")
+    weaves = np.count_nonzero(runs[1:] != runs[:-1])
+    del runs
+    return int(back[0]) if weaves > 4 * len(back) + 2 * _count_doubled(samples) else None
 
 
-def spread_repeats(samples: Recording) -> Recording:
-    """Drop sorted rows that were written twice, and space out those that share a coarse stamp."""
-    same_time = np.diff(samples.t, prepend=-np.inf) == 0
-    if not same_time.any() or not np.ptp(samples.t):
-        return samples
-    twice = same_time & ~np.diff(samples.acc, axis=0, prepend=0).any(axis=1)
+def _count_doubled(samples: Recording) -> int:
+    """How many rows equal an earlier one, judged by a fingerprint so that none need be copied."""
+    prints = np.zeros(len(samples), np.uint64)
+    for column in (samples.t, *samples.acc.T):
+        prints ^= np.asarray(column, np.float64).view(np.uint64)
+        prints *= _SCRAMBLE
+        prints ^= prints >> np.uint64(32)
+    prints.sort()
+    return int(np.count_nonzero(prints[1:] == prints[:-1]))
+
+
+def in_order(samples: Recording, rows: Ints) -> tuple[Ints, Floats]:
+    """These rows by time, less those that were written twice, and their times.
+
+    Rows that share a coarse stamp are spaced out.
+    """
+    rows = rows[np.argsort(samples.t[rows], kind="stable")]
+    t = samples.t[rows]
+    same_time = np.append(False, t[1:] == t[:-1])
+    if not same_time.any() or not np.ptp(t):
+        return rows, t
+    twice = same_time.copy()
+    for axis in samples.acc.T:
+        twice[1:] &= np.diff(axis[rows]) == 0
     if twice.sum() == same_time.sum() or same_time.mean() < 0.5:
-        samples = samples[~twice]
-    stamps, first, counts = np.unique(samples.t, return_index=True, return_counts=True)
-    steps = np.diff(stamps)
-    room = np.minimum(np.append(steps, np.inf), np.median(steps))
-    place = np.arange(len(samples)) - np.repeat(first, counts)
-    t = samples.t + place * np.repeat(room / counts, counts)
-    return Recording(t, samples.acc, samples.gyro)
+        rows, t, same_time = rows[~twice], t[~twice], same_time[~twice]
+    return rows, _spread(t, np.flatnonzero(~same_time)) if same_time.any() else t
+
+
+def _spread(t: Floats, first: Ints) -> Floats:
+    """Share each stamp's time among its rows, which begin at `first`."""
+    counts = np.diff(first, append=len(t))
+    steps = np.diff(t[first])
+    usual_step = np.median(steps)
+    spacing = np.minimum(np.append(steps, np.inf), usual_step) / counts
+    spread = np.arange(len(t), dtype=np.float64)
+    spread -= np.repeat(first, counts)
+    if len(first) > 2:
+        # A recording starts and ends within a stamp, so the first and the last have fewer rows.
+        spacing[[0, -1]] = np.minimum(spacing[[0, -1]], np.median(spacing[1:-1]))
+        spread[: counts[0]] += max(min(steps[0], usual_step) / spacing[0] - counts[0], 0)
+    spread *= np.repeat(spacing, counts)
+    spread += t
+    return spread
 
 
 def known_in_order(t: Floats, values: Floats) -> tuple[Floats, Floats]:

@@ -7,14 +7,13 @@ import numpy as np
 
 from ensemble.motion.columns import GYRO, find_time, find_triple, stack
 from ensemble.motion.formats import find_layout
-from ensemble.motion.layout import Layout
 from ensemble.motion.options import ReadOptions, axes_matrix
 from ensemble.motion.order import interpolated, known_in_order
 from ensemble.motion.quick import Wanted
 from ensemble.motion.recording import Floats, Recording
 from ensemble.motion.source import Source
 from ensemble.motion.table import Table
-from ensemble.motion.times import Counted, Times, Timing, column_timing
+from ensemble.motion.times import Counted, Stated, Times, Timing, column_timing
 
 STRONGEST = 2000.0
 """In m/s²: well past what any wearable can measure."""
@@ -47,8 +46,11 @@ class Reader:
         gravity = self._beside(self._source.gravity)
         rotation = self._beside(self._source.gyro) if gyro else None
         needs_gravity = None
+        zeros = _Zeros()
         row_before = np.zeros((1, 3))
         for table in self._source.tables(wanted):
+            if table is self._source.head and layout.facts_rows:
+                table = table.only(range(layout.facts_rows, len(table)))
             times = timing.read(table)
             acc = layout.acceleration(table)
             _check_strength(table, acc)
@@ -62,14 +64,18 @@ class Reader:
                 turning = layout.turned(np.degrees(interpolated(*rotation, times.seconds)))
             elif own_gyro:
                 turning = layout.turned(stack(table, own_gyro)) * layout.gyro_scale
-            yield Piece(table, times, _without_filler(acc, row_before, layout), turning)
+            fresh = _without_repeats(acc, row_before) if layout.writes_repeats else acc
+            yield Piece(table, times, zeros.left_out(times.seconds, fresh), turning)
             row_before = acc[-1:]
 
     def _timing(self) -> Timing:
-        if self.layout.time is not None:
-            return column_timing(self._source, self.layout.time, self._options)
-        assert self.layout.hz
-        return Counted(self.layout.hz, self.layout.start)
+        layout = self.layout
+        if layout.time is None:
+            assert layout.hz
+            return Counted(layout.hz, layout.start, layout.calendar or "local")
+        if layout.calendar:
+            return Stated(layout.time, layout.calendar)
+        return column_timing(self._source, layout.time, self._options)
 
     def _beside(self, source: Source | None) -> tuple[Floats, Floats] | None:
         """The times and values of gravity or rotation that an export keeps in a file of its own."""
@@ -106,12 +112,25 @@ def _lacks_gravity(t: Floats, acc: Floats) -> bool | None:
     return not Recording(t[whole], acc[whole]).gravity if whole.any() else None
 
 
-def _without_filler(acc: Floats, row_before: Floats, layout: Layout) -> Floats:
+def _without_repeats(acc: Floats, row_before: Floats) -> Floats:
     """The rows, with NaN in those that an app wrote although it had no new sample."""
-    if layout.writes_repeats:
-        fresh = np.diff(acc, axis=0, prepend=row_before).any(axis=1, keepdims=True)
-    elif layout.writes_zeros:
-        fresh = acc.any(axis=1, keepdims=True)
-    else:
-        return acc
+    fresh = np.diff(acc, axis=0, prepend=row_before).any(axis=1, keepdims=True)
     return np.where(fresh, acc, np.nan)
+
+
+class _Zeros:
+    """Programs fill gaps with rows of 0, 0, 0, which gravity never lets a sensor measure.
+
+    In a signal that has had its gravity taken out, they are stillness and are kept.
+    """
+
+    def __init__(self) -> None:
+        self._are_still: bool | None = None
+
+    def left_out(self, t: Floats, acc: Floats) -> Floats:
+        zero = (acc[:, 0] == 0) & (acc[:, 1] == 0) & (acc[:, 2] == 0)
+        if self._are_still is None:
+            self._are_still = _lacks_gravity(t[~zero], acc[~zero])
+        if self._are_still or not zero.any():
+            return acc
+        return np.where(zero[:, None], np.nan, acc)

@@ -1,4 +1,4 @@
-"""Reads clean lines with numpy, to the values that `Table` would give many times more slowly."""
+"""Reads clean lines in bulk, to the values that `Table` would give many times more slowly."""
 
 import re
 import warnings
@@ -13,11 +13,14 @@ from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Floats
 from ensemble.motion.table import Stamps, Table
 
-_LONGEST_STAMP = 40
+LONG_FILE_LINES = 1_000_000
+"""From here on a file is read by Arrow, which is quicker than numpy but large to load."""
+_LONGEST_STAMP, _LONGEST_LINE = 40, 20_000
 _NUMBER, _STAMP, _TEXT = "f8", f"S{_LONGEST_STAMP}", "O"
 _REMARK = re.compile(r'^[ \t"]*(#|//)', re.MULTILINE)
 _Key = tuple[int, str]
 """A column, and the type that it is read as."""
+_Columns = dict[_Key, NDArray[Any]]
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,7 @@ class Wanted:
 class QuickTable(Table):
     """A table that has the wanted columns as arrays, and no cells."""
 
-    columns: dict[_Key, NDArray[Any]] = field(default_factory=dict)
+    columns: _Columns = field(default_factory=dict)
 
     def texts(self, column: int) -> list[str]:
         """A column's cells, trimmed."""
@@ -58,10 +61,47 @@ class QuickTable(Table):
         return replace(self, lines=[self.lines[row] for row in rows], columns=columns)
 
 
-def read_quickly(head: Table, text: str, first_line: int, wanted: Wanted) -> QuickTable | None:
-    """The lines that go on from `head`, or none if anything in them needs reading with care."""
+def read_quickly(head: Table, text: str, lines: range, wanted: Wanted) -> QuickTable | None:
+    """These `lines`, which go on from `head`, or none if anything in them needs reading with care."""
+    if not _starts_regularly(head, text):
+        return None
+    columns = None
+    if lines.start > LONG_FILE_LINES and not wanted.texts:
+        columns = _by_arrow(head, text, wanted)
+    columns = columns or _by_numpy(head, text, wanted)
+    if columns is None or any(len(cells) != len(lines) for cells in columns.values()):
+        return None  # Some lines are empty, or share a row.
+    return QuickTable(head.name, head.header, [], lines, columns=columns)
+
+
+def _starts_regularly(head: Table, text: str) -> bool:
+    """Whether the lines hold no remark, and the first one fits the header."""
+    may_have_remark = "#" in text or ("/" in text and "//" in text)
+    if may_have_remark and _REMARK.search(text):
+        return False
+    try:
+        head.continued(text[:_LONGEST_LINE].split("\n", 1)[:1], 1)
+    except EnsembleError:
+        return False
+    return True
+
+
+def _by_arrow(head: Table, text: str, wanted: Wanted) -> _Columns | None:
+    from ensemble.motion.arrow import read_columns
+
+    found = read_columns(text, head.delimiter, head.decimal, wanted.numbers, wanted.stamps)
+    if found is None:
+        return None
+    return {
+        (column, _STAMP if column in wanted.stamps else _NUMBER): cells
+        for column, cells in found.items()
+    }
+
+
+def _by_numpy(head: Table, text: str, wanted: Wanted) -> _Columns | None:
     lines = text.split("\n")
-    if not _is_regular(head, text, lines):
+    wider_than_first = text.count(head.delimiter) > len(lines) * lines[0].count(head.delimiter)
+    if wider_than_first and head.header and head.delimiter != " ":
         return None
     values = [(column, _NUMBER) for column in wanted.numbers]
     values += [(column, _STAMP) for column in wanted.stamps]
@@ -77,25 +117,10 @@ def read_quickly(head: Table, text: str, first_line: int, wanted: Wanted) -> Qui
         return None
     if '"' in text and any('"' in cell for key in texts for cell in set(columns[key])):
         return None
-    numbers = range(first_line, first_line + len(lines))
-    return QuickTable(head.name, head.header, [], numbers, columns=columns)
+    return columns
 
 
-def _is_regular(head: Table, text: str, lines: list[str]) -> bool:
-    """Whether the lines hold no remark, and are as wide as a first one that fits the header."""
-    may_have_remark = "#" in text or ("/" in text and "//" in text)
-    if may_have_remark and _REMARK.search(text):
-        return False
-    try:
-        head.continued(lines[:1], 1)
-    except EnsembleError:
-        return False
-    if not head.header or head.delimiter == " ":
-        return True
-    return text.count(head.delimiter) <= len(lines) * lines[0].count(head.delimiter)
-
-
-def _load(lines: list[str], delimiter: str, keys: list[_Key]) -> dict[_Key, NDArray[Any]]:
+def _load(lines: list[str], delimiter: str, keys: list[_Key]) -> _Columns:
     if not keys:
         return {}
     with warnings.catch_warnings(action="ignore"):
@@ -108,8 +133,6 @@ def _load(lines: list[str], delimiter: str, keys: list[_Key]) -> dict[_Key, NDAr
             quotechar='"',
             ndmin=1,
         )
-    if len(rows) != len(lines):
-        raise ValueError("Some lines are empty, or share a row.")
     columns = {key: np.ascontiguousarray(rows[str(place)]) for place, key in enumerate(keys)}
     for (_, kind), cells in columns.items():
         if kind == _STAMP and cells.view(np.uint8)[_LONGEST_STAMP - 1 :: _LONGEST_STAMP].any():

@@ -3,26 +3,29 @@
 import re
 import sys
 import unicodedata
+from array import array
 from dataclasses import dataclass
+from itertools import repeat
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ensemble.errors import EnsembleError
 from ensemble.motion.columns import find_column
-from ensemble.motion.content import Content
+from ensemble.motion.content import MOST_SAMPLES, Content, too_many_samples
 from ensemble.motion.formats import open_source
 from ensemble.motion.layout import Layout
 from ensemble.motion.options import ReadOptions
 from ensemble.motion.order import (
     JUMPS_BACK,
     find_restart,
+    in_order,
     interpolated,
     known_in_order,
-    spread_repeats,
 )
 from ensemble.motion.pieces import Reader
-from ensemble.motion.recording import Floats, Ints, Recording
+from ensemble.motion.recording import Floats, Growing, Ints, Recording
 from ensemble.motion.source import Source
 from ensemble.motion.table import Table, line_fault
 
@@ -37,7 +40,7 @@ class Rows:
     head: Table
     layout: Layout
     samples: Recording
-    lines: Ints
+    lines: NDArray[np.int32]
     texts: dict[str, list[str]]
     """The cells of the columns that name takes or were asked for, by the pattern of their name."""
 
@@ -47,45 +50,56 @@ class Rows:
 
     def recording(self, rows: Ints | None = None) -> Recording:
         """The whole samples among these rows in order of time, starting from zero."""
-        if rows is None:
-            rows = np.arange(len(self.samples))
-        part = self.samples[rows]
-        whole = np.isfinite(part.t) & np.isfinite(part.acc).all(axis=1)
-        rows, part = rows[whole], part[whole]
-        if len(rows) < 2 or not np.ptp(part.t):
-            where = f" from line {self.lines[rows[0]]} on" if len(rows) else ""
+        given = self.samples if rows is None else self.samples[rows]
+        lines = self.lines if rows is None else self.lines[rows]
+        whole = np.isfinite(given.t) & np.isfinite(given.acc).all(axis=1)
+        if whole.sum() < 2 or not np.ptp(given.t[whole]):
+            where = f" from line {lines[whole][0]} on" if whole.any() else ""
             raise EnsembleError(
                 f"{self.head.name}: it has too few samples with a time and all three axes{where}. "
+                "Rows of 0, 0, 0 are no samples. "
                 "Check that its rows agree on their label and take, or record it again."
             )
-        if (restart := find_restart(part)) is not None:
-            raise self.fault(int(rows[restart]), JUMPS_BACK)
-        part = spread_repeats(part[np.argsort(part.t, kind="stable")])
-        return Recording(np.round(part.t - part.t[0], 6), part.acc, _filled_gyro(part))
+        if whole.all() and (given.t[1:] > given.t[:-1]).all():
+            part, t = given, given.t.copy()
+        else:
+            if (restart := find_restart(given if whole.all() else given[whole])) is not None:
+                raise line_fault(self.head.name, int(lines[whole][restart]), JUMPS_BACK)
+            kept, t = in_order(given, np.flatnonzero(whole))
+            part = given[kept]
+        t -= t[0]
+        return Recording(t.round(6, out=t), part.acc, _filled_gyro(t, part.gyro))
 
     def takes(self) -> dict[tuple[str, ...], Ints]:
         """The rows of each take, by its subject, session, label and take. Empty if there are none."""
         if not holds_takes(self.head):
             return {}
-        blank = [""] * len(self.samples)
-        cells = [self.texts.get(name, blank) for name in _TAKE_NAMES]
-        takes: dict[tuple[str, ...], list[int]] = {}
-        first_spelling: dict[tuple[str, ...], tuple[str, ...]] = {}
-        for row, typed in enumerate(zip(*cells, strict=True)):
-            if typed not in first_spelling:
+        cells = [self.texts.get(name, repeat("")) for name in _TAKE_NAMES]
+        numbers: dict[tuple[str, ...], int] = {}  # of the takes, by every spelling of their names
+        first_spellings: list[tuple[str, ...]] = []
+        take_of_row = np.empty(len(self.samples), np.int32)
+        for row, typed in enumerate(zip(*cells, strict=False)):
+            if typed not in numbers:
                 self._check_names(row, label=typed[2], take=typed[3])
                 plain = tuple(map(_plain_name, typed))
-                first_spelling[typed] = first_spelling.setdefault(plain, typed)
-            takes.setdefault(first_spelling[typed], []).append(row)
-        return {key: np.array(rows) for key, rows in takes.items()}
+                numbers[typed] = numbers.setdefault(plain, len(first_spellings))
+                if numbers[typed] == len(first_spellings):
+                    first_spellings.append(typed)
+            take_of_row[row] = numbers[typed]
+        ends = np.cumsum(np.bincount(take_of_row))
+        rows = np.split(np.argsort(take_of_row, kind="stable"), ends[:-1])
+        return dict(zip(first_spellings, rows, strict=False))
 
     def joined(self) -> Recording:
         """The rows as one recording, in which any takes follow each other without a gap."""
-        takes = [self.recording(take) for take in self.takes().values()]
-        if not takes:
+        if not (takes := self.takes()):
             return self.recording()
-        starts = np.cumsum([0, *(take.seconds + 1 / take.hz for take in takes[:-1])])
-        return Recording.join([take.shifted(at) for take, at in zip(takes, starts, strict=True)])
+        joined, start = Growing(), 0.0
+        for rows in takes.values():
+            take = self.recording(rows)
+            joined.add(take.shifted(start))
+            start += take.seconds + 1 / take.hz
+        return joined.recording()
 
     def _check_names(self, row: int, label: str, take: str) -> None:
         if not label or not take:
@@ -116,14 +130,17 @@ def gather(source: Source, options: ReadOptions, *names: str) -> Rows:
         names += _TAKE_NAMES
     found = {name: find_column(source.head, name) for name in names}
     columns = {name: column for name, column in found.items() if column is not None}
-    parts, lines = [], []
+    samples, lines = Growing(), array("i")
     texts: dict[str, list[str]] = {name: [] for name in columns}
     for piece in reader.pieces(texts=tuple(columns.values())):
-        parts.append(Recording(piece.times.seconds, piece.acc, piece.gyro))
-        lines.append(np.array(piece.table.lines, dtype=np.int64))
+        samples.add(Recording(piece.times.seconds, piece.acc, piece.gyro))
+        lines.extend(piece.table.lines)
+        if len(lines) > MOST_SAMPLES:
+            raise too_many_samples(source.head.name)
         for name, column in columns.items():
             texts[name].extend(map(sys.intern, piece.table.texts(column)))
-    return Rows(source.head, reader.layout, Recording.join(parts), np.concatenate(lines), texts)
+    lines_array = np.frombuffer(lines, np.int32)
+    return Rows(source.head, reader.layout, samples.recording(), lines_array, texts)
 
 
 def holds_takes(table: Table) -> bool:
@@ -137,9 +154,9 @@ def _plain_name(text: str) -> str:
     return re.sub(r"(?<=\d)[.,]0+$|\.$", "", plain)
 
 
-def _filled_gyro(samples: Recording) -> Floats | None:
+def _filled_gyro(t: Floats, gyro: Floats | None) -> Floats | None:
     """The rotation, interpolated across the rows that lack it."""
-    if samples.gyro is None:
-        return None
-    t, gyro = known_in_order(samples.t, samples.gyro)
-    return interpolated(t, gyro, samples.t) if len(t) else None
+    if gyro is None or np.isfinite(gyro).all():
+        return gyro
+    known_t, known = known_in_order(t, gyro)
+    return interpolated(known_t, known, t) if len(known_t) else None

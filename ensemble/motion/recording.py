@@ -63,11 +63,30 @@ class Recording:
     @property
     def gravity(self) -> bool:
         """Whether gravity is in the signal, judged from its mean over each second."""
-        second = ((self.t - self.t[0]) // 1).astype(np.int64)
-        _, first, counts = np.unique(second, return_index=True, return_counts=True)
+        second = (self.t - self.t[0]) // 1
+        first = np.flatnonzero(np.append(True, second[1:] != second[:-1]))
+        counts = np.diff(first, append=len(self))
         means = np.add.reduceat(self.acc, first) / counts[:, None]
-        return bool(np.median(np.repeat(np.linalg.norm(means, axis=1), counts)) > 0.55 * G)
+        return bool(counts[np.linalg.norm(means, axis=1) > 0.55 * G].sum() > len(self) / 2)
 
     def shifted(self, by_s: float) -> "Recording":
         """The same samples, `by_s` later."""
         return Recording(self.t + by_s, self.acc, self.gyro)
+
+
+class Growing:
+    """A recording that is added to in parts, and never needs the memory of a second copy."""
+
+    def __init__(self) -> None:
+        self._t, self._acc, self._gyro = bytearray(), bytearray(), bytearray()
+
+    def add(self, part: Recording) -> None:
+        """Put these samples at the end."""
+        for held, values in ((self._t, part.t), (self._acc, part.acc), (self._gyro, part.gyro)):
+            if values is not None:
+                held += np.ascontiguousarray(values, np.float64).tobytes()
+
+    def recording(self) -> Recording:
+        """All the samples. It has rotation if every part had."""
+        acc, gyro = (np.frombuffer(held).reshape(-1, 3) for held in (self._acc, self._gyro))
+        return Recording(np.frombuffer(self._t), acc, gyro if len(gyro) == len(acc) else None)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from ensemble.errors import EnsembleError
 from ensemble.motion.columns import find_column
 from ensemble.motion.content import Content, text_blocks
+from ensemble.motion.layout import Layout
 from ensemble.motion.quick import Wanted, read_quickly
 from ensemble.motion.table import Table, parse_table
 
@@ -25,6 +26,8 @@ class Source:
     gyro: "Source | None" = None
     apple: bool = False
     """Whether the export says that it has Apple's signs."""
+    layout: Layout | None = None
+    """Where the samples are, if opening the file has settled that."""
 
     def tables(self, wanted: Wanted | None = None) -> Iterator[Table]:
         """All the rows, some at a time. Naming the `wanted` columns is far quicker."""
@@ -50,11 +53,12 @@ def text_source(content: Content, encoding: str | None) -> Source:
         first_line = opening_lines + 1
         for text, last in blocks:
             table: Table | None = None
+            lines = range(first_line, first_line + text.count("\n") + 1)
             if wanted and not last:
-                table = read_quickly(head, text, first_line, wanted)
+                table = read_quickly(head, text, lines, wanted)
             if table is None:
                 table = head.continued(text.split("\n"), first_line, last=last)
-            first_line += text.count("\n") + 1
+            first_line = lines.stop
             if len(table):
                 yield table
 

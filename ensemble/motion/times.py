@@ -14,7 +14,9 @@ from ensemble.motion.source import Source
 from ensemble.motion.stamps import day_number, likely_orders, order_matters, read_stamps
 from ensemble.motion.table import Table
 
-DAY_S = 86_400
+DAY_S, _HOUR_S = 86_400, 3600
+_UNDATED_DAYS = 2
+"""A spreadsheet keeps a time with no date as a share of a day."""
 SPREADSHEET_EPOCH_S = -25_569 * DAY_S
 _NAMED_UNITS = {
     "ms": r"\bms\b|milli|msec",
@@ -48,12 +50,13 @@ class Timing(Protocol):
 
 
 class Counted:
-    """Times for rows that have none: a rate, and perhaps the wall-clock time of the first."""
+    """Times for rows that have none: a rate, and perhaps the time of the first."""
 
-    def __init__(self, hz: float, start: float | None = None) -> None:
+    def __init__(self, hz: float, start: float | None = None, calendar: str = "local") -> None:
         self.wanted = Wanted()
         self._hz = hz
         self._start = start
+        self._calendar = calendar
         self._rows_before = 0
 
     def read(self, table: Table) -> Times:
@@ -62,7 +65,19 @@ class Counted:
         self._rows_before += len(table)
         if self._start is None:
             return Times(seconds)
-        return Times(self._start + seconds, "local")
+        return Times(self._start + seconds, self._calendar)
+
+
+class Stated:
+    """Seconds in a column of a format that says what they count from."""
+
+    def __init__(self, column: int, calendar: str) -> None:
+        self.wanted = Wanted(numbers=(column,))
+        self._column, self._calendar = column, calendar
+
+    def read(self, table: Table) -> Times:
+        """The times of the next rows."""
+        return Times(table.numbers(self._column), self._calendar)
 
 
 class _Numbered:
@@ -77,33 +92,46 @@ class _Numbered:
             raise EnsembleError(
                 f"{source.head.name}: its time column is empty. Give the rate with --hz."
             )
+        if rounded_by_excel(source.head, column) and not slow:
+            raise EnsembleError(
+                f"{source.head.name}: a spreadsheet has rounded its times, as in 1.7E+12. "
+                "Use the file as the app wrote it, or give the rate with --hz."
+            )
         self._unit = unit or _find_unit(source.head, column, values, slow)
         self._unix = 3e8 < np.nanmedian(values) * TIME_UNITS[self._unit] < 5e9
+        self._dated = self._unit == "days" and not np.nanmedian(values) < _UNDATED_DAYS
 
     def read(self, table: Table) -> Times:
         seconds = table.numbers(self._column) * TIME_UNITS[self._unit]
-        if self._unit == "days":
+        if self._dated:
             return Times(seconds + SPREADSHEET_EPOCH_S, "local")
         return Times(seconds, "utc" if self._unix else None)
 
 
 class _ClockTimes:
-    """Times of day with no date, which go on rising past midnight."""
+    """Times of day with no date, which go on rising past midnight.
 
-    def __init__(self, column: int) -> None:
+    A spreadsheet may have left only minutes and seconds, which go on past the hour.
+    """
+
+    def __init__(self, column: int, *, hours: bool) -> None:
+        self._period_s = DAY_S if hours else _HOUR_S
+        self._wraps_s = DAY_S / 2 if hours else _HOUR_S * 5 / 6
+        """The least step that is the clock's going round."""
         self.wanted = Wanted(stamps=(column,))
         self._column = column
         self._latest: float | None = None
+        self._rounds = 0.0
 
     def read(self, table: Table) -> Times:
         seconds = read_stamps(table, self._column).clock
         known = ~np.isnan(seconds)
         if known.any():
-            rising = np.unwrap(seconds[known], period=DAY_S)
-            if self._latest is not None:
-                rising += DAY_S * round((self._latest - rising[0]) / DAY_S)
-            seconds[known] = rising
-            self._latest = float(rising[-1])
+            clock = seconds[known]
+            steps = np.diff(clock, prepend=clock[0] if self._latest is None else self._latest)
+            rounds = self._rounds + np.cumsum(-np.sign(steps) * (np.abs(steps) > self._wraps_s))
+            seconds[known] = clock + self._period_s * rounds
+            self._latest, self._rounds = float(clock[-1]), float(rounds[-1])
         return Times(seconds)
 
 
@@ -151,7 +179,15 @@ def column_timing(
         return _Numbered(source, column, options.time_unit, slow)
     if dates := set(read_stamps(head, column).dates):
         return _DatedTimes(source, column, dates, stated_date_order(head, options))
-    return _ClockTimes(column)
+    hours = slow or any(cell.count(":") > 1 or "M" in cell.upper() for cell in first_cells)
+    return _ClockTimes(column, hours=hours)
+
+
+def rounded_by_excel(table: Table, column: int) -> bool:
+    """Whether large times were saved as a spreadsheet shows them, with all alike."""
+    cells = table.only(range(min(len(table), 20))).texts(column)
+    shown = all(re.fullmatch(r"\d[.,]?\d{0,5}E\+(09|1\d)", cell) for cell in cells)
+    return shown and len(set(cells)) < len(cells) / 2
 
 
 def stated_date_order(table: Table, options: ReadOptions) -> str | None:
@@ -177,6 +213,8 @@ def _find_unit(table: Table, column: int, values: Floats, slow: bool) -> str:
     step = float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
     if 30_000 < middle < 70_000 and step < (0.05 if slow else 8e-4):
         return "days"
+    if 0 < middle < _UNDATED_DAYS and 0 < step < 2e-5:
+        return "days"  # As seconds, that would be 50,000 samples in each.
     for unit in ("s", "ms", "us", "ns"):
         if 9e8 < middle * TIME_UNITS[unit] < 4e9 and 4e-4 < step * TIME_UNITS[unit] <= 3600:
             return unit

@@ -7,6 +7,7 @@ from ensemble.motion.recording import Floats, G
 
 ENOUGH_ROWS = 500_000
 """No more than so many are looked at."""
+_COUNTS_TOLERANCE = 0.1
 
 
 def shown_unit(values: Floats) -> str | None:
@@ -17,12 +18,27 @@ def shown_unit(values: Floats) -> str | None:
         fits = 0.6 < slow * scale / G < 1.3 and 0.85 < whole * scale / G < 1.9
         if fits and (unit != "g" or _is_steady(values)):
             return unit
-    return None
+    return _counted_unit(values)
+
+
+def _counted_unit(values: Floats) -> str | None:
+    """A chip's raw counts are whole numbers, with a power of two of them in one g."""
+    values = _samples(values)
+    length = float(np.median(_lengths(values, 100)))
+    if not 50 < length < 20_000 or (values % 1).any() or not _is_steady(values):
+        return None
+    counts = 2 ** round(np.log2(length))
+    return f"1/{counts} g" if abs(length / counts - 1) < _COUNTS_TOLERANCE else None
+
+
+def _samples(values: Floats) -> Floats:
+    """The rows that are whole, and not just zeros."""
+    return np.asarray(values[np.isfinite(values).all(axis=1) & values.any(axis=1)][:ENOUGH_ROWS])
 
 
 def _lengths(values: Floats, rows: int) -> Floats:
     """The length of the mean of each so many whole rows."""
-    values = values[np.isfinite(values).all(axis=1)][:ENOUGH_ROWS]
+    values = _samples(values)
     if not len(values):
         return np.zeros(1)
     rows = min(rows, len(values))

@@ -1,13 +1,14 @@
 """A raw recording of any length as runs of samples, mended as a whole recording's are."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from itertools import chain, pairwise
 from pathlib import Path
 
 import numpy as np
 
 from ensemble.motion.options import ReadOptions
-from ensemble.motion.order import JUMPS_BACK, find_restart, spread_repeats
+from ensemble.motion.order import JUMPS_BACK, find_restart, in_order
 from ensemble.motion.pieces import Piece, Reader
 from ensemble.motion.reader import holds_takes, read_recording
 from ensemble.motion.recording import Floats, Recording
@@ -30,7 +31,16 @@ def read_samples(
         # Each take has a clock of its own, so they are joined end to end.
         return iter([read_recording(path, options)]), dated
     runs = _whole_samples(chain([first], pieces), seconds_of, dated)
-    return map(_mended, _uncut(runs)), dated
+    return _ahead(map(_mended, _uncut(runs))), dated
+
+
+def _ahead(runs: Iterator[Recording]) -> Iterator[Recording]:
+    """The same runs, each read in a second thread while the one before it is being used."""
+    with ThreadPoolExecutor(1) as reader:
+        coming = reader.submit(next, runs, None)
+        while (run := coming.result()) is not None:
+            coming = reader.submit(next, runs, None)
+            yield run
 
 
 def _whole_samples(
@@ -82,6 +92,5 @@ def _mended(samples: Recording) -> Recording:
     changes = np.flatnonzero(steps < -CLOCK_CHANGE_S) + 1
     if len(changes) > len(samples) / 100:
         changes = changes[:0]  # So many are no changes of the clock, but rows in no order.
-    parts = [samples[start:end] for start, end in pairwise([0, *changes, len(samples)])]
-    in_order = [part[np.argsort(part.t, kind="stable")] for part in parts]
-    return Recording.join([spread_repeats(part) for part in in_order])
+    parts = [in_order(samples, np.arange(*ends)) for ends in pairwise([0, *changes, len(samples)])]
+    return Recording.join([Recording(t, samples.acc[rows]) for rows, t in parts])

@@ -10,26 +10,27 @@ from ensemble.motion.source import Source
 Parts = dict[str, Callable[[], Source]]
 """What opens each part, by its plain name."""
 
-_BEST_FIRST = (
+BEST_FIRST = (
     "wristmotion",
     "watchaccelerometeruncalibrated",
     "totalacceleration",
     "accelerometer",
+    "acc",
     "rawdata",
     "accelerometeruncalibrated",
     "linearacceleration",
     "linearaccelerometer",
 )
-"""The names that Sensor Logger and phyphox use."""
+"""The names that Sensor Logger, phyphox and Empatica use."""
 
 
 def choose_part(parts: Parts, name: str, asked: str | None) -> Source:
     """The part that was asked for, else the best or the only one, with its gravity and rotation."""
-    wanted = [plain(asked.removesuffix(".csv"))] if asked else _BEST_FIRST
+    wanted = [plain(asked.removesuffix(".csv"))] if asked else BEST_FIRST
     only = next(iter(parts)) if len(parts) == 1 else None
     chosen = next((part for part in wanted if part in parts), only)
     if chosen is None:
-        known = ", ".join(parts)[:200] or "nothing"
+        known = ", ".join(parts)[:200] or "no table"
         raise EnsembleError(f"{name}: it holds {known}. Name the acceleration with --part.")
     source = parts[chosen]()
     if "gravity" in parts and chosen.startswith(("accelerometer", "linear")):

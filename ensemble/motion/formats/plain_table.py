@@ -6,9 +6,10 @@ import numpy as np
 
 from ensemble.errors import EnsembleError
 from ensemble.motion import columns
-from ensemble.motion.columns import find_triple, plain, stack
+from ensemble.motion.columns import find_acceleration, find_triple, other_quantity, plain, stack
 from ensemble.motion.layout import Layout
 from ensemble.motion.table import Table
+from ensemble.motion.times import rounded_by_excel
 from ensemble.motion.units import typical_length
 
 
@@ -19,7 +20,7 @@ def plain_layout(table: Table) -> Layout:
 
 def acceleration_is_named(table: Table, name: str) -> bool:
     """Whether the x column of the table's acceleration has this plain name."""
-    acc = find_triple(table, columns.ACCELERATION)
+    acc = find_acceleration(table)
     return acc is not None and plain(table.header[acc[0]]) == name
 
 
@@ -29,13 +30,10 @@ def is_unnamed_with_times(table: Table) -> bool:
 
 
 def _named(table: Table) -> Layout:
-    acc = find_triple(table, columns.ACCELERATION)
+    acc = find_acceleration(table)
     if not acc:
-        raise EnsembleError(
-            f"{table.name}: its columns ({', '.join(table.header)[:120]}) do not include ax, ay "
-            "and az. Name the time, x, y and z columns with --columns."
-        )
-    layout = Layout("table", columns.find_time(table), acc, gyro=find_triple(table, columns.GYRO))
+        raise _no_acceleration(table)
+    layout = Layout("table", _best_time(table), acc, gyro=find_triple(table, columns.GYRO))
     if layout.gyro:
         name = table.header[layout.gyro[0]].lower()
         if "rad" in name or plain(name) in ("rotationratex", "wx"):
@@ -45,6 +43,32 @@ def _named(table: Table) -> Layout:
         if kept_apart:
             layout = replace(layout, gravity=gravity)
     return layout
+
+
+def _best_time(table: Table) -> int | None:
+    """The usual column of times, or the seconds beside it where Excel has rounded that away."""
+    time = columns.find_time(table)
+    if time is not None and rounded_by_excel(table, time):
+        elapsed = columns.find_column(table, "secondselapsed", "elapsed(time)?", "seconds?")
+        return time if elapsed is None else elapsed
+    return time
+
+
+def _no_acceleration(table: Table) -> EnsembleError:
+    """The row that was taken for the header is not shown, as it may be one with a person's name."""
+    if what := next(filter(None, map(other_quantity, table.header)), None):
+        return not_acceleration(table.name, what)
+    return EnsembleError(
+        f"{table.name}: its {table.width} columns do not include ax, ay and az. "
+        "Name or number the time, x, y and z columns with --columns."
+    )
+
+
+def not_acceleration(name: str, what: str) -> EnsembleError:
+    """The refusal of another sensor's file."""
+    return EnsembleError(
+        f"{name}: it holds {what}, not acceleration. Use the accelerometer's file."
+    )
 
 
 def _unnamed(table: Table) -> Layout:

@@ -1,76 +1,66 @@
-"""A zip with a table for each sensor, as Sensor Logger and phyphox export."""
+"""Zips: a workbook, a .gt3x, or a table for each sensor, as Sensor Logger and phyphox export."""
 
-import io
-import zipfile
-import zlib
 from dataclasses import replace
 from functools import partial
 from pathlib import PurePosixPath
 
 from ensemble.errors import EnsembleError
-from ensemble.files import decode, read_limited
+from ensemble.files import decode
 from ensemble.motion.columns import plain
-from ensemble.motion.content import LARGEST, Content
+from ensemble.motion.content import Content
+from ensemble.motion.formats.archive import Archive
+from ensemble.motion.formats.excel import open_xlsx
 from ensemble.motion.formats.format import Format
+from ensemble.motion.formats.gt3x import open_gt3x
 from ensemble.motion.formats.parts import Parts, choose_part
 from ensemble.motion.formats.sensor_logger import has_apple_signs
+from ensemble.motion.formats.unread import refuse_unread_zip
 from ensemble.motion.options import ReadOptions
 from ensemble.motion.source import Source, text_source
-
-_MOST_MEMBERS = 1000
 
 
 def _open(content: Content, options: ReadOptions) -> Source | None:
     if not content.head.startswith(b"PK\x03\x04"):
         return None
-    try:
-        return _open_archive(zipfile.ZipFile(io.BytesIO(content.whole())), content.name, options)
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
-        raise EnsembleError(
-            f"{content.name}: the zip is damaged or locked. Export it again."
-        ) from error
+    archive = Archive(content)
+    refuse_unread_zip(archive)
+    return (
+        open_xlsx(content, archive, options) or open_gt3x(archive) or _open_tables(archive, options)
+    )
 
 
-def _open_archive(archive: zipfile.ZipFile, name: str, options: ReadOptions) -> Source:
-    def unpacked(member: zipfile.ZipInfo) -> Content:
-        where = f"{name}/{member.filename}"
-        with archive.open(member) as file:
-            return Content.of_bytes(read_limited(file, LARGEST, where), where)
-
-    def lines(member: zipfile.ZipInfo) -> list[str]:
-        content = unpacked(member)
-        text = decode(content.whole(), content.name, options.encoding, lenient=True)
+def _open_tables(archive: Archive, options: ReadOptions) -> Source:
+    def first_lines(path: str) -> list[str]:
+        text = decode(archive.member(path).head, path, options.encoding, lenient=True)
         return text.strip().lower().split("\n", 2)
 
-    def source(member: zipfile.ZipInfo) -> Source:
-        return text_source(unpacked(member), options.encoding)
+    def source(path: str) -> Source:
+        return text_source(archive.member(path), options.encoding)
 
-    if len(archive.filelist) > _MOST_MEMBERS:
-        raise EnsembleError(f"{name}: it holds over {_MOST_MEMBERS} files. Unpack it first.")
-    if "xl/workbook.xml" in archive.namelist():
-        raise EnsembleError(f"{name}: it is an Excel workbook. Save it as CSV.")
-    members = _tables_in(archive)
+    paths = _tables_in(archive)
     metadata = {}
-    if "metadata" in members:
-        keys, values, *_ = [*lines(members.pop("metadata")), ""]
+    if "metadata" in paths:
+        keys, values, *_ = [*first_lines(paths.pop("metadata")), ""]
         metadata = dict(zip(keys.split(","), values.split(","), strict=False))
-    parts: Parts = {}
-    for part, member in members.items():
-        has_rows = member.file_size > 1000 or len(lines(member)) > 1
-        if has_rows:
-            parts[part] = partial(source, member)
-    return replace(choose_part(parts, name, options.part), apple=has_apple_signs(metadata))
+    parts: Parts = {
+        part: partial(source, path)
+        for part, path in paths.items()
+        if archive.members[path].file_size > 1000 or len(first_lines(path)) > 1
+    }
+    if not parts:
+        raise EnsembleError(f"{archive.name}: the zip holds no table in text. Unpack it first.")
+    return replace(choose_part(parts, archive.name, options.part), apple=has_apple_signs(metadata))
 
 
-def _tables_in(archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
-    """The tables by their plain names, less hidden files and phyphox's folder of facts."""
-    members = {}
-    for member in archive.filelist:
-        path = PurePosixPath(member.filename)
+def _tables_in(archive: Archive) -> dict[str, str]:
+    """The tables' paths by their plain names, less hidden files and phyphox's folder of facts."""
+    paths = {}
+    for name in archive.members:
+        path = PurePosixPath(name)
         aside = path.name.startswith(".") or path.parent.name == "meta"
         if path.suffix.lower() in (".csv", ".txt", ".tsv") and not aside:
-            members[plain(path.stem)] = member
-    return members
+            paths[plain(path.stem)] = name
+    return paths
 
 
 FORMAT = Format(open=_open)

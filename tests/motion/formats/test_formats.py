@@ -9,7 +9,7 @@ from hypothesis import given
 from benchmarks.corpus import DATA
 from ensemble import EnsembleError, read_recording
 from ensemble.motion import content
-from ensemble.motion.formats import zipped as zip_format
+from ensemble.motion.formats import archive as zip_format
 from ensemble.motion.recording import G
 from tests.motion.forms import ACC, FORMS, T, logger, read, zipped
 from tests.support.damage import EDITS, edited

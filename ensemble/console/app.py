@@ -24,6 +24,7 @@ from ensemble.console import (
     simulated_routes,
     sound_routes,
     stop_routes,
+    way_round_routes,
 )
 from ensemble.console.context import Console
 from ensemble.console.guard import Guard
@@ -43,6 +44,7 @@ def route_modules() -> list[ModuleType]:
         address_routes,
         room_routes,
         osc_routes,
+        way_round_routes,
         people_routes,
         simulated_routes,
         stop_routes,

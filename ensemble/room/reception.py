@@ -52,12 +52,12 @@ class Reception:
             case Pong():
                 device.link.pong(message, room.now)
 
-    def drop(self, name: str, problem: str) -> None:
+    def drop(self, name: str, problem: str, *, quietly: bool = False) -> None:
         """Count a message that could not be used."""
         self.dropped += 1
         if name in self._room.devices:
             self._room.devices[name].link.drop(problem)
-        elif self.dropped % 100 == 1:
+        elif self.dropped % 100 == 1 and not quietly:
             self._room.say(f"A message from {name} was dropped: {problem}.")
 
     def work(self) -> bool:
@@ -125,7 +125,7 @@ class Reception:
         device.last_jump = room.now
 
     def _listen(self, name: str, device: Device, batches: int = 1) -> None:
-        samples, now = device.take(batches), self._room.now
+        samples, now = self._room.wearing.put_right(name, device.take(batches)), self._room.now
         self._room.observers.tell(lambda observer: observer.on_motion(name, samples, now))
 
     def _offer_seat(self, name: str, device: Device) -> None:

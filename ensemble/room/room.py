@@ -18,6 +18,7 @@ from ensemble.room.observer import Observer, Observers
 from ensemble.room.reception import Reception
 from ensemble.room.score import Score
 from ensemble.room.seats import Seats
+from ensemble.room.wearing import Wearing
 from ensemble.sound.commands import (
     BACKING,
     CHANNELS,
@@ -54,6 +55,7 @@ class Room:
         self.sound = sound
         self.devices: dict[str, Device] = {}
         self.reception = Reception(self)
+        self.wearing = Wearing(self)
         self.seats = Seats(score)
         self.beat = Beat(score.setup, origin)
         self.observers = Observers(self._failed)
@@ -129,6 +131,7 @@ class Room:
             if device in observer.claims:
                 self.remove(name)
         self.observers.tell(lambda observer: observer.on_handover(device))
+        self.wearing.forget(device, "it may be on another arm")
 
     def changed(self) -> None:
         """Bring the sound, the devices and the observers up to date with the seats."""

@@ -57,6 +57,7 @@ def _player(room: Room, player: Player, now: float) -> dict[str, Any]:
         "lag": room.lag(player.seat),
         "volume": chosen.volume,
         "pan": chosen.pan,
+        "way_round": room.wearing.view(player.device),
         "busy": room.claimed(player.device),
         "notes": player.notes,
         "late": player.late,

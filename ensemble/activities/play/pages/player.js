@@ -5,6 +5,7 @@ import { missedButtons } from "../missed.js";
 import { whoDialog } from "../people.js";
 import { button, dialog, field, filePicker, fill, h, options, redrawn, select, setText, setValue, slider, spoken, titled, toast, toggle } from "../ui.js";
 import { WAYS, noteName, reachMeter } from "../ways.js";
+import { wayRoundDialog } from "./way-round.js";
 import { waySettings } from "./way-settings.js";
 
 const LINKS = { live: "● Connected", stale: "◌ Gone quiet", gone: "○ Left" };
@@ -51,13 +52,14 @@ function soundsDialog(seat) {
     show();
   };
   hand.value = chosen(seat).hand;
+  hand.disabled = Boolean(occupant(seat)?.way_round);
   fill(way, waySettings(seat, redraw));
   show();
   dialog(`${chosen(seat).name}: sounds and body`, h("h3", WAYS[chosen(seat).plays][0]), way, h("h3", "Sounds"), rows,
     h("div.row", filePicker("Add a sound of your own", async (file) => { await after(upload("sounds", file, { person: occupant(seat)?.person ?? "" })); show(); toast(`${file.name} is in the lists.`); }, { accept: "audio/*" }),
       button("Usual sounds", async () => { await after(change("sounds")({})); show(); })),
     h("h3", "Body"),
-    h("div.row", field("The watch is worn", hand),
+    h("div.row", field(hand.disabled ? "Settled by “Which way round?”" : "The watch is worn", hand),
       switched("Keep the seat for this watch", chosen(seat).device, (on) => change("device")(on ? occupant(seat)?.device ?? null : null))));
 }
 
@@ -73,13 +75,14 @@ export function playerCard(seat) {
   const [mute, trace, last, link, warning] = [toggle("Mute", change("mute")), chart("Live motion"), h("div.last"), h("p.quiet.small"), h("p.warning.small")];
   const who = button("", () => whoDialog(occupant(seat)), "", { title: "Say who wears this watch" });
   const isLastWearer = button("", () => post("people/confirm", { device: occupant(seat).device, name: isLastWearer.value }), ".main");
+  const wayRound = button("", () => wayRoundDialog(occupant(seat).device));
   const [meter, missed] = [reachMeter(), missedButtons()];
   const notOwn = h("p.quiet.small", "A missed movement cannot be added to the ready-made gestures. Teach this player their own first.");
   const showLast = redrawn(last, (gesture, text) => [gesture && sign(gesture), h(gesture ? "b" : "span.quiet.small", text)]);
   const content = h(`section.card.player.seat-${seat}`, { "aria-label": `Player ${seat + 1}` },
     h("div.title", h("span.number", seat + 1), who), isLastWearer, link, warning, trace, meter, last, missed,
     field("Plays", controls.plays), field("Instrument", controls.instrument), field("Volume", controls.volume, ".slider"), field("Left, right", controls.pan, ".slider"),
-    field("Sensitivity", sensitivity, ".slider"), h("div.row", mute, button("Sounds", () => soundsDialog(seat))), notOwn);
+    field("Sensitivity", sensitivity, ".slider"), h("div.row", mute, button("Sounds", () => soundsDialog(seat))), h("div.row", wayRound), notOwn);
   return {
     content,
     configure() {
@@ -91,7 +94,8 @@ export function playerCard(seat) {
       const player = occupant(seat), health = player?.link, store = state.views.store;
       content.classList.toggle("away", !player);
       meter.show(state.views.play[player?.device]);
-      last.hidden = !player;
+      last.hidden = wayRound.hidden = !player;
+      setText(wayRound, player?.way_round ? "✓ Which way round?" : "Which way round?");
       const taught = chosen(seat).model && { device: player?.device, gestures: Object.keys(room.config.sounds[seat]) };
       const miss = player?.plays === "gestures" && !player.busy && state.views.misses?.[player.device];
       missed.show(miss, taught);

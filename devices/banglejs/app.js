@@ -56,15 +56,18 @@ global.ens = (function () {
   function battery() { Bluetooth.println("@B" + E.getBattery()); }
 
   // The firmware sets the chip up only at its first boot, so it has to be put back by hand.
-  function stop() {
+  function restore() {
     silence();
     Bangle.removeListener("accel", onAccel);
     setChip(0x6C, 0x00, 80);
     Bangle.setOptions({ powerSave: true });
     NRF.setConnectionInterval("auto");
-    load();
   }
 
+  function stop() { load(); }
+
+  // "kill" comes however the app ends: by load(), by reset(), or by the button being held.
+  E.on("kill", restore);
   NRF.setConnectionInterval(7.5);
   NRF.on("disconnect", stop);
   setChip(0x74, 0x43, 10);

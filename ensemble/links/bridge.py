@@ -4,30 +4,29 @@ import asyncio
 import contextlib
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bleak import BleakClient, BleakScanner
 from bleak.backends.client import BaseBleakClient
 from bleak.backends.device import BLEDevice
 from bleak.backends.scanner import BaseBleakScanner
-from bleak.exc import BleakError
 
 from ensemble.clock import Clock
 from ensemble.errors import EnsembleError
 from ensemble.links.cures import explain
 from ensemble.links.devices.bangle import Bangle
 from ensemble.links.devices.microbit import MicroBit, PineTime
-from ensemble.links.devices.peripheral import Peripheral
+from ensemble.links.devices.peripheral import FAILURES, Peripheral, TooMuchError
 from ensemble.links.devices.polar import PolarH10
 from ensemble.links.devices.strap import Strap
 from ensemble.links.devices.wit import Wit
 from ensemble.links.mqtt import Address
 from ensemble.links.uplink import Uplink
-from ensemble.links.wire import Order, Status, Topics, as_name
+from ensemble.links.wire import Order, Topics, as_name
 
 KINDS: tuple[type[Peripheral], ...] = (Bangle, Wit, PolarH10, MicroBit, PineTime, Strap)
-_FAILURES = (BleakError, OSError, EOFError)
 _MOST_ORDERS = 20
+_LOOK_EVERY_S = 0.25
 
 
 @dataclass(frozen=True)
@@ -61,7 +60,7 @@ class Radio:
         try:
             async with BleakScanner(backend=self.scanner) as scanner:
                 await asyncio.sleep(self.scan_s)
-        except _FAILURES as error:
+        except FAILURES as error:
             raise EnsembleError(explain(error, sys.platform)) from error
         found = []
         for device, advertised in scanner.discovered_devices_and_advertisement_data.values():
@@ -130,10 +129,13 @@ class Bridge:
                     await self._stream(found, uplink, orders)
                     failures = 0
                     self._say(f"{found.name} dropped out. Connecting again.")
-                except _FAILURES as error:
+                except FAILURES as error:
                     failures += 1
                     if failures == 1:
                         self._say(f"{found.name} failed: {error or 'no answer'}. Trying again.")
+                    elif isinstance(error, TooMuchError) and found.kind.plainer:
+                        found = replace(found, kind=found.kind.plainer)
+                        self._say(f"{found.name} will be used as a {found.kind.kind}.")
                 await asyncio.sleep(min(0.2 * 2 ** min(failures, 5), 5))
 
     async def _stream(
@@ -147,17 +149,27 @@ class Bridge:
             await client.connect()
         try:
             await device.start()
-            uplink.send(Status(kind=device.kind))
-            await device.report_battery()
+            await device.report()
             self.connected.add(found.device.address)
-            self._say(f"{found.name} is connected as {found.id}.")
+            self._say(f"{found.name} is connected as {found.id}. {device.warning or ''}".strip())
             while not orders.empty():
                 orders.get_nowait()
-            while client.is_connected and (order := await orders.get()):
-                await device.obey(order)
+            while client.is_connected:
+                if order := await _next_order(orders):
+                    await device.obey(order)
+                await device.look_after()
         finally:
             self.connected.discard(found.device.address)
             if client.is_connected:
                 for step in (device.stop, client.disconnect):
-                    with contextlib.suppress(*_FAILURES, AttributeError):
+                    with contextlib.suppress(*FAILURES, AttributeError):
                         await asyncio.wait_for(step(), 3)
+
+
+async def _next_order(orders: asyncio.Queue[Order | None]) -> Order | None:
+    """An order, or none if the link has dropped or it is time to look after the device."""
+    try:
+        async with asyncio.timeout(_LOOK_EVERY_S):
+            return await orders.get()
+    except TimeoutError:
+        return None

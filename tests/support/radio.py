@@ -27,6 +27,7 @@ class Gadget:
     listeners: dict = field(default_factory=dict)
     client: object = None
     connections: int = 0
+    pairings: int = 0
 
     def notify(self, uuid, data, size=244):
         for start in range(0, len(data), size) if uuid in self.listeners else ():
@@ -59,7 +60,7 @@ def radio(*gadgets):
 
     class Client(BaseBleakClient):
         mtu_size = 23
-        pair = unpair = read_gatt_descriptor = write_gatt_descriptor = stop_notify = None
+        unpair = read_gatt_descriptor = write_gatt_descriptor = stop_notify = None
 
         def __init__(self, device, **options):
             super().__init__(device, **options)
@@ -87,6 +88,9 @@ def radio(*gadgets):
                 )
             self.gadget.client = self
             self.gadget.connections += 1
+
+        async def pair(self, **_):
+            self.gadget.pairings += 1
 
         async def disconnect(self):
             self.gadget.drop()

@@ -19,6 +19,11 @@ _CLEAR_LINE = b"\x03"
 _NO_ECHO = b"\x10"
 _HZ = 100
 _RESET_S = 1.5
+_SILENT_S = 2.0
+_STOPPED = (
+    "Its app stopped, as it does when the button is held, and is being started again. "
+    "If this stays, switch on Programmable in the watch's settings."
+)
 _SCALE = G / 2048
 _LINE = re.compile(rb"@([MPB])([\w+/=,.]+)\r?$")
 
@@ -78,12 +83,17 @@ class Bangle(Peripheral):
     names = ("Bangle.js",)
 
     async def start(self) -> None:
-        """Clear the watch's memory, and run the app in it. Nothing is written to its storage."""
+        """Listen, and run the app."""
         self._lines = Lines()
         await self.client.start_notify(FROM_WATCH, self._heard)
-        await self._run(b"reset()", _CLEAR_LINE)
-        await asyncio.sleep(_RESET_S)
-        await self._run(program(), _CLEAR_LINE)
+        await self._upload()
+
+    async def look_after(self) -> None:
+        """Run the app again if it is silent. Holding the button ends it, and keeps the link."""
+        if self.clock() - self._moved_at > _SILENT_S:
+            self.warning = _STOPPED
+            self.send(Status(warning=self.warning))
+            await self._upload()
 
     async def stop(self) -> None:
         """Restore the accelerometer, and go back to the clock."""
@@ -97,8 +107,20 @@ class Bangle(Peripheral):
             numbers = (order.beat, order.t, order.period, order.until, order.bar)
             await self._run(b"ens.c(%d,%.3f,%.5f,%.2f,%d)" % numbers)
 
+    async def _upload(self) -> None:
+        """Clear the watch's memory, and run the app in it. Nothing is written to its storage."""
+        await self._run(b"reset()", _CLEAR_LINE)
+        await asyncio.sleep(_RESET_S)
+        await self._run(program(), _CLEAR_LINE)
+        self._moved_at = self.clock()
+
     def _heard(self, _: object, data: bytearray) -> None:
         for message in self._lines.feed(bytes(data)):
+            if isinstance(message, Motion):
+                self._moved_at = self.clock()
+                if self.warning:
+                    self.warning = None
+                    self.send(Status())
             self.send(message)
 
     async def _run(self, code: bytes, before: bytes = b"") -> None:

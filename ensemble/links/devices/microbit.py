@@ -5,33 +5,32 @@ from typing import ClassVar
 
 from ensemble.links.devices.peripheral import Peripheral
 from ensemble.links.devices.stamper import Stamper, Vector
-from ensemble.motion.recording import G
+from ensemble.motion.options import axes_matrix
+from ensemble.motion.recording import Floats, G
+
+_COUNTS_PER_G = 1024
+"""In both firmwares, though the micro:bit's Bluetooth profile speaks of milli-g."""
 
 
 class _BareSamples(Peripheral):
     characteristic: ClassVar[str]
-    counts_per_g: ClassVar[int]
+    axes: ClassVar[Floats]
     hz: ClassVar[float]
 
     @classmethod
     def decode(cls, data: bytes) -> list[Vector]:
-        """The sample in a notification, in m/s² on the device's own axes."""
+        """The sample in a notification, in m/s² on our axes."""
         if len(data) != 6:
             return []
-        x, y, z = (count * G / cls.counts_per_g for count in struct.unpack("<3h", data))
+        x, y, z = (struct.unpack("<3h", data) @ cls.axes * G / _COUNTS_PER_G).tolist()
         return [(x, y, z)]
 
     async def start(self) -> None:
-        """Listen. Neither maker states the signs, so the face is taken to be up at the start."""
+        """Listen."""
         stamper = Stamper(self.hz)
-        sign = 0
 
         def heard(_: object, data: bytearray) -> None:
-            nonlocal sign
-            for x, y, z in self.decode(bytes(data)):
-                if not sign:
-                    sign = -1 if z < -G / 2 else 1
-                self.send(stamper.add([(x * sign, y * sign, z * sign)], self.clock()))
+            self.send(stamper.add(self.decode(bytes(data)), self.clock()))
 
         await self.client.start_notify(self.characteristic, heard)
 
@@ -43,7 +42,8 @@ class MicroBit(_BareSamples):
     names = ("BBC micro:bit",)
     characteristic = "e95dca4b-251d-470a-a062-fa1922dfa9a8"
     period = "e95dfb24-251d-470a-a062-fa1922dfa9a8"
-    counts_per_g = 1000
+    axes = axes_matrix("-x,y,-z")
+    """With its lights up and its logo toward the hand. It reads +x with its right side down."""
     hz = 50
 
     async def start(self) -> None:
@@ -63,5 +63,6 @@ class PineTime(_BareSamples):
     kind = "PineTime"
     names = ("InfiniTime",)
     characteristic = "00030002-78fc-48fe-8e23-433b3a1942d0"
-    counts_per_g = 1024
+    axes = axes_matrix("y,-x,-z")
+    """On the left wrist. Its x runs along the forearm."""
     hz = 10

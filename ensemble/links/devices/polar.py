@@ -1,12 +1,14 @@
 """The Polar H10's ECG and acceleration, beside its heart rate."""
 
 import asyncio
+import contextlib
 import struct
 from dataclasses import dataclass
 
 import numpy as np
-from bleak.exc import BleakError
+from bleak.exc import BleakDBusError, BleakGATTProtocolError
 
+from ensemble.links.devices.peripheral import FAILURES, TooMuchError
 from ensemble.links.devices.strap import Strap
 from ensemble.links.wire import Heart, Motion, Order
 from ensemble.motion.recording import Floats, G
@@ -19,7 +21,11 @@ START = {
     ACC: bytes.fromhex("02 02 00 01 c8 00 01 01 10 00 02 01 08 00"),
 }
 _HZ = {ECG: 130, ACC: 200}
+_STREAMS = {ECG: "ECG", ACC: "movement"}
 _ALREADY = 6
+_UNPAIRED = (5, 15)
+"""Bluetooth's errors for insufficient authentication and encryption."""
+_REPLY_S, _PAIRING_S = 5, 30
 _SETTING_BYTES = {0: 2, 1: 2, 2: 2, 4: 1, 5: 4}
 
 
@@ -85,41 +91,75 @@ def _undo_deltas(body: bytes) -> Floats:
     return np.concatenate(steps).reshape(-1, 3).cumsum(axis=0)
 
 
+def _wants_pairing(error: Exception) -> bool:
+    if isinstance(error, BleakDBusError):  # BlueZ has one answer for both errors
+        return error.dbus_error_details == "Not paired"
+    return isinstance(error, BleakGATTProtocolError) and error.args[0] in _UNPAIRED
+
+
 class PolarH10(Strap):
     """Its frames carry its own clock, which cannot be asked, so the room goes by their arrival."""
 
     kind = "Polar H10"
     names = ("Polar H10",)
     service = None
+    plainer = Strap
 
     async def start(self) -> None:
-        """Start both streams."""
-        await super().start()
+        """Start both streams, pairing if it asks for that. Without them it is a plain strap."""
+        self._streams: list[int] = []
         self._replies: asyncio.Queue[bytes] = asyncio.Queue()
         self._factor = 1.0
-        await self.client.start_notify(
-            CONTROL, lambda _, data: self._replies.put_nowait(bytes(data))
-        )
-        await self.client.start_notify(DATA, self._framed)
-        for command in START.values():
-            reply = await self._ask(command)
-            if len(reply) < 4 or reply[3] not in (0, _ALREADY):
-                raise BleakError(
-                    f"it would not stream ({reply.hex()}); wear it, with wet electrodes"
-                )
-            self._factor = scale_factor(reply)
+        self._listening: set[str] = set()
+        await super().start()
+        if all(self.client.services.get_characteristic(uuid) for uuid in (CONTROL, DATA)):
+            with contextlib.suppress(*FAILURES):
+                await self._start_or_pair()
+        if not self.client.is_connected:
+            raise TooMuchError("it hung up when it was asked for its ECG")
+        if missing := [name for kind, name in _STREAMS.items() if kind not in self._streams]:
+            self.warning = (
+                f"It gives its heart rate, but no {' or '.join(missing)}. "
+                "For that, pair it in this computer's Bluetooth settings, and connect it again."
+            )
 
     async def stop(self) -> None:
-        """Stop both streams, or the strap stays on until its battery is empty."""
-        for kind in START:
+        """Stop its streams, or the strap stays on until its battery is empty."""
+        for kind in self._streams:
             await self._ask(bytes([3, kind]))
 
     async def obey(self, order: Order) -> None:
         """There is nothing that it can be told."""
 
+    async def _start_or_pair(self) -> None:
+        try:
+            await self._start_streams()
+        except FAILURES as error:
+            if not _wants_pairing(error):
+                raise
+            with contextlib.suppress(NotImplementedError):  # macOS pairs by itself
+                async with asyncio.timeout(_PAIRING_S):
+                    await self.client.pair()
+            await self._start_streams()
+
+    async def _start_streams(self) -> None:
+        for uuid, listener in ((CONTROL, self._replied), (DATA, self._framed)):
+            if uuid not in self._listening:
+                await self.client.start_notify(uuid, listener)
+                self._listening.add(uuid)
+        for kind in [kind for kind in START if kind not in self._streams]:
+            reply = await self._ask(START[kind])
+            if len(reply) >= 4 and reply[3] in (0, _ALREADY):
+                self._streams.append(kind)
+                self._factor = scale_factor(reply)
+
     async def _ask(self, command: bytes) -> bytes:
         await self.client.write_gatt_char(CONTROL, command, response=True)
-        return await asyncio.wait_for(self._replies.get(), 5)
+        async with asyncio.timeout(_REPLY_S):
+            return await self._replies.get()
+
+    def _replied(self, _: object, data: bytearray) -> None:
+        self._replies.put_nowait(bytes(data))
 
     def _framed(self, _: object, data: bytearray) -> None:
         if frame := decode_frame(bytes(data), self._factor):

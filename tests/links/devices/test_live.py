@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from bleak.exc import BleakDBusError, BleakError, BleakGATTProtocolError
 from paho.mqtt.client import MQTTv5
 from pythonosc.udp_client import SimpleUDPClient
 
@@ -67,8 +68,13 @@ def wit_frame(acc):
     return b"Ua" + struct.pack("<9h", *np.round(acc / G * 2048).astype(int), *[0] * 6)
 
 
+def warning(room):
+    return "".join(player["link"]["warning"] for player in room.state["players"])
+
+
 @needs("node")
-def test_the_watch_app_plays_buzzes_on_the_beat_and_is_restored(tmp_path):
+@pytest.mark.slow
+def test_the_watch_app_plays_buzzes_on_the_beat_outlives_its_button_and_is_restored(tmp_path):
     on_left_wrist = FLICK.acc[:, [1, 0, 2]] * [1, 1, -1] / G
     (tmp_path / "samples.json").write_text(json.dumps(on_left_wrist.tolist()))
 
@@ -96,6 +102,12 @@ def test_the_watch_app_plays_buzzes_on_the_beat_and_is_restored(tmp_path):
             link = room.state["players"][0]["link"]
             watch.drop()
             await eventually(lambda: watch.connections == 2 and len(room.notes()) >= 3)
+            node.stdin.write(b"\1")
+            await eventually(lambda: "button is held" in warning(room))
+            await eventually(lambda: not warning(room))
+            played = len(room.notes())
+            await eventually(lambda: len(room.notes()) > played)
+            assert watch.connections == 2
         node.stdin.close()
         await relaying
         return link, [json.loads(line) for line in (await node.stderr.read()).splitlines()]
@@ -115,7 +127,9 @@ def test_the_watch_app_plays_buzzes_on_the_beat_and_is_restored(tmp_path):
     )
     assert len(beats) >= 5
     assert np.median(abs(beats - beats.round())) < 0.05
-    assert [event[1:] for event in events if event[1] != "buzz"] == [["load", 0xEC, 0, 80]] * 2
+    told = [event[1:] for event in events if event[1] != "buzz"]
+    # A ping or a cue finds no app between the press of the button and the new upload.
+    assert [e for e in told if e != ["error", "ens is not defined"]] == [["load", 0xEC, 0, 80]] * 3
 
 
 def test_sensors_connect_one_at_a_time_reconnect_alone_and_are_left_as_found():
@@ -149,7 +163,7 @@ def test_sensors_connect_one_at_a_time_reconnect_alone_and_are_left_as_found():
                 if n % 2:
                     microbit.notify(
                         MicroBit.characteristic,
-                        struct.pack("<3h", *np.round(acc / G * -1000).astype(int)),
+                        struct.pack("<3h", *np.round(acc / G * [-1024, 1024, -1024]).astype(int)),
                     )
 
     with LiveRoom() as room:
@@ -252,3 +266,55 @@ def test_with_no_bluetooth_the_bridge_and_the_doctor_say_so(monkeypatch):
         "model": True,
         "store": True,
     }
+
+
+def polar_h10(number, *, error=None, pairs=True, status=0, hangs_up=False, uuids=None):
+    """A strap that answers its start commands with `error` until it is paired."""
+    uuids = (polar.CONTROL, polar.DATA) if uuids is None else uuids
+    h10 = Gadget("Polar H10", f"00:00:0{number}", dict.fromkeys((strap.MEASUREMENT, *uuids), b""))
+
+    def on_write(_, data):
+        if hangs_up:
+            h10.drop()
+            raise BleakError("disconnected")
+        if error and not (pairs and h10.pairings):
+            raise error
+        h10.notify(polar.CONTROL, b"\xf0" + data[:2] + bytes([status, 0]))
+
+    h10.on_write = on_write
+    return h10
+
+
+def test_a_polar_h10_pairs_when_asked_to_and_is_otherwise_a_plain_strap():
+    straps = [
+        polar_h10(0, error=BleakGATTProtocolError(5)),
+        polar_h10(1, error=BleakGATTProtocolError(15)),
+        polar_h10(2, error=BleakDBusError("org.bluez.Error.NotPermitted", ["Not paired"])),
+        polar_h10(3, error=BleakGATTProtocolError(5), pairs=False),
+        polar_h10(4, error=BleakGATTProtocolError(3)),
+        polar_h10(5, status=5),
+        polar_h10(6, uuids=()),
+        polar_h10(7, hangs_up=True),
+    ]
+
+    def beating(room, heard):
+        links = {sensor["device"]: sensor["link"] for sensor in room.state["sensors"]}
+        rated = {topic for topic, payload in list(heard.heard) if b'"bpm":72' in payload}
+        return len(rated) == len(links) == 8 and straps[7].connections == 3 and links
+
+    async def main(room, heard):
+        async with bridged(room, *straps), asyncio.timeout(30):
+            for _ in range(2):  # the second time, the state is newer than every status
+                await asyncio.sleep(1)
+                while not (links := beating(room, heard)):
+                    for h10 in straps:
+                        h10.notify(strap.MEASUREMENT, b"\x06\x48")
+                    await asyncio.sleep(0.1)
+        return [links[name]["warning"] for name in sorted(links)]
+
+    with LiveRoom() as room:
+        warnings = asyncio.run(main(room, room.connect("ensemble/main/devices/+/heart")))
+    assert [h10.pairings for h10 in straps] == [1, 1, 1, 1, 0, 0, 0, 0]
+    assert [h10.connections for h10 in straps] == [1] * 7 + [3]
+    assert ["no ECG or movement" in text for text in warnings[:7]] == [False] * 3 + [True] * 4
+    assert [h10.written[-1:] == [b"\x03\x02"] for h10 in straps] == [True] * 3 + [False] * 5

@@ -58,13 +58,16 @@ export class Line {
   async #overRequests() {
     for (;;) {
       const body = JSON.stringify({ ...this.login, said: this.#waiting.splice(0) });
+      // Safari has AbortSignal.timeout only from version 16.
+      const request = new AbortController(), giveUp = setTimeout(() => request.abort(), 3000);
       try {
-        const signal = AbortSignal.timeout(3000);
-        const reply = await fetch("/device/exchange", { method: "POST", body, signal });
+        const reply = await fetch("/device/exchange", { method: "POST", body, signal: request.signal });
         if (!reply.ok) return reply.status === 401 ? "refused" : "lost";
         this.#obey(await reply.json());
       } catch {
         return "lost";
+      } finally {
+        clearTimeout(giveUp);
       }
       if (!this.#waiting.some(([leaf]) => leaf === "pong")) await pause(POLL_MS);
     }

@@ -10,7 +10,7 @@ const APPLE = /iPhone|iPad|iPod/.test(navigator.userAgent) ||
 const SIGN = APPLE ? -1 : 1;
 const ROLES = { tune: "Your turn!", chords: "You have the chords", bass: "You have the bass", percussion: "You have the drums" };
 
-let line, timer, lastBeat, lastSample, period = 1 / 60;
+let line, timer, lastBeat, lastSample, wakeLock, period = 1 / 60;
 
 function onMotion({ accelerationIncludingGravity: a, rotationRate: r, timeStamp }) {
   if (a?.x == null) return;
@@ -70,18 +70,23 @@ async function report() {
   line.send("status", { kind: "phone", battery: battery ? Math.round(100 * battery.level) : null });
 }
 
-const stayAwake = () => navigator.wakeLock?.request("screen").catch(() => {});
+// Safari gives the first lock only within a tap, so it is asked for before anything is awaited.
+async function stayAwake() {
+  if (document.hidden || (wakeLock && !wakeLock.released)) return;
+  wakeLock = await navigator.wakeLock?.request("screen").catch(() => null);
+  $("may-lock").hidden = Boolean(wakeLock);
+}
 
 async function play() {
   if (!isSecureContext) throw new Error("Open this page by its https:// address.");
+  stayAwake();
   if ((await (window.DeviceMotionEvent?.requestPermission?.() ?? "granted")) !== "granted") {
     throw new Error("Motion was not allowed. Close this tab, open it again, and choose Allow.");
   }
   line = new Line(await logIn(), obey, () => say("The room is out of reach. Trying again…"));
   [$("join").hidden, $("beat").hidden] = [true, false];
   say("Joining…");
-  stayAwake();
-  document.onvisibilitychange = stayAwake;
+  document.onvisibilitychange = document.body.onclick = stayAwake;
   window.ondevicemotion = onMotion;
   setTimeout(() => lastSample ?? say("This phone reports no motion. Allow its motion sensors."), 3000);
   const reports = setInterval(report, 3000);

@@ -31,6 +31,19 @@ PAGES = (
     "check",
     "progress",
 )
+OLDER_SAFARI = """
+    window.asked = [];
+    delete AbortSignal.timeout;
+    DeviceMotionEvent.requestPermission = () => {
+      asked.push("motion");
+      return new Promise((allow) => setTimeout(allow, 300, "granted"));
+    };
+    navigator.wakeLock.request = async () => {
+      if (asked.includes("motion")) throw new DOMException("The tap is over", "NotAllowedError");
+      asked.push("wake lock");
+      return { released: false };
+    };
+"""
 
 
 def press(page, name):
@@ -222,6 +235,7 @@ def test_a_phone_joins_over_https_plays_and_feels_the_beat(sockets):
         )
         if not sockets:
             page.route_web_socket("**/*", lambda socket: socket.close())
+            page.add_init_script(OLDER_SAFARI)
         page.goto(f"https://127.0.0.1:{port}/phone/#code={code}")
         press(page, "Start playing")
         acc = Wrist(0.9, 0.8).perform([(1.5, "flick_up", 1)], 3, np.random.default_rng(0)).acc * (
@@ -237,6 +251,9 @@ def test_a_phone_joins_over_https_plays_and_feels_the_beat(sockets):
         assert room.notes()[0]["gesture"] == "flick_up"
         assert np.median(abs(beats - beats.round())) < 0.08
         expect(page.get_by_text("You are playing as Player 1")).to_be_visible()
+        if not sockets:
+            assert page.evaluate("asked") == ["wake lock", "motion"]
+            expect(page.get_by_text("The screen may lock")).to_be_hidden()
         press(page, "Reach")
         expect(page.get_by_text("as along a harp")).to_be_visible()
         until(lambda: room.state["players"][0]["plays"] == "reach")

@@ -1,11 +1,12 @@
 """Makes apps that speak their own formats into MQTT players like any other."""
 
 import asyncio
-from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from ensemble.links import wire
-from ensemble.links.devices.osc import OscPhone, read_osc
+from ensemble.links.devices.app import Advice, App
+from ensemble.links.devices.osc import OscPhone, read_osc, read_zig_sim
 from ensemble.links.devices.sensor_logger import Push, SensorLogger
 from ensemble.links.devices.sensor_spot import SensorSample, SensorSpot
 from ensemble.links.wire import BrokenMessageError, Said, as_name
@@ -14,7 +15,23 @@ from ensemble.room.server import Server
 
 _USUAL_TOPICS = ("sensor-logger", "android/sensor", "android/sensor/+")
 """Where the apps publish unless told otherwise. Only the room `main` listens there."""
-_Adapter = TypeVar("_Adapter")
+_ADVICE_AFTER_S = 1.0
+"""An app's sensors start one after another, so it is given this long before it is found wanting."""
+_UNREADABLE = Advice(
+    "unreadable", "sends something that Ensemble cannot read. Have the app send OSC, over UDP."
+)
+_App = TypeVar("_App", bound=App)
+
+
+@dataclass
+class _Phone:
+    """A device's apps, and what has been said and seen of them."""
+
+    apps: dict[type[App], Any] = field(default_factory=dict)
+    told: set[str] = field(default_factory=set)
+    advice: Advice | None = None
+    advice_is_due: bool = False
+    reading: object = None
 
 
 class Gateway(asyncio.DatagramProtocol):
@@ -25,7 +42,7 @@ class Gateway(asyncio.DatagramProtocol):
         """Addresses that send OSC to a room on the LAN, and wait for the therapist's approval."""
         self._server = server
         self._approved: set[str] = set()
-        self._adapters: dict[tuple[str, object], Any] = {}
+        self._phones: dict[str, _Phone] = {}
         filters = [server.topics.of_device("+", "app/#")]
         if server.topics.room == "main":
             filters += _USUAL_TOPICS
@@ -43,17 +60,17 @@ class Gateway(asyncio.DatagramProtocol):
             if b'"payload"' in payload or b'"timestamp"' not in payload:
                 push = wire.decode(payload, Push)
                 device = device or f"logger-{as_name(push.device_id)[-12:]}"
-                said = self._adapter(device, SensorLogger).feed(push, self._server.clock())
+                logger = self._app(device, SensorLogger)
+                self._pass_on(device, logger, logger.feed(push, self._server.clock()))
             else:
                 device = device or "sensorspot"
-                said = self._adapter(device, SensorSpot).feed(wire.decode(payload, SensorSample))
+                spot = self._app(device, SensorSpot)
+                self._pass_on(device, spot, spot.feed(wire.decode(payload, SensorSample)))
         except ValueError as error:
             self._server.room.reception.drop(device or "an app", str(error))
-        else:
-            self._pass_on(device, said)
 
     def datagram_received(self, data: bytes, addr: tuple[str | Any, int]) -> None:
-        """Take OSC, or SensaGram's JSON."""
+        """Take OSC, or ZIG SIM's or SensaGram's JSON."""
         host = addr[0]
         if self._server.options.lan and host not in self._approved:
             if host not in self.asking and len(self.asking) < 10:
@@ -61,29 +78,56 @@ class Gateway(asyncio.DatagramProtocol):
                 self._server.room.say(f"{host} asks to play over OSC. Allow it in the console.")
             return
         device = f"osc-{as_name(host)}"
-        if data.startswith(b"{"):
+        is_json = data.lstrip().startswith(b"{")
+        if is_json and b'"values"' in data and b'"sensordata"' not in data:
             self.from_app(device, data)
             return
         try:
-            said = self._adapter(device, OscPhone).feed(read_osc(data), self._server.clock())
+            messages = read_zig_sim(data) if is_json else read_osc(data)
         except BrokenMessageError as error:
-            self._server.room.reception.drop(device, str(error))
+            self._server.room.reception.drop(device, str(error), quietly=True)
+            self._advise(device, _UNREADABLE)
         else:
-            self._pass_on(device, said)
+            app = self._app(device, OscPhone)
+            self._pass_on(device, app, app.feed(messages, self._server.clock()))
 
     def _from_mqtt(self, topic: str, payload: bytes) -> None:
         ours = self._server.topics.split(topic)
         self.from_app(ours[0] if ours else None, payload)
 
-    def _adapter(self, device: str, kind: Callable[[], _Adapter]) -> _Adapter:
-        key = (device, kind)
-        adapter: _Adapter = self._adapters.pop(key, None) or kind()
-        self._adapters[key] = adapter
-        if len(self._adapters) > MOST_DEVICES:
-            del self._adapters[next(iter(self._adapters))]
-        return adapter
+    def _phone(self, device: str) -> _Phone:
+        phone = self._phones.pop(device) if device in self._phones else _Phone()
+        self._phones[device] = phone
+        if len(self._phones) > MOST_DEVICES:
+            del self._phones[next(iter(self._phones))]
+        return phone
 
-    def _pass_on(self, device: str, said: list[Said]) -> None:
+    def _app(self, device: str, kind: type[_App]) -> _App:
+        apps = self._phone(device).apps
+        app: _App = apps.get(kind) or apps.setdefault(kind, kind())
+        return app
+
+    def _pass_on(self, device: str, app: App, said: list[Said]) -> None:
+        phone = self._phone(device)
+        if app.reading and app.reading != phone.reading:
+            phone.reading = app.reading
+            self._server.room.wearing.forget(device, "its app has begun anew")
+        self._advise(device, app.advice)
         for message in said:
             topic = self._server.topics.of_device(device, wire.leaf_of(message))
             self._server.publish(topic, wire.encode(message))
+
+    def _advise(self, device: str, advice: Advice | None) -> None:
+        """Tell the therapist once, if there is still something to put right in a moment."""
+        phone = self._phone(device)
+        phone.advice = advice
+
+        def tell() -> None:
+            phone.advice_is_due = False
+            if phone.advice and phone.advice.subject not in phone.told:
+                phone.told.add(phone.advice.subject)
+                self._server.room.say(f"{device} {phone.advice.text}")
+
+        if advice and advice.subject not in phone.told and not phone.advice_is_due:
+            phone.advice_is_due = True
+            asyncio.get_running_loop().call_later(_ADVICE_AFTER_S, tell)

@@ -16,3 +16,14 @@ def test_sensorspot():
     }
     (motion,) = SensorSpot().feed(wire.decode(json.dumps(message).encode(), SensorSample))
     assert (motion.t, motion.acc) == (pytest.approx(3925657.519043709), [message["values"]])
+
+
+def test_a_gyroscope_alone_is_named_and_its_last_value_is_not_kept():
+    phone = SensorSpot()
+    phone.feed(SensorSample("android.sensor.gyroscope", 1e9, [1, 1, 1]))
+    assert "android.sensor.gyroscope, but no acceleration" in phone.advice.text
+    turning = [
+        phone.feed(SensorSample("android.sensor.accelerometer", ns, [0, 0, 9.8]))[0].gyro
+        for ns in (1.01e9, 60e9)
+    ]
+    assert ([bool(gyro) for gyro in turning], phone.advice) == ([True, False], None)

@@ -13,7 +13,7 @@ export function joining() {
     const [join, networks] = await Promise.all([get("join"), addressChoice(() => show())]);
     const makeLogin = async () => {
       const made = await call("POST", "/device/join", { code: join.code, name: "app" });
-      fill(login, fact("HTTP push address", made.push), fact("Or MQTT broker", made.broker), fact("Topic", made.topic), fact("User", made.device), fact("Password", made.password));
+      fill(login, fact("HTTP push address", made.push), fact("Or MQTT broker, by TCP with TLS off", made.broker), fact("Topic", made.topic), fact("User", made.device), fact("Password", made.password));
     };
     fill(content,
       h("div.stack", h("h3", "A phone, with nothing to install"), join.lan

@@ -14,7 +14,7 @@ from ensemble.errors import EnsembleError
 from ensemble.files import MB, home, named, names_in
 from ensemble.gestures.gesture import HAND_AXES
 from ensemble.music.scales import KEYS, SCALES
-from ensemble.music.sounds import DEGREES, INSTRUMENTS, KITS, PITCHED, SOUND_FILES
+from ensemble.music.sounds import DEGREES, INSTRUMENTS, KITS, PITCHED, SOUND_FILES, SOUND_KINDS
 from ensemble.room.setup import GRIDS, SEATS, read_setup, write_setup
 from ensemble.sound.commands import RATE, Record
 from ensemble.sound.engine import new_recording_path
@@ -113,7 +113,7 @@ async def upload_sound(name: str, request: Request, console: Here, person: str =
     owner = await in_store(lambda db: find_person(db, person)) if person else None
     stem, suffix = Path(name).stem[:50], Path(name).suffix.lower()
     if suffix not in SOUND_FILES:
-        raise EnsembleError("That is no sound file. Use WAV, FLAC, Ogg, AIFF or MP3.")
+        raise EnsembleError(f"That is no sound file. Use {SOUND_KINDS}.")
     arrived = console.jobs.path(named("sounds", stem, suffix).name)
     await receive_file(request, arrived)
     try:

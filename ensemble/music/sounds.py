@@ -86,7 +86,11 @@ DRUM_KEYS = dict(
 INSTRUMENTS = (*PITCHED, *KITS)
 DEGREES = 15
 """The highest degree that a gesture can be given."""
-SOUND_FILES = (".wav", ".flac", ".ogg", ".mp3", ".aif", ".aiff")
+SOUND_FILES = (
+    *(".wav", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aif", ".aiff", ".aifc", ".caf"),
+    *(".m4a", ".m4b", ".m4p", ".aac", ".wma"),
+)
+SOUND_KINDS = "WAV, FLAC, Ogg, AIFF, MP3, AAC, ALAC or WMA"
 
 _USUAL_ORDER = (
     "flick_down",

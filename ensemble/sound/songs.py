@@ -3,13 +3,13 @@
 import contextlib
 from collections import deque
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
-import soundfile
 
 from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Singles
-from ensemble.music.audio import Stream
+from ensemble.music.audio import open_audio
 from ensemble.sound.commands import Song
 
 _HOP, _SEARCH = 1024, 512
@@ -110,14 +110,14 @@ class Jukebox:
 
 def _read(path: str, rate: int) -> Iterator[Singles]:
     try:
-        file = Stream(path)
-    except soundfile.SoundFileError as error:
+        audio = open_audio(Path(path))
+    except EnsembleError as error:
         raise EnsembleError(
             f"{path} cannot be played. Skip it, and scan the library again."
         ) from error
 
     def pieces() -> Iterator[Singles]:
-        with file, contextlib.suppress(soundfile.SoundFileError):
-            yield from file.stereo(rate, 8192)
+        with contextlib.suppress(EnsembleError):
+            yield from audio.stereo(rate)
 
     return pieces()

@@ -5,14 +5,14 @@ import struct
 from pathlib import Path
 
 import numpy as np
-import soundfile
 import soxr
 
 from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Singles
+from ensemble.music.audio import open_audio
 
 LONGEST_S = 60
-_MOST_SAMPLES = 30_000_000
+_HIGHEST_RATE = 768_000
 _PEAK = 0.4
 _FADE_IN, _FADE_OUT, _SILENCE_AFTER = 16, 32, 64
 """In samples."""
@@ -25,15 +25,11 @@ def read_sound(path: Path, rate: int) -> Singles:
     """A sound file in mono at this rate: levelled, and cut so that it starts at once."""
     if not path.is_file():
         raise EnsembleError(f"{path}: there is no such sound file. Check its name and folder.")
-    try:
-        with soundfile.SoundFile(path) as file:
-            samples = file.frames * file.channels
-            if file.frames > LONGEST_S * file.samplerate or samples > _MOST_SAMPLES:
-                raise EnsembleError(f"{path}: it lasts over {LONGEST_S} s. Use a shorter sound.")
-            mono = np.nan_to_num(file.read(dtype="float32", always_2d=True)).mean(axis=1)
-            mono = soxr.resample(mono, file.samplerate, rate)
-    except soundfile.SoundFileError as error:
-        raise EnsembleError(f"{path}: it is no sound file. Use WAV, FLAC, Ogg or MP3.") from error
+    audio = open_audio(path, LONGEST_S)
+    if audio.rate > _HIGHEST_RATE:
+        raise EnsembleError(f"{path}: its rate is over {_HIGHEST_RATE} Hz. Save it at 48000.")
+    parts = [np.nan_to_num(block).mean(axis=1) for block in audio.blocks]
+    mono = soxr.resample(np.concatenate([np.zeros(0, np.float32), *parts]), audio.rate, rate)
     peak = np.abs(mono).max(initial=0)
     if not 1e-4 < peak < 1e6:
         raise EnsembleError(f"{path}: it is silent. Choose another sound.")

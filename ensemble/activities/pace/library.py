@@ -9,21 +9,10 @@ from typing import Any
 from ensemble.activities.pace.tempo import analyse
 from ensemble.errors import EnsembleError
 from ensemble.files import MB, home, read_bytes, write_whole
+from ensemble.music.audio import hides_its_length
+from ensemble.music.sounds import SOUND_FILES
 
 FORMAT = 1
-_SUFFIXES = (
-    ".mp3",
-    ".flac",
-    ".ogg",
-    ".oga",
-    ".opus",
-    ".wav",
-    ".aif",
-    ".aiff",
-    ".m4a",
-    ".aac",
-    ".wma",
-)
 
 
 @dataclass(frozen=True)
@@ -51,7 +40,7 @@ def scan(
             f"{folder}: there is no such folder. Name the one that holds the songs."
         )
     files = sorted(
-        p for p in folder.rglob("[!.]*") if p.suffix.lower() in _SUFFIXES and p.is_file()
+        p for p in folder.rglob("[!.]*") if p.suffix.lower() in SOUND_FILES and p.is_file()
     )
     kept = _kept()
     for name, bpm in (by_hand or {}).items():
@@ -79,11 +68,20 @@ def _song(file: Path, kept: dict[str, Any]) -> Song:
     """The song in a file. One that is new or has changed is measured, and added to `kept`."""
     key = str(file.resolve())
     stamp = [file.stat().st_size, file.stat().st_mtime_ns]
-    if kept["songs"].get(key, {}).get("stamp") != stamp:
-        kept["songs"][key] = {"stamp": stamp, **asdict(analyse(file))}
+    known = kept["songs"].get(key, {})
+    if known.get("stamp") != stamp or _was_cut_short(file, known):
+        kept["songs"][key] = {"stamp": stamp, "whole": True, **asdict(analyse(file))}
     found = kept["songs"][key]
     bpm = kept["by_hand"].get(key) or found["bpm"]
     return Song(str(file), bpm, found["energy"], found["seconds"], tuple(found["sections"]))
+
+
+def _was_cut_short(file: Path, known: dict[str, Any]) -> bool:
+    """Whether it was measured by a release that read some MP3s only as far as a guessed length."""
+    try:
+        return not known.get("whole") and hides_its_length(file)
+    except OSError:
+        return False
 
 
 def _kept() -> dict[str, Any]:

@@ -5,11 +5,10 @@ from pathlib import Path
 
 import numpy as np
 import scipy
-import soundfile
 
 from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Floats, Singles
-from ensemble.music.audio import Stream
+from ensemble.music.audio import open_audio
 
 SECTION_S = 20
 LONGEST_S, SHORTEST_S = 1800, 4
@@ -34,13 +33,7 @@ class Analysis:
 
 def analyse(path: Path) -> Analysis:
     """Read a sound file and measure it."""
-    try:
-        with Stream(path) as file:
-            if file.frames > LONGEST_S * file.samplerate:
-                raise EnsembleError(f"{path}: it lasts over {LONGEST_S // 60} minutes.")
-            parts = [block.mean(axis=1) for block in file.stereo(_RATE, 1 << 16)]
-    except (soundfile.SoundFileError, OSError, UnicodeError) as error:
-        raise EnsembleError(f"{path}: it cannot be read as MP3, FLAC, Ogg or WAV.") from error
+    parts = [block.mean(axis=1) for block in open_audio(path, LONGEST_S).stereo(_RATE)]
     wave = np.concatenate([np.zeros(0, np.float32), *parts])
     if len(wave) < SHORTEST_S * _RATE or np.abs(wave).max() < 1e-4:
         raise EnsembleError(f"{path}: it is silent, or shorter than {SHORTEST_S} s.")

@@ -18,7 +18,7 @@ from ensemble.store.backup import contents
 from ensemble.store.backup.contents import MANIFEST, STORE, Manifest
 from ensemble.store.database import opened
 
-_HARDLY_SHRINK = (".wav", ".mp3", ".ogg", ".flac", ".sf2", ".sf3", ".safetensors")
+_HARDLY_SHRINK = (".wav", ".mp3", ".m4a", ".wma", ".ogg", ".flac", ".sf2", ".sf3", ".safetensors")
 
 
 class _ChangedError(Exception):

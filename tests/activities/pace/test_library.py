@@ -1,9 +1,15 @@
 """A folder of songs."""
 
+import json
+
+import pytest
 import soundfile
+import soxr
 
 from benchmarks import exercise
 from ensemble.activities.pace import library
+from ensemble.files import home
+from tests.support.encoded import RATE, encode, mp3_with_no_length
 
 
 def test_a_library_is_measured_once_overridden_by_hand_and_names_what_it_skips(
@@ -28,3 +34,16 @@ def test_a_library_is_measured_once_overridden_by_hand_and_names_what_it_skips(
         songs[2].bpm,
         songs[3].bpm,
     ]
+
+
+def test_bought_songs_are_measured_and_a_length_that_was_guessed_is_corrected(tmp_path):
+    piece = soxr.resample(exercise.generated_piece(112, 0, 12) / 2, 22_050, RATE)
+    encode(tmp_path / "a.m4a", piece, "aac")
+    mp3 = mp3_with_no_length(tmp_path / "b.mp3", piece)
+    stamp = [mp3.stat().st_size, mp3.stat().st_mtime_ns]
+    guessed = {"stamp": stamp, "bpm": 90, "energy": 0.1, "seconds": 4.2, "sections": [90]}
+    kept = {"format": 1, "songs": {str(mp3.resolve()): guessed}, "by_hand": {}}
+    (home() / "songs.json").write_text(json.dumps(kept))
+    songs, _ = library.scan(tmp_path)
+    assert [song.seconds for song in songs] == pytest.approx([len(piece) / RATE] * 2, abs=0.2)
+    assert all(exercise.same_tempo(song.bpm, 112) for song in songs)

@@ -56,7 +56,7 @@ function soundsDialog(seat) {
   fill(way, waySettings(seat, redraw));
   show();
   dialog(`${chosen(seat).name}: sounds and body`, h("h3", WAYS[chosen(seat).plays][0]), way, h("h3", "Sounds"), rows,
-    h("div.row", filePicker("Add a sound of your own", async (file) => { await after(upload("sounds", file, { person: occupant(seat)?.person ?? "" })); show(); toast(`${file.name} is in the lists.`); }, { accept: "audio/*" }),
+    h("div.row", filePicker("Add a sound of your own", async (file) => { await after(upload("sounds", file, { person: occupant(seat)?.person ?? "" })); show(); toast(`${file.name} is in the lists.`); }, { accept: "audio/*,.m4a,.wma" }),
       button("Usual sounds", async () => { await after(change("sounds")({})); show(); })),
     h("h3", "Body"),
     h("div.row", field(hand.disabled ? "Settled by “Which way round?”" : "The watch is worn", hand),

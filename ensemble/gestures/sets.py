@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from ensemble.errors import EnsembleError
-from ensemble.files import write_whole
+from ensemble.files import decode, read_head, write_whole
+from ensemble.motion.formats import microbit
 from ensemble.motion.options import ReadOptions
 from ensemble.motion.reader import read_rows
 from ensemble.motion.recording import Recording
@@ -59,7 +60,7 @@ def set_files(path: Path) -> list[Path]:
     files = sorted(
         file
         for file in path.iterdir()
-        if file.suffix.lower() in _SUFFIXES
+        if (file.suffix.lower() in _SUFFIXES or _is_microbit_set(file))
         and not re.match(r"[.~]|readme|licen[cs]e|notes", file.name, re.IGNORECASE)
     )
     if not files:
@@ -67,6 +68,12 @@ def set_files(path: Path) -> list[Path]:
             f"{path}: it holds no files of takes. Make some with `ensemble record`."
         )
     return files
+
+
+def _is_microbit_set(file: Path) -> bool:
+    if file.suffix.lower() != ".json" or not file.is_file():
+        return False
+    return microbit.is_set(decode(read_head(file, 2000), str(file), lenient=True))
 
 
 def write_takes(path: Path, takes: Iterable[Take]) -> None:

@@ -13,7 +13,8 @@ from ensemble.motion.table import Table
 _STAMP = re.compile(
     r"(?:(?P<date>\d{1,4}(?:[-/.]\d\d?[-/.]|[- ][a-z]{3,9}[- ])\d{1,4})[T, ]*)?"
     r"(?:(?:(?P<h>\d\d?):)?(?P<m>\d\d?):(?P<s>\d\d?)(?:[.,](?P<part>\d+)|:(?P<ms>\d{1,3}))?)?"
-    r" ?(?P<half>[AP]M)? ?(?P<zone>Z|UTC|[-+]\d\d(?::?\d\d)?)?",
+    r" ?(?P<half>[AP]M)? ?(?P<zone>Z|UTC|[-+]\d\d(?::?\d\d)?)?"
+    r"(?(zone)(?: ?\[[\w/+:-]+\])?)",  # Java names the zone as well, as in +0100 [Europe/London]
     re.IGNORECASE,
 )
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")

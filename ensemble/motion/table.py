@@ -22,6 +22,7 @@ _DELIMITERS = ("\t", ";", ",", "|", " ")
 _VALUE = re.compile(
     r"'?[-+−–]?[\d.,]*\d[.,]?([eE][-+]?\d+)?"
     r"|(\d{1,4}([-/.]\d\d?[-/.]|[- ][A-Za-z]{3,9}[- ])\d{1,4}[T, ]*)?\d\d?:\d\d[-+\d:.,Z APMapm]*"
+    r"(\[[\w/+:-]+\])?"
 )
 _UNIT = re.compile(r"[(\[]?(|-|s|sec|ms|g|mg|mv|m/s.{1,2}|(°|deg|rad)/s)[)\]]?", re.IGNORECASE)
 _MISSING = {"", "nan", "-nan", "null", "none", "na", "n/a", "#n/a", "-", "--"}
@@ -206,7 +207,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _count_values(row: list[str]) -> int:
-    return sum(len(cell) < 60 and bool(_VALUE.fullmatch(cell.strip())) for cell in row)
+    return sum(len(cell) < _LONGEST_STAMP and bool(_VALUE.fullmatch(cell.strip())) for cell in row)
 
 
 def _filled_width(row: list[str]) -> int:

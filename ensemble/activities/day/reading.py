@@ -10,15 +10,15 @@ import numpy as np
 
 from ensemble.activities.day.activities import SLOWEST_HZ, Classifier, Labeller, named_windows
 from ensemble.activities.day.days import EPOCH_S, Codes, Diary
-from ensemble.activities.day.epochs import add_epochs, epoch_times, holds_epochs
+from ensemble.activities.day.epochs import add_epochs
 from ensemble.activities.day.samples import read_samples
 from ensemble.activities.day.tally import Tally
 from ensemble.activities.day.wallclock import on_the_wall
 from ensemble.errors import EnsembleError
 from ensemble.motion.content import Content
 from ensemble.motion.formats import open_source
+from ensemble.motion.formats.summaries import summary_in
 from ensemble.motion.options import ReadOptions
-from ensemble.motion.reader import load
 from ensemble.motion.recording import Floats, G, Recording
 from ensemble.motion.source import Source
 
@@ -50,7 +50,7 @@ def read_days(path: Path, reading: Reading, chest: Path | None = None) -> Diary:
     tally = Tally(str(path))
     source = _open(path, reading.options, reading.report)
     if _holds_epochs(source, reading.options):
-        added = _add_epochs(tally, path, reading)
+        added = _add_epochs(tally, source, reading)
     else:
         added = _add_raw(tally, path, source, reading)
     upper = None
@@ -69,15 +69,12 @@ def _open(path: Path, options: ReadOptions, report: Callable[[float], None]) -> 
 
 
 def _holds_epochs(source: Source, options: ReadOptions) -> bool:
-    return not options.columns and holds_epochs(source.head)
+    return not options.columns and summary_in(source.head) is not None
 
 
-def _add_epochs(tally: Tally, path: Path, reading: Reading) -> _Added:
-    table = load(path, reading.options).whole()
-    times = epoch_times(table, reading.options)
-    wall = on_the_wall(times, reading.zone, table.name)
-    note = add_epochs(tally, table, times, wall, reading.options)
-    return _Added(float(np.nanmin(wall)), bool(times.calendar), [note])
+def _add_epochs(tally: Tally, source: Source, reading: Reading) -> _Added:
+    rows = add_epochs(tally, source, reading.options, reading.zone)
+    return _Added(float(rows.wall.min()), rows.dated, rows.notes)
 
 
 def _add_raw(tally: Tally, path: Path, source: Source, reading: Reading) -> _Added:

@@ -1,5 +1,6 @@
 """The heartbeats and steps in a recording."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -9,20 +10,24 @@ from ensemble.activities.pace.beats import Heartbeats, PaperHeartbeats
 from ensemble.activities.pace.quality import SILENCE_S, silences
 from ensemble.activities.pace.steps import PaperSteps, Steps
 from ensemble.errors import EnsembleError
-from ensemble.motion.columns import ACCELERATION, find_column, find_time, find_triple
+from ensemble.motion.columns import ACCELERATION, find_time, find_triple
+from ensemble.motion.formats.one_column import ecg_column, stated_hz
 from ensemble.motion.options import ReadOptions
 from ensemble.motion.order import known_in_order
 from ensemble.motion.pieces import read_series
 from ensemble.motion.reader import gather, load
 from ensemble.motion.recording import Floats
 from ensemble.motion.source import Source
+from ensemble.motion.table import Table
 from ensemble.motion.times import Counted, Timing, column_timing, no_time_column
+
+_SLOWEST_HZ = 20
 
 
 def measure(path: Path, options: ReadOptions, *, paper: bool = False) -> dict[str, Any]:
     """The times of both, from whichever of ECG and acceleration the file has, and their median rates."""
     source = load(path, options)
-    ecg = find_column(source.head, "(ecg|ekg)(mv|uv)?")
+    ecg = _find_ecg(source.head, options)
     beats: list[float] = []
     steps: list[float] = []
     no_signal: list[tuple[float, float]] = []
@@ -38,6 +43,12 @@ def measure(path: Path, options: ReadOptions, *, paper: bool = False) -> dict[st
         "cadence": _rate(steps, together=2),
         "no_signal": [[round(start, 1), round(end, 1)] for start, end in no_signal],
     }
+
+
+def _find_ecg(head: Table, options: ReadOptions) -> int | None:
+    """The column that is named so, or the last of a table that is too narrow for acceleration."""
+    unnamed = not head.header and head.width <= 2 and not options.columns
+    return head.width - 1 if unnamed else ecg_column(head)
 
 
 def _heartbeats(
@@ -58,7 +69,13 @@ def read_ecg(source: Source, column: int, options: ReadOptions) -> tuple[Floats,
     if len(t) < 2:
         raise EnsembleError(f"{source.head.name}: it has too few ECG samples. Record it again.")
     t, ecg = t - t[0], values[:, 0]
-    factors = _unit_factors(t, ecg)
+    if np.median(np.diff(t)) > 1 / _SLOWEST_HZ:
+        raise EnsembleError(
+            f"{source.head.name}: it has under {_SLOWEST_HZ} samples a second, which is too few "
+            "for an ECG. Check --hz and --time-unit."
+        )
+    in_microvolts = source.head.header and re.search("[µμ]V", source.head.header[column])
+    factors = [1e-3] if in_microvolts else _unit_factors(t, ecg)
     if len(factors) > 1:
         # Noise or a dead lead can pass for another unit, so take the one that shows a heart best.
         factors.sort(key=lambda factor: -len(Heartbeats().feed(t, ecg * factor)))
@@ -77,10 +94,13 @@ def _unit_factors(t: Floats, ecg: Floats) -> list[float]:
 def _timing(source: Source, options: ReadOptions) -> Timing:
     if options.hz:
         return Counted(options.hz)
-    time = find_time(source.head)
-    if time is None:
-        raise no_time_column(source.head)
-    return column_timing(source, time, options)
+    head = source.head
+    time = 0 if not head.header and head.width == 2 else find_time(head)
+    if time is not None:
+        return column_timing(source, time, options)
+    if hz := stated_hz(head):
+        return Counted(hz)
+    raise no_time_column(head)
 
 
 def _rate(times: list[float], together: int) -> float | None:

@@ -1,6 +1,7 @@
 """ActiGraph's CSV from ActiLife: raw samples or activity counts, under a header of facts."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 
 from ensemble.errors import EnsembleError
@@ -22,16 +23,30 @@ def epoch_s(table: Table) -> int:
 
 
 def start_s(table: Table, options: ReadOptions) -> float | None:
-    """The wall-clock start that the header states."""
+    """The wall-clock start that the header states.
+
+    The header can name one order of day and month and use the other, which its dates then show.
+    """
     clock = re.search(r"Start Time (\d+):(\d+):(\d+)", table.preamble)
-    day = re.search(r"Start Date (\d+[-/.]\d+[-/.]\d+)", table.preamble)
-    if not clock or not day:
+    dates = dict(re.findall(r"(Start|Download) Date (\d+[-/.]\d+[-/.]\d+)", table.preamble))
+    if not clock or "Start" not in dates:
         return None
+    order = stated_date_order(table, options) or "mdy"
+    if not options.date_order:
+        real = [one for one in (order, "mdy", "dmy") if _are_real(dates.values(), one)]
+        order = real[0] if real else order
+    if not _are_real([dates["Start"]], order):
+        return None
+    return float(day_number(dates["Start"], order) * DAY_S + _seconds(clock))
+
+
+def _are_real(dates: Iterable[str], order: str) -> bool:
     try:
-        days = day_number(day[1], stated_date_order(table, options) or "mdy")
+        for text in dates:
+            day_number(text, order)
     except ValueError:
-        return None
-    return float(days * DAY_S + _seconds(clock))
+        return False
+    return True
 
 
 def _seconds(clock: re.Match[str]) -> int:

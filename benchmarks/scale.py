@@ -1,4 +1,4 @@
-"""Long inputs: a week at 100 Hz, and a report over many sessions. See docs/performance.md."""
+"""A report over many sessions. See docs/performance.md."""
 
 import os
 import subprocess
@@ -11,7 +11,6 @@ from benchmarks.corpus import publish
 from benchmarks.stage import scratch_home
 from ensemble import Recording
 from ensemble.activities.progress.measuring import measured_visits
-from ensemble.activities.walk.simulator import walker
 from ensemble.motion.recording import G
 from ensemble.store.database import opened
 from ensemble.store.people import find_person
@@ -26,23 +25,6 @@ def run(*arguments: object) -> tuple[float, int]:
     _, status, used = os.wait4(process.pid, 0)
     assert status == 0
     return round(time.monotonic() - began, 1), round(used.ru_maxrss / 1000)
-
-
-def write_days(path: Path, days: int) -> None:
-    """Hours of ten minutes' walking and fifty of sitting, with times written out as an Axivity does."""
-    acc = (
-        np.concatenate(
-            [walker(600)[0].acc, np.random.default_rng(0).normal([0, 3, 9.3], 0.15, (300_000, 3))]
-        )
-        / G
-    )
-    hour = "".join(
-        f"DATE:{n // 6000:02}:{n % 6000 / 100:06.3f},{x:.3f},{y:.3f},{z:.3f}\n"
-        for n, (x, y, z) in enumerate(acc.tolist())
-    )
-    with path.open("w") as file:
-        for n in range(24 * days):
-            file.write(hour.replace("DATE", f"2026-03-{n // 24 + 2:02} {n % 24:02}"))
 
 
 def keep_sessions(name: str, count: int) -> None:
@@ -84,17 +66,6 @@ def main() -> None:
             figures[f"report over {count} sessions: seconds, MB"] = run(
                 "report", "--person", f"p{count}", "--out", folder / "r.html"
             )
-        for days in (1, 7):
-            write_days(folder / "days.csv", days)
-            figures[f"picture of {days} days at 100 Hz: seconds, MB"] = run(
-                "day", "picture", folder / "days.csv", "--out", folder / "d.png"
-            )
-        began = time.monotonic()
-        with (folder / "days.csv").open() as file:
-            sum(1 for _ in file)
-        figures["baseline: seconds to count the week's lines in Python"] = round(
-            time.monotonic() - began, 1
-        )
     publish("scale", figures)
 
 

@@ -13,7 +13,7 @@ from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Floats
 from ensemble.motion.table import Stamps, Table
 
-LONG_FILE_LINES = 1_000_000
+LONG_FILE_LINES = 3_000_000
 """From here on a file is read by Arrow, which is quicker than numpy but large to load."""
 _LONGEST_STAMP, _LONGEST_LINE = 40, 20_000
 _NUMBER, _STAMP, _TEXT = "f8", f"S{_LONGEST_STAMP}", "O"

@@ -53,12 +53,14 @@ class Rows:
         given = self.samples if rows is None else self.samples[rows]
         lines = self.lines if rows is None else self.lines[rows]
         whole = np.isfinite(given.t) & np.isfinite(given.acc).all(axis=1)
+        if rows is not None and len(rows) == 1:
+            problem = "no other row has its label and take. Spell them alike in all a take's rows."
+            raise self.fault(int(rows[0]), problem)
         if whole.sum() < 2 or not np.ptp(given.t[whole]):
             where = f" from line {lines[whole][0]} on" if whole.any() else ""
             raise EnsembleError(
                 f"{self.head.name}: it has too few samples with a time and all three axes{where}. "
-                "Rows of 0, 0, 0 are no samples. "
-                "Check that its rows agree on their label and take, or record it again."
+                "Rows of 0, 0, 0 are no samples. Record it again."
             )
         if whole.all() and (given.t[1:] > given.t[:-1]).all():
             part, t = given, given.t.copy()
@@ -84,7 +86,7 @@ class Rows:
                 plain = tuple(map(_plain_name, typed))
                 numbers[typed] = numbers.setdefault(plain, len(first_spellings))
                 if numbers[typed] == len(first_spellings):
-                    first_spellings.append(typed)
+                    first_spellings.append(tuple(name.strip("\x00") for name in typed))
             take_of_row[row] = numbers[typed]
         ends = np.cumsum(np.bincount(take_of_row))
         rows = np.split(np.argsort(take_of_row, kind="stable"), ends[:-1])

@@ -18,6 +18,10 @@ Stamps = NDArray[np.bytes_]
 MOST_COLUMNS = 500
 _LONGEST_STAMP = 80
 _HEAD_LINES = 400
+_MOST_LINES_IN_A_ROW = 20
+_ROW_WITH_QUOTES = re.compile(
+    r'(?:[^"\n]++|(?<![^\t;,| ])"(?:[^"]++|"")*+"(?![^\t;,| \n]))*+(?=\n|$)'
+)
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _VALUE = re.compile(
     r"'?[-+−–]?[\d.,]*\d[.,]?([eE][-+]?\d+)?"
@@ -107,8 +111,12 @@ class Table:
 
     def _is_aside(self, row: list[str]) -> bool:
         """Whether a row is empty, a remark, or the header again."""
-        if not "".join(row).strip() or row[0].lstrip().startswith(("#", "//")):
+        if not "".join(row).strip():
             return True
+        if row[0].lstrip().startswith(("#", "//")):
+            # A label such as `#1` may start a row too.
+            labelled = self.header and self.header[0].lower() in ("label", "gesture")
+            return not (labelled and _count_values(row) >= self.values)
         names = [name.lower() for name in self.header[:3]]
         return [cell.strip().lower() for cell in row[:3]] == names
 
@@ -136,7 +144,7 @@ def parse_table(text: str, name: str, *, complete: bool = True) -> Table:
     Text that is not `complete` is the start of a longer file, so it has no totals.
     """
     lines = text.split("\n")
-    head = [line[:20_000] for line in lines[:_HEAD_LINES]]
+    head = list(_rows_of_text([line[:20_000] for line in lines[:_HEAD_LINES]]))
     splits = {mark: [_cells(line, mark) for line in head] for mark in _DELIMITERS}
     counts = {mark: [_count_values(row) for row in rows] for mark, rows in splits.items()}
     delimiter = max(_DELIMITERS, key=lambda mark: sum(n for n in counts[mark] if n > 1))
@@ -162,7 +170,21 @@ def parse_table(text: str, name: str, *, complete: bool = True) -> Table:
         decimal=_decimal_mark(rows[first:]),
         values=usual,
     )
-    return form.continued(lines[first:], first + 1, last=complete)
+    above = sum(row.count("\n") + 1 for row in head[:first])
+    return form.continued(lines[above:], above + 1, last=complete)
+
+
+def _rows_of_text(lines: list[str]) -> Iterator[str]:
+    """The lines, joined where a quoted cell holds a line break. A stray quote joins none."""
+    start = 0
+    while start < len(lines):
+        count = 1
+        if lines[start].count('"') % 2:
+            following = "\n".join(lines[start : start + _MOST_LINES_IN_A_ROW])
+            if row := _ROW_WITH_QUOTES.match(following):
+                count += row[0].count("\n")
+        yield "\n".join(lines[start : start + count])
+        start += count
 
 
 def _first_data_row(rows: list[list[str]], values: list[int], usual: int) -> int:
@@ -203,7 +225,8 @@ def _split(
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
-    return [cell.strip() for _, row in _split([line], delimiter, "", 1) for cell in row]
+    rows = _split([line.replace("\n", " ")], delimiter, "", 1)
+    return [cell.strip() for _, row in rows for cell in row]
 
 
 def _count_values(row: list[str]) -> int:

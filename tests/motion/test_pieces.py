@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ensemble import EnsembleError, ReadOptions, read_takes
-from ensemble.motion import content, source
+from ensemble.motion import content, quick, source
 from ensemble.motion.pieces import Reader
 from ensemble.motion.quick import QuickTable
 from ensemble.motion.reader import load
@@ -23,11 +23,12 @@ def cut_small(patch, block=400):
 
 @pytest.mark.parametrize("form", LONG_FORMS)
 @settings(max_examples=5)
-@given(block=st.integers(100, 900))
-def test_pieces_of_any_size_give_the_very_same_samples(tmp_path, form, block):
+@given(block=st.integers(100, 900), long_from=st.integers(0, N))
+def test_pieces_of_any_size_give_the_very_same_samples(tmp_path, form, block, long_from):
     whole = read(tmp_path, FORMS[form])
     with pytest.MonkeyPatch.context() as patch:
         cut_small(patch, block)
+        patch.setattr(quick, "LONG_FILE_LINES", long_from)
         assert len(list(load(tmp_path / "r.csv", ReadOptions()).tables())) > 2
         in_pieces = read(tmp_path, FORMS[form])
     assert in_pieces.t.tolist() == whole.t.tolist()
@@ -35,7 +36,11 @@ def test_pieces_of_any_size_give_the_very_same_samples(tmp_path, form, block):
 
 
 @pytest.mark.parametrize("form", ["clean", "excel", "actigraph", "geneactiv", "witmotion gbk"])
-def test_clean_lines_are_read_the_quick_way(tmp_path, monkeypatch, form):
+@pytest.mark.parametrize("by_arrow", [False, True])
+def test_clean_lines_are_read_the_quick_way(tmp_path, monkeypatch, form, by_arrow):
+    if by_arrow and form != "witmotion gbk":  # Its device's name is text, which numpy reads.
+        monkeypatch.setattr(quick, "LONG_FILE_LINES", 0)
+        monkeypatch.setattr(quick, "_by_numpy", None)
     cut_small(monkeypatch)
     read(tmp_path, FORMS[form])
     reader = Reader(load(tmp_path / "r.csv", ReadOptions()), ReadOptions())
@@ -46,7 +51,9 @@ def test_clean_lines_are_read_the_quick_way(tmp_path, monkeypatch, form):
     ("wrong", "problem"),
     [("oops,", "'oops' in column 'ay'"), ("-1,1,", "it has 5 values"), ("9999,", "no wearable")],
 )
-def test_a_fault_in_a_later_piece_names_its_line(tmp_path, monkeypatch, wrong, problem):
+@pytest.mark.parametrize("long_from", [0, N])
+def test_a_fault_in_a_later_piece_names_its_line(tmp_path, monkeypatch, wrong, problem, long_from):
+    monkeypatch.setattr(quick, "LONG_FILE_LINES", long_from)
     cut_small(monkeypatch)
     with pytest.raises(EnsembleError, match=f"line 92: {problem}"):
         read(tmp_path, CLEAN.replace("-1.1,", wrong))

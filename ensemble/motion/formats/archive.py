@@ -57,7 +57,7 @@ class Archive:
             with self._content.open() as file:
                 seeks_well = isinstance(file, io.BufferedReader | io.BytesIO)
                 whole = file if seeks_well else io.BytesIO(self._content.whole())
-                with zipfile.ZipFile(whole) as archive:  # type: ignore[arg-type]
+                with zipfile.ZipFile(whole) as archive:
                     yield archive
         except (*DAMAGE, RuntimeError, ValueError, LZMAError) as error:
             raise EnsembleError(

@@ -1,5 +1,8 @@
 """The ACC.csv of an Empatica E4: a row with the start, one with the rate, and then counts."""
 
+import numpy as np
+
+from ensemble.motion.columns import stack
 from ensemble.motion.formats.format import Format
 from ensemble.motion.layout import Layout
 from ensemble.motion.options import ReadOptions
@@ -11,15 +14,13 @@ from ensemble.motion.times import column_timing
 def _layout(table: Table, options: ReadOptions) -> Layout | None:
     if table.header or table.width != 3 or len(table) < 3:
         return None
-    if any(len({cell.strip() for cell in row[:3]}) > 1 for row in table.rows[:2]):
-        return None
-    start, rate = table.only([0]), table.only([1])
+    start = table.only([0])
     if ":" in start.texts(0)[0]:
         start_s = float(column_timing(Source(start), 0, options).read(start).seconds[0])
     else:
-        start_s = float(start.numbers(0)[0])
-    hz = float(rate.numbers(0)[0])
-    if not (1e9 < start_s < 5e9 and 1 <= hz <= 1000):
+        start_s = _said_thrice(start)
+    hz = _said_thrice(table.only([1])) if 1e9 < start_s < 5e9 else 0
+    if not 1 <= hz <= 1000:
         return None
     return Layout(
         "Empatica E4",
@@ -31,6 +32,13 @@ def _layout(table: Table, options: ReadOptions) -> Layout | None:
         calendar="utc",
         facts_rows=2,
     )
+
+
+def _said_thrice(row: Table) -> float:
+    """The number that a row has for each axis, or NaN if they differ."""
+    values = stack(row, (0, 1, 2))[0]
+    values = values[np.isfinite(values)]
+    return float(values[-1]) if len(values) and np.allclose(values, values[-1]) else np.nan
 
 
 FORMAT = Format(layout=_layout)

@@ -25,18 +25,18 @@ def _layout(table: Table, _: ReadOptions) -> Layout | None:
     return replace(
         layout,
         source="Physics Toolbox",
-        axes=APPLE_AXES if _is_from_iphone(table) else layout.axes,
+        axes=APPLE_AXES if _is_from_iphone(table, layout.time) else layout.axes,
         writes_repeats=several_sensors,
     )
 
 
-def _is_from_iphone(table: Table) -> bool:
+def _is_from_iphone(table: Table, column: int | None) -> bool:
     """The iPhone's app writes dates, of which Excel may have left the minutes and seconds.
 
     Android's writes the seconds from the start, or the time of day with three colons.
     """
-    time = table.rows[0][0].strip() if table.rows else ""
-    dated = re.match(r"\d+[-/.]\d+[-/.]\d+[ T]\d", time)
+    time = "" if column is None else next(filter(None, table.texts(column)), "")
+    dated = re.match(r"\d+[-/. ]\w+[-/. ]\d+[ T,]+\d+:", time)
     shortened = re.fullmatch(r"\d\d:\d\d[.,]\d", time) and "gftotal" in map(plain, table.header)
     return bool(dated or shortened)
 

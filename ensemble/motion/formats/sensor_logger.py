@@ -81,6 +81,7 @@ def _records(content: Content, encoding: str | None) -> Iterator[list[_Record]]:
 def _source(content: Content, encoding: str | None, first: _Record) -> Source:
     """The table of the sensor that this record is the first of."""
     header, sensor = list(first), _sensor(first)
+    name = f"{content.name}/{sensor[:40]}" if "sensor" in first else content.name
 
     def tables() -> Iterator[Table]:
         rows: list[list[str]] = []
@@ -94,7 +95,7 @@ def _source(content: Content, encoding: str | None, first: _Record) -> Source:
             yield table(rows)
 
     def table(rows: list[list[str]]) -> Table:
-        return Table(f"{content.name}/{sensor[:40]}", header, rows, [1] * len(rows))
+        return Table(name, header, rows, [1] * len(rows))
 
     return Source(next(tables()), lambda _: islice(tables(), 1, None))
 

@@ -22,6 +22,11 @@ function onMotion({ accelerationIncludingGravity: a, rotationRate: r, timeStamp 
   line.send("motion", motion);
 }
 
+function pulse(buzzMs, brightness, fadeMs) {
+  navigator.vibrate?.(buzzMs);
+  $("beat").animate({ opacity: [brightness, 0.15] }, fadeMs);
+}
+
 // With no new cue the beats run out at `until`, so they stop when the link does.
 function follow(cue) {
   clearTimeout(timer);
@@ -32,8 +37,7 @@ function follow(cue) {
   timer = setTimeout(() => {
     lastBeat = beat;
     const first = beat % cue.bar === 0;
-    navigator.vibrate?.(first ? 90 : 50);
-    $("beat").animate({ opacity: [first ? 1 : 0.7, 0.15] }, 250);
+    pulse(first ? 90 : 50, first ? 1 : 0.7, 250);
     follow(cue);
   }, (at - now()) * 1000);
 }
@@ -42,6 +46,7 @@ function obey(leaf, message) {
   if (leaf === "ping") line.send("pong", { id: message.id, t: now() });
   if (leaf === "cue") follow(message);
   if (leaf === "seat") showSeat(message);
+  if (leaf === "buzz") pulse(400, 1, 1200);
 }
 
 function showSeat({ playing, name, reason, plays, role }) {

@@ -24,9 +24,9 @@ def read_sensor(t: float) -> list[float]:
     return [-7 * swing, 0.0, 9.81]
 
 
-def vibrate(beat: int) -> None:
-    """Buzz briefly, without blocking."""
-    print("beat", beat, flush=True)
+def vibrate(beat: int | None) -> None:
+    """Buzz without blocking: briefly for a beat, and longer when the therapist asks for it."""
+    print("buzz" if beat is None else f"beat {beat}", flush=True)
 
 
 def main(device: str, host: str = "127.0.0.1", port: str = "1883", password: str = "") -> None:
@@ -35,7 +35,7 @@ def main(device: str, host: str = "127.0.0.1", port: str = "1883", password: str
 
     def on_connect(client: mqtt.Client, *_: object) -> None:
         client.socket().setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        client.subscribe([(f"{topic}/{leaf}", 0) for leaf in ("ping", "cue", "seat")])
+        client.subscribe([(f"{topic}/{leaf}", 0) for leaf in ("ping", "cue", "seat", "buzz")])
 
     def on_message(client: mqtt.Client, _: object, message: mqtt.MQTTMessage) -> None:
         nonlocal cue
@@ -44,6 +44,8 @@ def main(device: str, host: str = "127.0.0.1", port: str = "1883", password: str
             client.publish(f"{topic}/pong", json.dumps({"id": said["id"], "t": time.monotonic()}))
         elif message.topic.endswith("cue"):
             cue = said
+        elif message.topic.endswith("buzz"):
+            vibrate(None)
         elif not said["playing"]:
             print(said["reason"], flush=True)
 

@@ -70,6 +70,12 @@ async def silence(on: Flag, console: Here) -> None:
     console.room.silence(on)
 
 
+@router.post("/buzz")
+async def buzz(device: Text, console: Here) -> None:
+    """Have a device vibrate once, to show which it is."""
+    console.room.buzz(device)
+
+
 @router.post("/record")
 async def record(on: Flag, console: Here) -> None:
     """Start or finish a WAV of the mix."""

@@ -129,11 +129,15 @@ class Seat(msgspec.Struct, frozen=True):
     """In a song that the players lead: `tune`, `chords`, `bass` or `percussion`."""
 
 
+class Buzz(msgspec.Struct, frozen=True):
+    """Vibrate once now, for longer than a beat, so that the device can be told from the others."""
+
+
 Said = Motion | Heart | Status | Pong
 LEAVES: dict[str, type[Said]] = {"motion": Motion, "heart": Heart, "status": Status, "pong": Pong}
 """What a device can say, by the last part of its topic."""
-Order = Ping | Cue | Seat
-ORDERS: dict[str, type[Order]] = {"ping": Ping, "cue": Cue, "seat": Seat}
+Order = Ping | Cue | Seat | Buzz
+ORDERS: dict[str, type[Order]] = {"ping": Ping, "cue": Cue, "seat": Seat, "buzz": Buzz}
 """What the room can say to a device."""
 
 encode = msgspec.json.Encoder(enc_hook=lambda number: number.tolist()).encode

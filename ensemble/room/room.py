@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any
 
+from ensemble.errors import EnsembleError
 from ensemble.gestures.gesture import Miss
 from ensemble.links import wire
 from ensemble.links.wire import Topics
@@ -239,6 +240,14 @@ class Room:
     def send(self, device: str, message: wire.Order) -> None:
         """Publish to a device."""
         self._publish(self.topics.of_device(device, wire.leaf_of(message)), wire.encode(message))
+
+    def buzz(self, device: str) -> None:
+        """Have a device vibrate once, to show which it is."""
+        if device not in self.devices:
+            raise EnsembleError(f"{device} is not in the room.")
+        if self.silenced:
+            raise EnsembleError("The room is silenced, so nothing vibrates.")
+        self.send(device, wire.Buzz())
 
     def report(self, device: str, kind: str, fields: dict[str, Any]) -> None:
         """Tell the observers an activity's results."""

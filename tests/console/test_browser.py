@@ -231,7 +231,8 @@ def test_a_phone_joins_over_https_plays_and_feels_the_beat(sockets):
             sense(kind, 0, 0, 0)
         page.context.grant_permissions(["accelerometer", "gyroscope"])
         page.add_init_script(
-            "window.buzzes = []; navigator.vibrate = () => buzzes.push(Date.now() / 1000)"
+            "window.buzzes = []; window.lengths = [];"
+            "navigator.vibrate = (ms) => buzzes.push(Date.now() / 1000) && lengths.push(ms)"
         )
         if not sockets:
             page.route_web_socket("**/*", lambda socket: socket.close())
@@ -250,6 +251,8 @@ def test_a_phone_joins_over_https_plays_and_feels_the_beat(sockets):
         beats = (np.array(page.evaluate("buzzes")) - room.state["origin"]) / 0.6
         assert room.notes()[0]["gesture"] == "flick_up"
         assert np.median(abs(beats - beats.round())) < 0.08
+        room.post("/api/buzz", device=room.notes()[0]["device"])
+        until(lambda: 400 in page.evaluate("lengths"))
         expect(page.get_by_text("You are playing as Player 1")).to_be_visible()
         if not sockets:
             assert page.evaluate("asked") == ["wake lock", "motion"]

@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 from ensemble.links import lan
-from tests.support.live import LiveRoom, flicks, free_port, mosquitto
+from tests.support.live import LiveRoom, flicks, free_port, mosquitto, until
 from tests.support.needs import needs
 
 
@@ -38,10 +38,13 @@ def test_on_a_clinics_broker_one_room_cannot_hear_another(tmp_path):
             watch.stream("watch2", flicks("backward"), room="hall"),
             watch.stream("watch1", flicks("flick_up"), room="hall"),
         ]
+        until(lambda: room.state["players"])
+        room.post("/api/buzz", device="watch1")
         for stream in streams:
             stream.join()
         assert [note["gesture"] for note in room.notes()] == ["flick_up"]
         assert not garden.heard
-        assert {topic.rsplit("/", 1)[1] for topic, _ in watch.heard} == {"ping", "cue", "seat"}
+        leaves = {topic.rsplit("/", 1)[1] for topic, _ in watch.heard}
+        assert leaves == {"ping", "cue", "seat", "buzz"}
         assert room.connect(tls=tls).refused
         assert ":h@" not in room.said

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ensemble import Recording, load_model, recognize
+from ensemble.errors import EnsembleError
 from ensemble.links import wire
 from ensemble.motion.simulated.wrist import GESTURES, Wrist
 from ensemble.music.grid import Grid
@@ -104,6 +105,19 @@ def test_every_pitch_is_in_the_scale(key, name, instrument, degree):
     pitch = Scale.named(key, name).pitch(degree, PITCHED[instrument])
     assert (pitch - KEYS.index(key)) % 12 in SCALES[name]
     assert 24 < pitch < 115
+
+
+def test_one_device_is_buzzed_unless_it_is_absent_or_the_room_is_silenced():
+    room = VirtualRoom()
+    chosen, other = (room.stream(Watch(name), rest(5)) for name in ("chosen", "other"))
+    room.run(1).room.buzz("chosen")
+    with pytest.raises(EnsembleError, match="absent is not in the room"):
+        room.room.buzz("absent")
+    room.room.silence(True)
+    with pytest.raises(EnsembleError, match="silenced"):
+        room.room.buzz("chosen")
+    room.run(1)
+    assert (chosen.on("buzz"), other.on("buzz")) == ([{}], [])
 
 
 def test_a_sixth_is_told_why_and_plays_when_a_seat_is_free():

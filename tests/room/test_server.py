@@ -9,6 +9,7 @@ import sys
 import threading
 import time
 import uuid
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -170,6 +171,8 @@ def test_replay_and_the_example_client_are_players(tmp_path):
                 )
             )
             assert watch.stdout.readline().startswith("beat")
+            room.post("/api/buzz", device="mine")
+            assert "buzz\n" in islice(watch.stdout, 50)
             watch.kill()
         assert [note["gesture"] for note in room.notes("take")] == ["flick_right", "backward"]
         assert room.notes("mine")[-1]["gesture"] == "flick_left"

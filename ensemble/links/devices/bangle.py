@@ -8,7 +8,7 @@ import struct
 
 from ensemble.files import shipped
 from ensemble.links.devices.peripheral import Peripheral
-from ensemble.links.wire import Cue, Motion, Order, Ping, Pong, Said, Status
+from ensemble.links.wire import Buzz, Cue, Motion, Order, Ping, Pong, Said, Status
 from ensemble.motion.recording import G
 
 TO_WATCH = "6e400002-b5a3-f393-e0a9-e50e24dcca9e"
@@ -100,12 +100,14 @@ class Bangle(Peripheral):
         await self._run(b"ens.stop()", _CLEAR_LINE)
 
     async def obey(self, order: Order) -> None:
-        """Pass on pings and cues."""
+        """Pass on pings, cues and buzzes."""
         if isinstance(order, Ping):
             await self._run(b"ens.p(%d)" % order.id)
         elif isinstance(order, Cue):
             numbers = (order.beat, order.t, order.period, order.until, order.bar)
             await self._run(b"ens.c(%d,%.3f,%.5f,%.2f,%d)" % numbers)
+        elif isinstance(order, Buzz):
+            await self._run(b"Bangle.buzz(400,1)")
 
     async def _upload(self) -> None:
         """Clear the watch's memory, and run the app in it. Nothing is written to its storage."""

@@ -100,8 +100,10 @@ def test_the_watch_app_plays_buzzes_on_the_beat_outlives_its_button_and_is_resto
         async with bridged(room, watch):
             await eventually(lambda: len(room.notes()) >= 2)
             link = room.state["players"][0]["link"]
+            room.post("/api/buzz", device="bangle.js-1a2b")
+            await eventually(lambda: len(room.notes()) >= 3)
             watch.drop()
-            await eventually(lambda: watch.connections == 2 and len(room.notes()) >= 3)
+            await eventually(lambda: watch.connections == 2 and len(room.notes()) >= 4)
             node.stdin.write(b"\1")
             await eventually(lambda: "button is held" in warning(room))
             await eventually(lambda: not warning(room))
@@ -126,6 +128,7 @@ def test_the_watch_app_plays_buzzes_on_the_beat_outlives_its_button_and_is_resto
         pytest.approx(100, abs=25),
     )
     assert len(beats) >= 5
+    assert [event[1:] for event in events].count(["buzz", 400]) == 1
     assert np.median(abs(beats - beats.round())) < 0.05
     told = [event[1:] for event in events if event[1] != "buzz"]
     # A ping or a cue finds no app between the press of the button and the new upload.

@@ -67,11 +67,11 @@ bench-%: .venv-peers/ready
 	$(PEERS)/ensemble prepare
 	touch $@
 
-# axe-core, for the accessibility test, which skips without it.
+# axe-core for the accessibility test, and MicroPython for the watch's. They skip without them.
 tests/node_modules/ready: tests/package.json
 	-cd tests && npm install --silent --no-package-lock && touch node_modules/ready
 
-# ESLint. Its folder is not axe-core's, so the two can be installed at the same time.
+# ESLint. Its folder is not the tests', so the two can be installed at the same time.
 node_modules/ready: package.json
 	npm install --loglevel=error --no-audit --no-fund --no-package-lock
 	touch $@

@@ -1,4 +1,4 @@
-"""Scores activity recognition beside a random forest. See docs/day.md."""
+"""Scores activity recognition beside a random forest. See docs/engineers/day.md."""
 
 from collections import Counter
 

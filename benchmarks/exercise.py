@@ -1,4 +1,4 @@
-"""Scores Pace beside its peers. See docs/pace.md."""
+"""Scores Pace beside its peers. See docs/engineers/pace.md."""
 
 import tempfile
 import warnings

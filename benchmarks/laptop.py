@@ -1,4 +1,4 @@
-"""Five real players on a slow laptop, beside the first release. See docs/performance.md."""
+"""Five real players on a slow laptop, beside the first release. See docs/engineers/performance.md."""
 
 import contextlib
 import json

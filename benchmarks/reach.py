@@ -1,4 +1,4 @@
-"""Scores Reach on real exercises and real tremor, beside a plain baseline. See docs/reach.md."""
+"""Scores Reach on real exercises and real tremor, beside a plain baseline. See docs/engineers/reach.md."""
 
 import time
 from collections import defaultdict

@@ -1,4 +1,4 @@
-"""The memory and the time that reading takes, beside the first release. See docs/recordings.md."""
+"""The memory and the time that reading takes, beside the first release. See docs/engineers/recordings.md."""
 
 import gzip
 import json

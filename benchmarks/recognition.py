@@ -1,4 +1,4 @@
-"""Scores the recognisers as played live, beside their peers. See docs/recognition.md.
+"""Scores the recognisers as played live, beside their peers. See docs/engineers/recognition.md.
 
 Name parts to run only those: make bench-recognition ARGS="exercises starter".
 """

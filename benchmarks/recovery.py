@@ -1,4 +1,4 @@
-"""How long a room takes to recover from each fault. See docs/performance.md."""
+"""How long a room takes to recover from each fault. See docs/engineers/performance.md."""
 
 import contextlib
 import itertools

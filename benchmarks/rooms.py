@@ -1,4 +1,4 @@
-"""How many rooms of five a machine holds over one Mosquitto. See docs/clinic.md."""
+"""How many rooms of five a machine holds over one Mosquitto. See docs/engineers/clinic.md."""
 
 import contextlib
 import time

@@ -1,4 +1,4 @@
-"""A report over many sessions. See docs/performance.md."""
+"""A report over many sessions. See docs/engineers/performance.md."""
 
 import os
 import subprocess

@@ -1,4 +1,4 @@
-"""Latency, teaching and start-up, each beside its baseline. See docs/performance.md."""
+"""Latency, teaching and start-up, each beside its baseline. See docs/engineers/performance.md."""
 
 import multiprocessing
 import os

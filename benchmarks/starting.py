@@ -1,4 +1,4 @@
-"""How long the launcher takes to set up, and then to start. See docs/performance.md."""
+"""How long the launcher takes to set up, and then to start. See docs/engineers/performance.md."""
 
 import subprocess
 import time

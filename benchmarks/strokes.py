@@ -1,4 +1,4 @@
-"""Strokes on real exercises and real tremor, beside a plain baseline. See docs/strokes.md."""
+"""Strokes on real exercises and real tremor, beside a plain baseline. See docs/engineers/strokes.md."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

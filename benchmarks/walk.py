@@ -1,4 +1,4 @@
-"""Scores Walk beside mobgap, on real walks. See docs/walk.md."""
+"""Scores Walk beside mobgap, on real walks. See docs/engineers/walk.md."""
 
 import sys
 import warnings

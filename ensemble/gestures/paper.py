@@ -2,7 +2,7 @@
 
 A five-point moving average at 100 Hz; segments from the distance between successive samples;
 15 + 3N features; 40 sigmoid units and a softmax; and a note only above 0.9 confidence.
-docs/recognition.md lists what the paper leaves open, and what is chosen here.
+docs/engineers/recognition.md lists what the paper leaves open, and what is chosen here.
 """
 
 from dataclasses import dataclass

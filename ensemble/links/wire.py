@@ -1,4 +1,4 @@
-"""The MQTT topics and their payloads. docs/mqtt.md describes them for device makers."""
+"""The MQTT topics and their payloads. docs/engineers/mqtt.md describes them for device makers."""
 
 import re
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""A room's set-up, and its TOML file. docs/setup.md is the reference."""
+"""A room's set-up, and its TOML file. docs/engineers/setup.md is the reference."""
 
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self

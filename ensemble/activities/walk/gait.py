@@ -100,7 +100,7 @@ class Gait:
         return Baseline(*(round(float(value), 3) for value in values))
 
     def results(self) -> dict[str, Any]:
-        """The figures of docs/walk.md, with points to plot. Those that need more steps are none."""
+        """The figures of docs/engineers/walk.md, with points to plot. Those that need more steps are none."""
         at, steps, left = _steps(self.strikes)
         t, lean, _ = np.array(self._angles or [(0, 0, 0)]).T
         start = t[0]

@@ -73,7 +73,7 @@ class TurningPoints:
     Departures: the paper gives no size for that threshold and tells no sides, so both are ours. We
     take its "rotation on the sagittal plane" as the forward lean, which turns twice in a step, so
     there are about two cues a step. It may mean the sideways lean, which turns once and scores
-    better (docs/walk.md).
+    better (docs/engineers/walk.md).
     """
 
     def __init__(self, swing: float | None = None) -> None:

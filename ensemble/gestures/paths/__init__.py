@@ -1,1 +1,1 @@
-"""The default recogniser, which knows a gesture by how its path begins. See docs/recognition.md."""
+"""The default recogniser, which knows a gesture by how its path begins. See docs/engineers/recognition.md."""

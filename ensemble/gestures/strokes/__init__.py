@@ -1,1 +1,1 @@
-"""Strokes: any deliberate movement plays, with nothing taught. docs/strokes.md has the method."""
+"""Strokes: any deliberate movement plays, with nothing taught. docs/engineers/strokes.md has the method."""

@@ -1,10 +1,11 @@
 """The Teach page: recording gesture sets, training, trying and assigning."""
 
 import asyncio
+import uuid
 from typing import Annotated
 
 import numpy as np
-from fastapi import APIRouter, Body
+from fastapi import APIRouter, Body, Request
 
 from ensemble.activities.teach import shelf
 from ensemble.activities.teach.live import Trial, record_take
@@ -19,9 +20,9 @@ from ensemble.activities.teach.shelf import (
     recorded_device,
     set_aside,
 )
-from ensemble.console.context import Here, Json, Text
+from ensemble.console.context import Here, Json, Text, receive_file
 from ensemble.errors import EnsembleError
-from ensemble.files import named, names_in
+from ensemble.files import MB, named, names_in
 from ensemble.gestures.advice import check_take
 from ensemble.gestures.folder import checked_label, set_aside_among
 from ensemble.gestures.sets import REST, Take, tidy_label
@@ -30,6 +31,7 @@ from ensemble.room.score import warm_model
 from ensemble.room.setup import SEATS
 
 router = APIRouter(prefix="/api/teach")
+UPLOADS = {"/api/teach/import": 20 * MB}
 
 
 @router.get("/sets")
@@ -83,6 +85,19 @@ async def missed(
 ) -> Json:
     """Add a movement that played no note to its player's own set, which is then trained again."""
     return await add_miss(console, device, miss, checked_label(gesture), name)
+
+
+@router.put("/import")
+async def import_takes(name: str, into: str, request: Request, console: Here) -> Json:
+    """Add the takes in a file called `name` to a set. They belong to nobody."""
+    folder, arrived = named("sets", into), console.jobs.path(uuid.uuid4().hex)
+    await receive_file(request, arrived)
+    try:
+        return await console.jobs.run("Importing", "merge", arrived, "--out", folder)
+    except EnsembleError as error:
+        raise EnsembleError(str(error).replace(arrived.name, name)) from None
+    finally:
+        arrived.unlink()
 
 
 @router.post("/delete")

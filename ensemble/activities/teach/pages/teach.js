@@ -1,8 +1,8 @@
 // The Teach page: record takes, train, try the result, and give it to a player.
-import { get, post, room } from "../api.js";
+import { get, post, room, upload } from "../api.js";
 import { GESTURES, chart, demonstration, drawMotion, known, sign } from "../drawing.js";
 import { missedButtons } from "../missed.js";
-import { attempt, button, card, field, fill, h, once, redrawn, select, setOptions, setText, spoken, titled, toast, toggle } from "../ui.js";
+import { attempt, button, card, field, filePicker, fill, h, once, redrawn, select, setOptions, setText, spoken, titled, toast, toggle } from "../ui.js";
 
 const REST = "no_gesture", WANTED = 3;
 
@@ -62,6 +62,13 @@ export default function () {
     return problem ? `The take is saved, but look: ${problem}` : "";
   });
 
+  async function bring(file) {
+    if (!name.value.trim()) throw new Error("Give the set a name first, such as the player's.");
+    const { added } = await upload("teach/import", file, { into: name.value });
+    toast(`Added ${added} takes from ${file.name}.`);
+    await load();
+  }
+
   function takeTile({ file, gesture: label, take, seconds, curve, set_aside: fault }) {
     const [canvas, which] = [chart(`Take ${take}`, 300, 130), `take ${take} of ${spoken(label)}`];
     drawMotion(canvas, curve);
@@ -111,7 +118,7 @@ export default function () {
           h("p.quiet", "The player starts at rest and repeats the movement in their own time, with or without pauses. Then press Done."),
           h("div.row.middle", start, done, others),
           prompt, verdict, trace),
-        card("2. Look at the takes", takes)),
+        card("2. Look at the takes", takes, h("div.row", filePicker("Add takes from a file, such as CreateAI's", bring)))),
       h("div.halves",
         card("3. Train", h("p.quiet", "It takes a few seconds, and the room plays on meanwhile."), h("div.row", button("Train", once(train), ".main")), bar, advice),
         card("4. Try it, and hand it over", h("div.row", trying, field("Player", player), assign), heard, missed,

@@ -109,7 +109,7 @@ def _add_intensity(
     wall, step_s = _spread(rows, float(np.median(rows.steps_s())))
     values = np.linalg.norm(rows.figures, axis=1)
     name = "counts" if column is None else head.header[column]
-    if column is None or column == find_column(head, COUNTS):
+    if column is None or column == find_column(head, *COUNTS):
         counted_s = 60 if plain(name) == "cpm" else actigraph.epoch_s(head) or step_s
         mad = values * _G_PER_COUNT_A_MINUTE * 60 / counted_s
     else:
@@ -137,7 +137,12 @@ def _measured(head: Table, read: _Read, columns: tuple[int, ...]) -> EpochRows:
             values[np.array([_is_set(text) for text in table.texts(flag)], bool)] = np.nan
         return values
 
-    return read(Wanted(numbers=columns, texts=() if flag is None else (flag,)), figures_of)
+    rows = read(Wanted(numbers=columns, texts=() if flag is None else (flag,)), figures_of)
+    if np.isnan(rows.figures).all():
+        raise EnsembleError(
+            f"{head.name}: every epoch's figure is empty, or is marked as not worn. Export it again."
+        )
+    return rows
 
 
 def _is_set(flag: str) -> bool:

@@ -41,11 +41,11 @@ def _open(content: Content, options: ReadOptions) -> Source | None:
     return source_of_rows(Table(content.name, ["time", "steps"], [], []), rows)
 
 
-def _exported(minutes: Any) -> list[list[str]]:
+def _exported(answer: Any) -> list[list[str]]:
     """The export's times are in UTC, and have the month first in every country."""
     return [
         [_MONTH_FIRST.sub(r"20\3-\1-\2 \4Z", minute["dateTime"]), str(minute["value"]).strip()]
-        for minute in minutes
+        for minute in answer
     ]
 
 

@@ -30,6 +30,8 @@ _LONG_S, _SHORT_S = 1.8, 0.99
 """A take has no times, but a set length: the long one in ML-Machine and in early CreateAI."""
 _FEWEST_IN_LONG = 80
 """CreateAI tells its two lengths apart by this number of samples."""
+_RESTS = ("still", "idle", "rest", "nothing", "none")
+"""The apps must name every moment, so most sets have an action for the lack of one."""
 _SOURCE_MARK = "41140E2FB82FA2BB"
 """MakeCode keeps a project's files in its .hex, after this."""
 
@@ -60,11 +62,12 @@ def _open(content: Content, options: ReadOptions) -> Source | None:
 
 
 def _rows(actions: list[dict[str, Any]]) -> list[list[str]]:
-    takes = [
-        (_label(action, number), _samples(recording))
-        for number, action in enumerate(actions, 1)
-        for recording in action["recordings"]
-    ]
+    takes = []
+    for number, action in enumerate(actions, 1):
+        label = _label(action, number)
+        if label.casefold() in _RESTS:
+            label = "no_gesture"
+        takes += [(label, _samples(recording)) for recording in action["recordings"]]
     if not takes:
         return []
     from_ml_machine = any(
@@ -88,7 +91,7 @@ def _label(action: dict[str, Any], number: int) -> str:
     name = (
         str(action.get("name") or "").encode("utf-16", "surrogatepass").decode("utf-16", "ignore")
     )
-    return " ".join(name.split()) or f"action {number}"
+    return " ".join(re.sub(r"[\x00-\x1f]", " ", name).split()) or f"action {number}"
 
 
 def _samples(recording: dict[str, Any]) -> Floats:

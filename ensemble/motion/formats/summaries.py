@@ -15,8 +15,8 @@ from ensemble.motion.table import Table
 
 DURATION = ("duration(s)?", "interval(s)?")
 POSTURE = ("activity|posture|event", "activitycode.*|eventtype")
-COUNTS = "(activity)?counts?|cpm|vectormagnitude|vm|axis1"
-INTENSITY = ("mad(g|mg)?", "enmo(g|mg)?", "enmotrunc", "acc(eleration)?(g|mg)?", COUNTS)
+COUNTS = ("(activity)?counts?|cpm", "axis1", "vectormagnitude|vm")
+INTENSITY = ("mad(g|mg)?", "enmo(g|mg)?", "enmotrunc", "acc(eleration)?(g|mg)?", *COUNTS)
 STEPS = "steps?(count|total|value)?|totalsteps"
 STEPS_OF_MINUTE = "steps{:02}"
 """Fitabase's wide tables have a row for each hour, and these columns."""

@@ -53,6 +53,11 @@ def test_a_set_has_its_names_its_rate_and_our_axes(tmp_path, text, hz):
         assert take.recording.acc[0] == pytest.approx([-G / 2, G / 4, G])
 
 
+def test_the_action_for_keeping_still_is_a_rest(tmp_path):
+    (tmp_path / "set").write_text(json.dumps([{"name": "Still", "recordings": [recording(50)]}]))
+    assert [take.label for take in read_takes(tmp_path / "set")] == ["no_gesture"]
+
+
 def test_a_folder_gives_its_sets_and_not_its_other_json(tmp_path):
     (tmp_path / "set.json").write_text(json.dumps(actions(recording(50))))
     (tmp_path / "settings.json").write_text('{"volume": 1}')

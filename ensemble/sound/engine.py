@@ -67,7 +67,7 @@ class Engine:
         self._standing: dict[int | str | None, Level | Load | Ceiling] = {}
         self._playing = False
         self._frame = 0
-        self._alive_at = self._started_at = clock()
+        self._alive_at = self._started_at = self._recording_since = clock()
         self.moved_aside: Path | None = None
         """Where an earlier file of the recording's name has gone, since none is ever written over."""
         if record and record.is_file() and record.stat().st_size:
@@ -134,6 +134,7 @@ class Engine:
             "playing": self._playing,
             "output": self.output,
             "recording": self.recording.name if self.recording else None,
+            "recording_s": round(self._clock() - self._recording_since, 1) if self.recording else 0,
             "finished": len(self.recordings) - bool(self.recording),
             "late_blocks": self.late_blocks,
             "rate": self._rate,
@@ -243,6 +244,7 @@ class Engine:
         self.recording = path
         if path and path not in self.recordings:
             self.recordings.append(path)
+            self._recording_since = self._clock()
 
 
 def _unused(path: Path) -> Path:

@@ -46,17 +46,21 @@ def read_stamps(table: Table, column: int) -> Written:
     """A column of written times. Rows that differ only in their digits have one shape."""
     stamps = table.stamps(column)
     characters = stamps.view(np.uint8).reshape(len(stamps), -1)
-    shapes = np.frombuffer(stamps.tobytes().translate(_DIGITS_AS_ZEROS), stamps.dtype)
+    zeroed = stamps.tobytes().translate(_DIGITS_AS_ZEROS)
+    shapes = np.frombuffer(zeroed, stamps.dtype)
+    all_alike = zeroed.startswith(memoryview(zeroed)[stamps.itemsize :])
     clock = np.full(len(stamps), np.nan)
     offsets = np.full(len(stamps), np.nan)
     date_places = np.full(len(stamps), -1)
     dates: dict[str, int] = {}
     unread = np.arange(len(stamps))
     while len(unread):
-        alike = shapes == shapes[0]
         shape = shapes[0].decode("latin-1")
-        rows = unread[alike]
-        unread, shapes = unread[~alike], shapes[~alike]
+        if all_alike:
+            rows, unread = unread, unread[:0]
+        else:
+            alike = shapes == shapes[0]
+            rows, unread, shapes = unread[alike], unread[~alike], shapes[~alike]
         if not shape.strip():
             continue
         parts = _STAMP.fullmatch(shape, len(shape) - len(shape.lstrip()), len(shape.rstrip()))
@@ -108,11 +112,11 @@ def order_matters(text: str) -> bool:
 
 def _number(characters: _Characters, start: int, end: int) -> Floats:
     """The number that each row has between these places, which is 0 if they are the same."""
-    number = np.zeros(len(characters))
+    number = np.zeros(len(characters), np.int32 if end - start < 9 else np.int64)
     for place in range(start, end):
         number *= 10
         number += characters[:, place] - ord("0")
-    return number
+    return number.astype(np.float64)
 
 
 def _clock_s(characters: _Characters, parts: re.Match[str]) -> Floats:

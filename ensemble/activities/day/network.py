@@ -63,7 +63,7 @@ class NetworkClassifier:
         """The mean over both signs of each level direction, so that turning the phone changes nothing."""
         signs = torch.tensor([[1, a, b, 1] for a in (1, -1) for b in (1, -1)])[:, :, None]
         with torch.inference_mode():
-            parts = torch.split(torch.from_numpy(channels(spans)), 256)
+            parts = torch.split(torch.from_numpy(channels(spans)), 64)
             found = [
                 torch.stack([self.network(part * sign).softmax(1) for sign in signs]).mean(0)
                 for part in parts

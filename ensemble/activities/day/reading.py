@@ -100,8 +100,10 @@ def _add_raw(tally: Tally, path: Path, source: Source, reading: Reading) -> _Add
         samples = Recording.join([held, samples])
         open_start = samples.t[-1] // EPOCH_S * EPOCH_S
         still_open = (samples.t >= open_start) & (samples.t < open_start + EPOCH_S)
-        held = samples[still_open][-_MOST_IN_AN_EPOCH:]
-        _add_samples(tally, samples[~still_open], gravity)
+        first_open = int(still_open.argmax())
+        in_order = still_open[first_open:].all()
+        held = samples[np.flatnonzero(still_open)[-_MOST_IN_AN_EPOCH:]]
+        _add_samples(tally, samples[:first_open] if in_order else samples[~still_open], gravity)
     _add_samples(tally, held, gravity)
     if labeller:
         _vote(tally, labeller.finish())
@@ -125,7 +127,7 @@ def _add_samples(tally: Tally, samples: Recording, gravity: bool) -> None:
     """Add the mean amplitude deviation of each run of samples within one epoch."""
     if not len(samples):
         return
-    epochs = (samples.t // EPOCH_S).astype(np.int64)
+    epochs = np.floor(samples.t / EPOCH_S).astype(np.int64)
     acc = samples.acc / G
     first = np.flatnonzero(np.diff(epochs, prepend=epochs[0] - 1))
     counts = np.diff(first, append=len(epochs))

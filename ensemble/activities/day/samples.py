@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import chain, pairwise
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -18,13 +20,15 @@ from ensemble.motion.times import Times
 CLOCK_CHANGE_S = 60
 """A clock that goes back by more than this was set, as it is in autumn."""
 _MOST_HELD = 20_000
+_Part = TypeVar("_Part")
 
 
 def read_samples(
     path: Path, source: Source, options: ReadOptions, seconds_of: Callable[[Times], Floats]
 ) -> tuple[Iterator[Recording], bool]:
     """The runs, on the clock that `seconds_of` gives, and whether the file has dates."""
-    pieces = Reader(source, options).pieces(gyro=False)
+    read_ahead = replace(source, rest=lambda wanted: _ahead(source.rest(wanted)))
+    pieces = Reader(read_ahead, options).pieces(gyro=False)
     first = next(pieces)
     dated = first.times.calendar is not None
     if holds_takes(source.head) and not dated:
@@ -34,13 +38,13 @@ def read_samples(
     return _ahead(map(_mended, _uncut(runs))), dated
 
 
-def _ahead(runs: Iterator[Recording]) -> Iterator[Recording]:
-    """The same runs, each read in a second thread while the one before it is being used."""
-    with ThreadPoolExecutor(1) as reader:
-        coming = reader.submit(next, runs, None)
-        while (run := coming.result()) is not None:
-            coming = reader.submit(next, runs, None)
-            yield run
+def _ahead(parts: Iterator[_Part]) -> Iterator[_Part]:
+    """The same parts, each made in another thread while the one before it is being used."""
+    with ThreadPoolExecutor(1) as maker:
+        coming = maker.submit(next, parts, None)
+        while (part := coming.result()) is not None:
+            coming = maker.submit(next, parts, None)
+            yield part
 
 
 def _whole_samples(

@@ -13,7 +13,7 @@ from ensemble.motion.recording import Recording
 from ensemble.room.observer import Observer
 
 router = APIRouter()
-_TRACE_HZ, _TRACE_S = 20, 3
+TRACE_HZ, _TRACE_S = 20, 3
 _HURRIED_S = 0.4
 """Pages wait this much longer while the computer cannot keep up with the music."""
 
@@ -23,7 +23,7 @@ class Traces(Observer):
 
     def __init__(self) -> None:
         self._points: dict[str, deque[list[float]]] = defaultdict(
-            lambda: deque(maxlen=_TRACE_HZ * _TRACE_S)
+            lambda: deque(maxlen=TRACE_HZ * _TRACE_S)
         )
         self._next: dict[str, float] = {}
 
@@ -32,7 +32,7 @@ class Traces(Observer):
         while (due := self._next.get(device, -np.inf)) <= samples.t[-1]:
             index = int(np.searchsorted(samples.t, due))
             self._points[device].append(samples.acc[index].round(1).tolist())
-            self._next[device] = samples.t[index] + 0.9 / _TRACE_HZ
+            self._next[device] = samples.t[index] + 0.9 / TRACE_HZ
 
     def on_restart(self, device: str) -> None:
         """Forget the device."""

@@ -7,6 +7,7 @@ from fastapi import APIRouter, Body
 
 from ensemble.console.context import Flag, Here, Json, Text
 from ensemble.gestures.ways import Way
+from ensemble.room import groups
 from ensemble.store import belongings, people, sessions
 from ensemble.store.database import in_store
 from ensemble.store.people import Person
@@ -64,6 +65,24 @@ async def confirm(
 ) -> None:
     """Say who wears a device now. With no name, it is a guest. Somebody new starts on `plays`."""
     await console.roster.confirm(device, name.strip() or None, keep=keep, starts_on=plays)
+
+
+@router.get("/people/groups")
+async def recent_groups(console: Here) -> Json:
+    """The groups that have met lately, the latest first."""
+    return {"groups": await groups.offered_groups(console.room, console.roster)}
+
+
+@router.post("/people/group")
+async def same_group(session: Text, console: Here, same_watches: Flag = True) -> None:
+    """Take up the group of an earlier session."""
+    await groups.take_up_group(console.room, console.roster, session, same_watches=same_watches)
+
+
+@router.post("/people/correct")
+async def correct(device: Text, console: Here, name: Text = "") -> None:
+    """Say who has really worn a device since it was last named. With no name, it was a guest."""
+    await groups.correct_wearer(console.room, console.roster, device, name.strip() or None)
 
 
 @router.post("/people/rename")

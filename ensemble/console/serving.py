@@ -11,6 +11,7 @@ from ensemble.console.context import Console
 from ensemble.console.entrances import Entrances, Ports
 from ensemble.console.live import Traces
 from ensemble.console.sensors import Sensors
+from ensemble.console.shakes import Shakes
 from ensemble.console.sound_routes import open_remembered_midi, with_remembered_sound
 from ensemble.room.gateway import Gateway
 from ensemble.room.keeper import Keeper
@@ -68,7 +69,8 @@ async def open_room(setup: Setup, options: Options, doors: Doors) -> AsyncIterat
                 "outputs", Outputs(server.room, server.clock, doors.midi, doors.osc_out)
             )
             open_remembered_midi(console)
-            server.room.add("traces", Traces())
+            server.room.add("traces", traces := Traces())
+            server.room.add("shaken", Shakes(traces))
             for activity in offered("startup"):
                 activity.start(console)
 

@@ -96,6 +96,16 @@ class Keeper(Observer):
         """Make a file of the home folder belong to whoever wears the device."""
         self._writer.file(self._wearer(device).id, path)
 
+    @property
+    def session(self) -> str | None:
+        """The id of the session that is under way."""
+        return self._session.id if self._session else None
+
+    def wearing(self, device: str) -> str | None:
+        """The id of the stretch for which a device has had its present wearer."""
+        wearer = self._session.wearers.get(device) if self._session else None
+        return wearer.id if wearer else None
+
     def device_worn(self, session: str, wearer: str) -> str | None:
         """The device that a wearer, named by id or by device, still has on in this session."""
         if not self._session or self._session.id != session:
@@ -191,7 +201,7 @@ class Keeper(Observer):
     def view(self, now: float) -> dict[str, Any]:
         """The session, and who is confirmed."""
         return {
-            "session": self._session.id if self._session else None,
+            "session": self.session,
             "people": {device: member.name for device, member in self._room.seats.members.items()},
             "problem": self._problem,
         }

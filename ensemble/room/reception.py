@@ -148,4 +148,6 @@ class Reception:
 
     def _called(self, device: str) -> str:
         part = self._room.seats.part_of(device)
+        if part and device in self._room.seats.members:
+            return part.settings.name
         return f"{part.settings.name} ({device})" if part else device

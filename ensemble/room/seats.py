@@ -79,6 +79,18 @@ class Seats:
         self._cast()
         return self.players[device]
 
+    def move(self, device: str, seat: int) -> None:
+        """Give a device this seat, in exchange with any member there. Guests and kept seats stay."""
+        player, other = self.players[device], self.device_in(seat)
+        kept = any(self.score.setup.players[each].device for each in (seat, player.seat))
+        if kept or (other and other not in self.members):
+            return
+        if other:
+            self.players[other].seat = player.seat
+        self._last_in_seat[player.seat], self._last_in_seat[seat] = other, device
+        player.seat = seat
+        self._cast()
+
     def why_no_seat(self) -> str:
         """What to tell a device that `join` turned away."""
         if len(self.players) == SEATS:

@@ -3,7 +3,7 @@
 import itertools
 import json
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from sqlite3 import Connection, Row
 
 import numpy as np
@@ -57,6 +57,49 @@ def last_wearers(db: Connection, devices: Sequence[str]) -> dict[str, str]:
         latest = {other: wearer for other, wearer in latest.items() if wearer != person}
         latest[device] = person
     return latest
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where somebody was as a session ended."""
+
+    person: str
+    device: str
+    seat: int | None
+    """That of their last note, if they played one."""
+
+
+def places(db: Connection, session: str) -> list[Place]:
+    """A session's named people, each with the last device that they wore."""
+    query = """
+        SELECT person, device, (
+            SELECT json_extract(fields, '$.seat') FROM events
+            WHERE wearer = wearers.id AND kind = 'note' ORDER BY rowid DESC LIMIT 1
+        ) AS seat, EXISTS (SELECT 1 FROM motion WHERE wearer = wearers.id) AS moved
+        FROM wearers WHERE session = ? AND person IS NOT NULL ORDER BY moved, joined, rowid
+    """
+    latest: dict[str, Place] = {}
+    for person, device, seat, _ in db.execute(query, (session,)):
+        # Somebody who handed their watch on is in the group still, with no watch.
+        latest |= {p: replace(was, device="") for p, was in latest.items() if was.device == device}
+        latest[person] = Place(person, device, seat)
+    return list(latest.values())
+
+
+def recent_groups(db: Connection, count: int, besides: str | None) -> list[Fields]:
+    """The last session of each of the latest groups of people, the newest first."""
+    query = """
+        SELECT sessions.id, started, json_group_array(DISTINCT person) AS people
+        FROM sessions JOIN wearers ON session = sessions.id
+        WHERE person IS NOT NULL AND sessions.id IS NOT ? GROUP BY sessions.id ORDER BY started DESC
+    """
+    groups: dict[frozenset[str], Fields] = {}
+    for row in db.execute(query, (besides,)):
+        if len(groups) == count:
+            break
+        group = frozenset(json.loads(row["people"]))
+        groups.setdefault(group, {"session": row["id"], "started": row["started"]})
+    return list(groups.values())
 
 
 def find_session(db: Connection, session: str | None) -> str:

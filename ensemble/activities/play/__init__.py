@@ -1,3 +1,3 @@
 """Play: up to five players turn their movements into notes."""
 
-PAGES = {"room": "Room"}
+PAGES = {"room": "Who is here"}

@@ -2,13 +2,16 @@
 // `configure()` for a new set-up, `update(state)` for a new state, `frame()` for each picture and `leave()`.
 import { follow, get, post, room } from "./api.js";
 import computer from "./computer/page.js";
-import { attempt, fill, h, setText, toast } from "./ui.js";
+import { plainly } from "./news.js";
+import { morePage, navigation } from "./sections.js";
+import { attempt, fill, setText, toast } from "./ui.js";
 
 const titles = await get("pages");
 const load = async ([name, title]) => [name, [title, (await import(`./pages/${name}.js`)).default]];
 const PAGES = Object.fromEntries(await Promise.all(Object.entries(titles).map(load)));
 PAGES.computer = ["This computer", computer];
-const [main, nav, silence, lost] = ["main", "nav", "#silence", "#lost"].map((s) => document.querySelector(s));
+PAGES.more = ["More", () => morePage(PAGES)];
+const [main, steps, tabs, silence, lost] = ["main", "#steps", "#tabs", "#silence", "#lost"].map((s) => document.querySelector(s));
 let page;
 
 function open() {
@@ -19,7 +22,9 @@ function open() {
   document.querySelector("dialog[open]")?.close();
   page = make();
   document.title = `${title}: Ensemble`;
-  fill(nav, Object.entries(PAGES).map(([key, [text]]) => h("a", { href: `#${key}`, "aria-current": key === name && "page" }, text)));
+  const [stepLinks, tabLinks] = navigation(PAGES, name);
+  fill(steps, stepLinks);
+  fill(tabs, tabLinks).hidden = !tabLinks.length;
   fill(main, page.content).focus({ preventScroll: true });
   scrollTo(0, 0);
   page.configure?.();
@@ -36,7 +41,7 @@ async function onState(state) {
   silence.classList.toggle("on", state.silenced);
   if (state.silenced) pausePlayers();
   if (restarted) return open();
-  for (const { at, text } of state.news) if (at > (before.news.at(-1)?.at ?? 0)) toast(text);
+  for (const { at, text } of state.news) if (at > (before.news.at(-1)?.at ?? 0)) toast(plainly(text));
   if (changed) page.configure?.();
   page.update?.(state);
 }

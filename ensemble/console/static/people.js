@@ -1,5 +1,5 @@
 // Naming people, wherever a page does it.
-import { get, post } from "./api.js";
+import { get, patch, post, room } from "./api.js";
 import { button, dialog, field, fill, h, select, switched, toast } from "./ui.js";
 
 // A form with one text field and its button.
@@ -41,23 +41,43 @@ export function nameRepairs(person, everybody, done) {
   ];
 }
 
+// Makes a watch vibrate, so that its wearer knows that they are meant. Not every one can.
+export const buzz = (device) => post("buzz", { device }).catch(() => {});
+
 // The one place in which a watch gets its wearer.
-export async function whoDialog({ device, person, name }) {
+export async function whoDialog({ device, person, name, seat }) {
   const offered = await get("people/offered");
   const keep = offered.changed_guests.includes(device) && switched("Keep what was just set for this guest");
   if (keep) keep.show(true);
-  const say = async (who) => {
+  const confirm = async (who) => {
     await post("people/confirm", { device, name: who, keep: Boolean(keep?.on), plays: "strokes" });
     box.close();
   };
+  const correct = async (who) => {
+    await post("people/correct", { device, name: who });
+    box.close();
+  };
+  const asGuest = async () => {
+    await confirm("");
+    await room.refresh();
+    const { plays, model } = room.config.setup.players[seat];
+    if (plays === "gestures" && !model && !keep) await patch(`seats/${seat}`, { plays: "strokes" });
+  };
+  // Somebody's playing is in the history already, and only the therapist knows whose it was.
+  const askSince = (known) => fill(body,
+    h("p.large", `Has ${known.name} worn this watch all along?`),
+    h("div.row", button(`Yes, it was never ${name}`, () => correct(known.id), ".big"), button(`No, ${name} has just handed it over`, () => confirm(known.id), ".big")),
+    h("p.quiet", `With yes, what was played on it today moves to ${known.name}'s history.`)).querySelector("button").focus();
   const likeliest = (known) => [known.id === offered.last_wearers[device]?.id, known.in_group && !known.here].filter(Boolean).length;
   const choices = offered.people.filter(({ id }) => id !== person).sort((a, b) => likeliest(b) - likeliest(a));
-  const choice = (known) => button(known.here ? `${known.name} (changes watch)` : known.name, () => say(known.id), likeliest(known) ? ".main" : "");
-  const box = dialog(`Who wears ${device}?`,
-    h("p", "Their own settings come back, and this session joins their history. A nickname is enough."),
-    h("div.row", choices.map(choice), button("A guest", () => say(""))),
-    nameForm("Somebody new", "Confirm", say),
+  const choice = (known) => button(known.here ? `${known.name} (has another watch)` : known.name, () => (person ? askSince(known) : confirm(known.id)), likeliest(known) ? ".main" : "");
+  const body = h("div.stack",
+    h("p", "Their own settings come back, and today joins their history."),
+    h("div.row", choices.map(choice), button("Just a guest", asGuest)),
+    nameForm("Somebody new (a nickname is enough)", "Confirm", confirm),
     keep && h("div.row", keep),
-    person && [h("h3", `It is still ${name}, but the name is wrong`), nameRepairs({ id: person, name }, offered.people, () => box.close())]);
-  box.querySelector("input").focus({ preventScroll: true });
+    person && [h("h3", `It is ${name}, but the name is spelt wrongly`), nameRepairs({ id: person, name }, offered.people, () => box.close())]);
+  const box = dialog(`Who wears watch ${seat + 1}?`, body);
+  body.querySelector(choices.length && !person ? "button" : "input").focus({ preventScroll: true });
+  if (!person) buzz(device);
 }

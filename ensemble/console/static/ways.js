@@ -10,8 +10,8 @@ export const WAYS = {
 
 // What a player's last note is called.
 export function noteName({ plays, last }) {
-  if (plays === "reach") return `Step ${last.gesture}`;
-  return plays === "gestures" ? `${titled(last.gesture)} ${Math.round(100 * last.confidence)}%` : titled(last.gesture);
+  if (plays === "reach") return `Note ${last.gesture}`;
+  return last.gesture === "stroke" ? "A note" : titled(last.gesture);
 }
 
 // Where an arm is in its range, with the target if there is one.

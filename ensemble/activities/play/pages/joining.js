@@ -17,15 +17,15 @@ export function joining() {
     };
     fill(content,
       h("div.stack", h("h3", "A phone, with nothing to install"), join.lan
-        ? [qr(join.phone_qr, "QR code for phones"), h("p", "Put the phone on this computer's Wi-Fi and scan the code. Accept the warning about the room's own certificate."), fact("Join code", join.code), networks]
-        : [h("p", "Phones join over Wi-Fi. Use one that you trust. You can stop it again under This computer."),
+        ? [qr(join.phone_qr, "QR code for phones"), h("p", "Put the phone on this computer's Wi-Fi and scan the code. The phone warns that it does not know this page. Choose to go on."), fact("Join code", join.code), networks]
+        : [h("p", "Phones join over Wi-Fi. Use one that you trust. You can stop it again under More, This computer."),
           h("div.row", button("Let phones join", once(() => letPhonesJoin(true).then(show)), ".main"))],
-        h("h3", "No device at hand?"), h("div.row", button("Add a simulated player", () => post("simulate", { kind: "player" })))),
-      h("div.stack", h("h3", "A Bangle.js 2, a sensor or a chest strap"),
-        h("p", "Switch it on, and press Find sensors under ", h("a", { href: "#computer" }, "This computer"), "."),
-        h("h3", "An Apple Watch or a Wear OS watch"), h("p", "Use the Sensor Logger app, with a login of its own."),
-        h("div.row", button("Make a login", makeLogin)), login,
-        join.osc && fact("OSC apps send to", join.osc),
+        h("h3", "Nothing at hand?"), h("div.row", button("Add a simulated player", () => post("simulate", { kind: "player" })))),
+      h("div.stack", h("h3", "A Bangle.js 2 watch, a sensor or a chest strap"),
+        h("p", "Switch it on, and press Find sensors under ", h("a", { href: "#computer" }, "This computer"), ". From then on it joins by itself."),
+        h("details", h("summary", "An Apple Watch, a Wear OS watch or another app"), h("div.stack",
+          h("p", "Use the Sensor Logger app. Make a login, and copy each line into the app's setting of the same name."),
+          h("div.row", button("Make a login", makeLogin)), login, join.osc && fact("OSC apps send to", join.osc))),
         join.tablet_qr && h("details", h("summary", "Open this console on a tablet"), h("p", "Whoever scans this sees everybody's data."), qr(join.tablet_qr, "QR code for the console"))));
   });
   show();

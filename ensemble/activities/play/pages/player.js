@@ -1,88 +1,72 @@
-// One seat's card, and its dialog for sounds and body.
-import { patch, post, room, upload } from "../api.js";
+// One seat's card.
+import { post, room } from "../api.js";
 import { chart, drawMotion, sign } from "../drawing.js";
+import { goalDialog, goalMeter } from "../goals.js";
 import { missedButtons } from "../missed.js";
 import { whoDialog } from "../people.js";
-import { button, dialog, field, filePicker, fill, h, options, redrawn, select, setText, setValue, slider, spoken, titled, toast, toggle } from "../ui.js";
+import { button, field, h, redrawn, select, setText, setValue, slider, toggle } from "../ui.js";
 import { WAYS, noteName, reachMeter } from "../ways.js";
+import { changer, chosen, occupant } from "./seat.js";
+import { soundsDialog } from "./sounds.js";
 import { wayRoundDialog } from "./way-round.js";
-import { waySettings } from "./way-settings.js";
 
-const LINKS = { live: "● Connected", stale: "◌ Gone quiet", gone: "○ Left" };
-const chosen = (seat) => room.config.setup.players[seat];
-const occupant = (seat) => room.state.players.find((player) => player.seat === seat);
-const changer = (seat) => (name) => (value) => patch(`seats/${seat}`, { [name]: value });
+const TROUBLE = { stale: "The watch has gone quiet. Bring it closer.", gone: "The watch has left." };
+const unlabelled = (name, control) => h("label", h("span.unseen", name), control);
 
-function soundMenu(seat, gesture, onchange) {
-  const { pitched, degrees, kits, files } = room.config.choices, current = room.config.sounds[seat][gesture];
-  const group = (label, list) => h("optgroup", { label: titled(label) }, options(list));
-  const numbers = Array.from({ length: degrees }, (_, n) => n + 1);
-  const own = Object.entries(files).map(([name, path]) => [path, name]);
-  if (/[/\\]/.test(current) && !Object.values(files).includes(current)) own.push([current, current.split(/[/\\]/).at(-1)]);
-  const menu = h("select", { "aria-label": `Sound of ${spoken(gesture)}`, onchange: () => onchange(menu.value) },
-    gesture === "stroke" && h("option", { value: "" }, "A phrase that walks on"),
-    own.length > 0 && group("your sounds", own),
-    pitched.map((name) => group(name, numbers.map((n) => `${name} ${n}`))),
-    Object.entries(kits).map(([name, pieces]) => group(name, pieces)));
-  menu.value = gesture === "stroke" && !chosen(seat).sounds.stroke ? "" : current;
-  return menu;
+function title(seat, player, canName) {
+  const { name } = chosen(seat);
+  if (!player) return chosen(seat).device ? "Kept for one watch" : "This seat is free";
+  if (!canName) return name;
+  if (player.person) return `✓ ${name}`;
+  return name === `Player ${seat + 1}` ? "Guest: who is it?" : `${name}, a guest: who is it?`;
 }
 
-function soundsDialog(seat) {
-  const change = changer(seat), rows = h("div.stack"), way = h("div.stack");
-  const after = async (request) => { await request; await room.refresh(); };
-  const hear = (gesture) => post(`seats/${seat}/hear`, { gesture });
-  const switched = (text, on, request) => {
-    const control = toggle(text, async (value) => { await after(request(value)); control.show(value); });
-    control.show(on);
-    return control;
-  };
-  const show = () => fill(rows, Object.keys(room.config.sounds[seat]).map((gesture) => h("div.row.spread",
-    h("div.row.middle", sign(gesture), chosen(seat).plays === "reach" ? `Step ${gesture}` : titled(gesture)),
-    h("div.row",
-      soundMenu(seat, gesture, async (sound) => { await after(change("sounds")({ ...chosen(seat).sounds, [gesture]: sound || undefined })); await hear(gesture); }),
-      button("Hear", () => hear(gesture), "", { "aria-label": `Hear ${spoken(gesture)}` }),
-      switched(["On", h("span.unseen", spoken(gesture))], !chosen(seat).off.includes(gesture),
-        (on) => change("off")([...chosen(seat).off.filter((other) => other !== gesture), ...(on ? [] : [gesture])]))))));
-  const hand = select([["+y", "As usual"], ["-y", "Turned round"], ["+x", "Turned left"], ["-x", "Turned right"]], change("hand"));
-  const redraw = async () => {
-    const focused = [...way.querySelectorAll("button, select, input")].indexOf(document.activeElement);
-    await room.refresh();
-    fill(way, waySettings(seat, redraw)).querySelectorAll("button, select, input")[focused]?.focus();
-    show();
-  };
-  hand.value = chosen(seat).hand;
-  hand.disabled = Boolean(occupant(seat)?.way_round);
-  fill(way, waySettings(seat, redraw));
-  show();
-  dialog(`${chosen(seat).name}: sounds and body`, h("h3", WAYS[chosen(seat).plays][0]), way, h("h3", "Sounds"), rows,
-    h("div.row", filePicker("Add a sound of your own", async (file) => { await after(upload("sounds", file, { person: occupant(seat)?.person ?? "" })); show(); toast(`${file.name} is in the lists.`); }, { accept: "audio/*,.m4a,.wma" }),
-      button("Usual sounds", async () => { await after(change("sounds")({})); show(); })),
-    h("h3", "Body"),
-    h("div.row", field(hand.disabled ? "Settled by “Which way round?”" : "The watch is worn", hand),
-      switched("Keep the seat for this watch", chosen(seat).device, (on) => change("device")(on ? occupant(seat)?.device ?? null : null))));
+// The sign and the words for what a player has just done.
+function latest(player) {
+  if (player.busy) return [null, "Busy on another page."];
+  if (player.plays === "gestures" && player.miss?.at > (player.last?.at ?? 0)) return [null, player.miss.reason];
+  return player.last ? [player.last.gesture, noteName(player)] : [null, WAYS[player.plays][1]];
 }
 
 export function playerCard(seat) {
-  const change = changer(seat);
+  const change = changer(seat), device = () => occupant(seat).device;
   const controls = {
-    plays: select(Object.entries(WAYS).map(([way, [title]]) => [way, title]), change("plays")),
+    plays: select(Object.entries(WAYS).map(([way, [name]]) => [way, name]), change("plays")),
     instrument: select(room.config.choices.instruments, change("instrument")),
     volume: slider(0, 1, 0.05, change("volume")),
-    pan: slider(-1, 1, 0.1, change("pan")),
   };
   const sensitivity = slider(-2, 3, 0.25, (steps) => change("sensitivity")(2 ** steps));
-  const [mute, trace, last, link, warning] = [toggle("Mute", change("mute")), chart("Live motion"), h("div.last"), h("p.quiet.small"), h("p.warning.small")];
+  const [mute, trace, last, warning] = [toggle("Mute", change("mute")), chart("Live motion"), h("div.last"), h("p.warning.small")];
   const who = button("", () => whoDialog(occupant(seat)), "", { title: "Say who wears this watch" });
-  const isLastWearer = button("", () => post("people/confirm", { device: occupant(seat).device, name: isLastWearer.value }), ".main");
-  const wayRound = button("", () => wayRoundDialog(occupant(seat).device));
-  const [meter, missed] = [reachMeter(), missedButtons()];
-  const notOwn = h("p.quiet.small", "A missed movement cannot be added to the ready-made gestures. Teach this player their own first.");
-  const showLast = redrawn(last, (gesture, text) => [gesture && sign(gesture), h(gesture ? "b" : "span.quiet.small", text)]);
+  const isLastWearer = button("", () => post("people/confirm", { device: device(), name: isLastWearer.value }));
+  const setGoal = button("Goal", () => goalDialog({ id: occupant(seat).person, name: occupant(seat).name }));
+  const wayRound = button("", () => wayRoundDialog(device()));
+  const [meter, goal, missed] = [reachMeter(), goalMeter(), missedButtons()];
+  const notOwn = h("p.quiet.small", "The ready-made gestures suit few arms. Choose Any movement, or teach this player their own.");
+  const showLast = redrawn(last, (gesture, text) => [gesture && sign(gesture), h(gesture ? "b" : "span.small", text)]);
+  const now = h("div.now", trace, meter, last);
+  const ofTheWatch = h("div.row.small", button("Buzz", () => post("buzz", { device: device() }), "", { title: "Make this watch vibrate" }), wayRound);
+  const settings = h("div.stack.settings",
+    unlabelled("Plays", controls.plays), unlabelled("Instrument", controls.instrument),
+    field("Volume", controls.volume, ".slider"), field("Sensitivity", sensitivity, ".slider"),
+    h("div.row", mute, button("Sounds", () => soundsDialog(seat)), setGoal));
+  const prepare = button("Set it up for a guest", () => { prepare.pressed = true; });
   const content = h(`section.card.player.seat-${seat}`, { "aria-label": `Player ${seat + 1}` },
-    h("div.title", h("span.number", seat + 1), who), isLastWearer, link, warning, trace, meter, last, missed,
-    field("Plays", controls.plays), field("Instrument", controls.instrument), field("Volume", controls.volume, ".slider"), field("Left, right", controls.pan, ".slider"),
-    field("Sensitivity", sensitivity, ".slider"), h("div.row", mute, button("Sounds", () => soundsDialog(seat))), h("div.row", wayRound), notOwn);
+    h("div.title", h("span.number", seat + 1), who), isLastWearer, now, goal, settings, prepare, ofTheWatch, warning, missed, notOwn);
+
+  function showPlaying(state, player) {
+    const miss = player.plays === "gestures" && !player.busy && state.views.misses?.[player.device];
+    const taught = chosen(seat).model && { device: player.device, gestures: Object.keys(room.config.sounds[seat]) };
+    missed.show(miss, taught);
+    notOwn.hidden = !miss || Boolean(taught);
+    meter.show(state.views.play[player.device]);
+    trace.hidden = last.hidden = !meter.hidden;
+    setText(wayRound, player.way_round ? "✓ Which way round?" : "Which way round?");
+    drawMotion(trace, state.views.traces?.[player.device], 60);
+    showLast(...latest(player));
+    last.classList.toggle("fresh", Math.abs(room.now() - player.last?.at - 0.1) < 0.15);
+  }
+
   return {
     content,
     configure() {
@@ -91,32 +75,22 @@ export function playerCard(seat) {
       mute.show(chosen(seat).mute);
     },
     update(state, lastWearers) {
-      const player = occupant(seat), health = player?.link, store = state.views.store;
+      const player = occupant(seat), offered = !player?.person && lastWearers[player?.device];
       content.classList.toggle("away", !player);
-      meter.show(state.views.play[player?.device]);
-      last.hidden = wayRound.hidden = !player;
-      setText(wayRound, player?.way_round ? "✓ Which way round?" : "Which way round?");
-      const taught = chosen(seat).model && { device: player?.device, gestures: Object.keys(room.config.sounds[seat]) };
-      const miss = player?.plays === "gestures" && !player.busy && state.views.misses?.[player.device];
-      missed.show(miss, taught);
-      notOwn.hidden = !miss || Boolean(taught);
-      trace.hidden = !player || !meter.hidden || !missed.hidden;
-      const offered = !player?.person && lastWearers[player?.device], { name } = chosen(seat);
-      who.disabled = !player || !store;
-      setText(who, who.disabled ? name : player.person ? `✓ ${name}` : name === `Player ${seat + 1}` ? "Guest: who is it?" : `${name}, a guest: who is it?`);
+      content.classList.toggle("shaken", Boolean(state.views.shaken?.[player?.device]));
+      now.hidden = ofTheWatch.hidden = !player;
+      settings.hidden = !player && !prepare.pressed;
+      prepare.hidden = !settings.hidden;
+      who.disabled = !player || !state.views.store;
+      setText(who, title(seat, player, state.views.store));
+      setGoal.hidden = !player?.person;
+      goal.show(state.views.goals?.[player?.device]);
       isLastWearer.hidden = !offered;
       isLastWearer.value = offered?.id ?? "";
       setText(isLastWearer, offered ? `It is ${offered.name} again` : "");
-      setText(warning, health?.warning ?? "");
-      if (!player) return setText(link, chosen(seat).device ? `Kept for ${chosen(seat).device}` : "This seat is free");
-      const facts = [`${Math.round(health.hz)} Hz`, `${health.delay_ms} ms`, health.battery != null && `battery ${health.battery}%`, player.late > 0 && `${player.late} late`];
-      setText(link, `${LINKS[health.state]}: ${facts.filter(Boolean).join(", ")}`);
-      drawMotion(trace, state.views.traces?.[player.device], 60);
-      if (player.busy) showLast(null, "Busy on another page.");
-      else if (player.plays === "gestures" && player.miss && player.miss.at > (player.last?.at ?? 0)) showLast(null, player.miss.reason);
-      else if (player.last) showLast(player.last.gesture, noteName(player));
-      else showLast(null, WAYS[player.plays][1]);
-      last.classList.toggle("fresh", Math.abs(room.now() - player.last?.at - 0.1) < 0.15);
+      setText(warning, player ? TROUBLE[player.link.state] ?? player.link.warning : "");
+      if (player) showPlaying(state, player);
+      else missed.hidden = notOwn.hidden = true;
     },
   };
 }

@@ -1,114 +1,69 @@
-// The Room page: the music's settings, a card for each seat, and kept set-ups.
-import { get, patch, post, room, url } from "../api.js";
+// The page "Who is here": a card for each player, and the room's music.
+import { get, post, room } from "../api.js";
 import { beatDots } from "../drawing.js";
-import { attempt, button, card, dialog, field, h, redrawn, select, setOptions, setText, setValue, toast, toggle } from "../ui.js";
-import { soundCard } from "./bank.js";
+import { recordButton } from "../recording.js";
+import { attempt, button, card, dialog, h, once, redrawn, setText } from "../ui.js";
+import { groupStrip } from "./group.js";
 import { joining } from "./joining.js";
+import { music } from "./music.js";
 import { playerCard } from "./player.js";
 
-const change = (name) => (value) => patch("setup", { [name]: value });
-
-function tapper() {
-  let taps = [];
-  return () => {
-    taps = [...(performance.now() - taps.at(-1) < 2100 ? taps.slice(-7) : []), performance.now()];
-    const tempo = Math.round((60000 * (taps.length - 1)) / (taps.at(-1) - taps[0]));
-    if (taps.length > 2) return change("tempo")(Math.min(Math.max(tempo, 30), 240));
-  };
+// An empty room leads to its first sound, and then to its first player.
+function firstSteps() {
+  const test = button("Play a test sound", once(() => post("sound/test")), ".main");
+  return h("div.stack.first-steps",
+    card("Check the sound", h("div.row.middle", test, h("p", "Nothing to hear? Turn the computer's volume up, or ", h("a", { href: "#computer" }, "choose another speaker"), "."))),
+    card("Nobody is here yet. Bring in a watch or a phone", joining()));
 }
 
-function setups() {
-  const name = h("input", { maxlength: 60, required: true }), kept = select([]);
-  const act = (action, which, done) => async () => {
-    await post(`setups/${action}`, { name: which.value });
-    await room.refresh();
-    show();
-    toast(done);
-  };
-  const recall = h("div.row", field("Kept set-ups", kept),
-    button("Recall", act("recall", kept, "The set-up is back.")),
-    button("Delete", () => confirm(`Delete the set-up ${kept.value}?`) && act("delete", kept, "Deleted.")()));
-  const show = () => {
-    setOptions(kept, room.config.choices.setups.map((item) => [item, item]));
-    recall.hidden = !kept.length;
-  };
-  const save = h("div.row", field("Name of this set-up", name), button("Save set-up", act("save", name, "The set-up is saved.")));
-  return Object.assign(card("Set-ups", save, recall), { show });
+function warnings({ silenced, sound, views, waiting }) {
+  return [
+    silenced && "The room is silenced.",
+    !sound.playing && "The sound has stopped, and is being started again.",
+    views.store?.problem && `The session is not being saved: ${views.store.problem}. Free some disk space.`,
+    ...new Set(waiting.map(({ reason }) => `Another watch is waiting. ${reason}`)),
+  ].filter(Boolean);
 }
 
 export default function () {
-  const { choices } = room.config;
-  const controls = {
-    mode: select([["sync", "On the beat"], ["free", "Free"]], change("mode")),
-    tempo: h("input", { type: "number", min: 30, max: 240, onchange: ({ target }) => change("tempo")(Number(target.value)) }),
-    grid: select(choices.grids, change("grid")),
-    lag: select([["", "Each player's own"], ...[0, 1, 2, 3, 4, 6, 8].map((n) => [n, n === 1 ? "1 step" : `${n} steps`])], (n) => change("lag")(n === "" ? null : Number(n))),
-    key: select(choices.keys, change("key")),
-    scale: select(choices.scales, change("scale")),
-  };
-  const [pulse, vibrate] = [toggle("Pulse", change("pulse")), toggle("Vibrate", change("vibrate"))];
-  const record = toggle("Record", (on) => post("record", { on }));
-  const saved = h("a.button", { href: url("recording"), download: true, hidden: true }, "Download recording");
+  const [dots, record, alerts, awaited] = [beatDots(), recordButton(), h("div.stack"), h("p.quiet")];
+  const [welcome, group, settings] = [firstSteps(), groupStrip(), music()];
+  const players = room.config.setup.players.map((_, seat) => playerCard(seat));
+  const cards = h("div.players", players.map((player) => player.content));
   const dismiss = button("Send simulated people away", () => post("simulate", { kind: "none" }));
-  const [dots, summary, alerts, news] = [beatDots(), h("p.quiet.small"), h("div.stack"), h("ul.quiet")];
-  const [players, kept] = [room.config.setup.players.map((_, seat) => playerCard(seat)), setups()];
-  const welcome = card("Nobody is here yet. Join a device to begin", joining());
-  const sound = soundCard();
-  const awaited = h("p.quiet");
+  const actions = h("div.row", dismiss, record, button("Add a watch or phone", () => dialog("Add a watch or phone", joining())),
+    h("a.button.main", { href: "#songs" }, "Choose a song"));
+  const noSpeaker = h("p.quiet.small");
   let lastWearers = {};
   const loadOffers = attempt(async () => {
     if (!room.state.views.store) return;
-    const offered = await get("people/offered");
+    const [offered] = await Promise.all([get("people/offered"), group.load()]);
     const names = offered.people.filter((person) => person.in_group && !person.here).map(({ name }) => name);
     lastWearers = offered.last_wearers;
-    setText(awaited, names.length ? `Of this set-up's group, not yet on a watch: ${names.join(", ")}.` : "");
+    setText(awaited, names.length && group.content.hidden ? `In this group, but not yet on a watch: ${names.join(", ")}.` : "");
   });
-  const showNews = redrawn(news, (items) => items.map(({ text }) => h("li", text)).reverse());
-  const showAlerts = redrawn(alerts, (warnings, asking) => [
-    warnings.map((text) => h("p.warning", text)),
-    asking.map((host) => h("div.warning.row.spread", `The phone at ${host} asks to play over OSC.`, button("Allow", () => post("join/allow", { host })))),
+  const showAlerts = redrawn(alerts, (texts, asking) => [
+    texts.map((text) => h("p.warning", text)),
+    asking.map((host) => h("div.warning.row.spread", `An app on the phone at ${host} asks to play.`, button("Allow", () => post("join/allow", { host })))),
   ]);
   return {
     content: [
-      h("div.row.spread", h("div.row.middle", h("h1", "Room"), dots),
-        h("div.row", dismiss, saved, record, button("Join a device", () => dialog("Join a device", joining()), ".main"))),
-      alerts,
-      welcome,
-      h("section.card", h("h2.unseen", "Music"), h("div.row",
-        field("Mode", controls.mode), field("Tempo", controls.tempo), button("Tap", tapper(), "", { "aria-label": "Tap the tempo" }),
-        field("Grid", controls.grid), field("Lag", controls.lag), field("Key", controls.key), field("Scale", controls.scale), pulse, vibrate), summary),
-      awaited,
-      h("div.tiles", players.map((player) => player.content)),
-      sound,
-      h("div.halves", kept, card("What has happened", news)),
+      h("div.row.spread", h("div.row.middle", h("h1", "Who is here"), dots), actions),
+      alerts, group.content, awaited, welcome, cards, noSpeaker, settings.content,
     ],
     configure() {
-      const { setup } = room.config;
-      for (const [name, control] of Object.entries(controls)) setValue(control, setup[name] ?? "");
-      controls.tempo.value = setup.tempo;
-      pulse.show(setup.pulse ?? setup.mode === "sync");
-      vibrate.show(setup.vibrate ?? setup.mode === "sync");
-      for (const player of players) player.configure();
-      kept.show();
-      sound.show();
+      for (const part of [...players, settings]) part.configure();
       loadOffers();
     },
     update(state) {
-      const { playing, output, recording, finished } = state.sound, unsaved = state.views.store?.problem;
-      const timing = state.mode === "sync" ? `Gestures sound on the grid, up to ${state.lag_s.toFixed(2)} s after the movement. Nobody waits for anybody else.` : "Each note sounds at once.";
-      setText(summary, `${timing} ${output ? `Sound: ${output}.` : "No sound card is open."}${recording ? ` Recording ${recording}.` : ""}`);
-      welcome.hidden = state.players.length > 0;
+      const empty = !state.players.length;
+      [welcome.hidden, actions.hidden] = [!empty, empty && !state.simulated && !state.sound.recording];
       dismiss.hidden = !state.simulated;
-      saved.hidden = !finished;
-      record.show(recording);
-      showNews(state.news.slice(-5));
-      showAlerts([
-        state.silenced && "The room is silenced.",
-        !playing && "The sound has stopped, and is being started again.",
-        unsaved && `The session is not being saved: ${unsaved}. Free some disk space.`,
-        ...state.waiting.map(({ device, reason }) => `${device} is waiting. ${reason}`),
-      ].filter(Boolean), state.asking);
+      record.show(state);
+      setText(noSpeaker, state.sound.output || !state.sound.playing ? "" : "No speaker was found, so nothing can be heard. Plug one in, or choose one under More, This computer.");
+      showAlerts(warnings(state), state.asking);
       alerts.hidden = !alerts.children.length;
+      settings.update(state);
       for (const player of players) player.update(state, lastWearers);
     },
     frame: dots.frame,

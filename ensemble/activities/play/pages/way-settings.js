@@ -23,11 +23,11 @@ export function waySettings(seat, redraw) {
       setText(said, "Keep making a gesture…");
       const asked = post(`seats/${seat}/calibrate`, { device: occupant()?.device ?? "" });
       const { sensitivity } = await asked.finally(() => setText(said, ""));
-      setText(said, `The sensitivity is now ${sensitivity}.`);
+      setText(said, sensitivity > 1.1 ? "✓ Done. Smaller movements now play." : "✓ Done. Their movements are large enough as they are.");
     };
     return [
-      h("p.quiet", "To calibrate, have the player make any gesture again and again, at their own size, for six seconds."),
-      h("div.row", button("Calibrate", once(calibrate)), option("A quiet voice follows the movement", "follow"), option("Mirror left and right", "mirror")),
+      h("p.quiet", "To fit the gestures to a small movement, have the player make any gesture again and again, at their own size, for six seconds."),
+      h("div.row", button("Fit to their size", once(calibrate)), option("A quiet voice follows the movement", "follow"), option("Mirror left and right", "mirror")),
       said,
     ];
   }

@@ -28,17 +28,18 @@ export default function () {
     }
   }
 
-  const content = card("Speakers", h("div.row", field("Play through", output), field("Buffer", buffer)),
+  const content = card("Speakers", h("div.row", field("Play through", output)),
     h("div.row", button("Play a test sound", once(() => post("sound/test")), ".main"), button("Look again", once(look))),
-    where, trouble, gaps);
+    where, trouble, gaps,
+    h("details", h("summary", "If the sound crackles"), field("How far ahead the sound is prepared (its buffer)", buffer)));
   return {
     content,
     update({ sound }) {
-      const playing = sound.output ? `Playing through ${sound.output}.` : "No sound card is open.";
+      const playing = sound.output ? `Playing through ${sound.output}.` : "No speaker was found.";
       const times = sound.late_blocks === 1 ? "once" : `${sound.late_blocks} times`;
       setText(where, sound.playing ? playing : "The sound is starting…");
       setText(trouble, sound.trouble);
-      setText(gaps, sound.late_blocks ? `The sound has broken up ${times}. Close other programs, or choose a larger buffer.` : "");
+      setText(gaps, sound.late_blocks ? `The sound has broken up ${times}. Close other programs, or open “If the sound crackles”.` : "");
       if (shownFor !== (shownFor = sound.output)) attempt(look)();
     },
   };

@@ -40,21 +40,18 @@ async def offered_groups(room: Room, roster: Roster) -> list[Fields]:
 
 
 async def take_up_group(room: Room, roster: Roster, session: str, *, same_watches: bool) -> None:
-    """Make a session's people the group, and perhaps give each the watch and seat that they had.
+    """Make a session's people the group, and perhaps give each the watch that they had.
 
-    Nobody who has been named already is changed.
+    Nobody who has been named already loses their watch. All who are here get their old seats.
     """
     places = await in_store(lambda db: sessions.places(db, sessions.find_session(db, session)))
     await roster.change_setup({"people": [place.person for place in places]})
-    named = []
     for place in places if same_watches else ():
-        is_here = any(member.id == place.person for member in room.seats.members.values())
-        if place.device in _guests(room) and not is_here:
+        if place.device in _guests(room) and not _watch_of(room, place.person):
             await roster.confirm(place.device, place.person)
-            named.append(place)
-    for place in named:
-        if place.device in room.seats.players and place.seat in range(SEATS):
-            room.seats.move(place.device, place.seat)
+    for place in places:
+        if (device := _watch_of(room, place.person)) and place.seat in range(SEATS):
+            room.seats.move(device, place.seat)
     room.changed()
 
 
@@ -65,8 +62,8 @@ async def correct_wearer(room: Room, roster: Roster, device: str, name: str | No
     keeper, members = roster.keeper, room.seats.members
     really = await in_store(lambda db: people.find_person(db, name).id) if name else None
     wrongly = members[device].id if device in members else None
-    others = [d for d in room.seats.players if d in members and members[d].id == really]
-    wearers = dict.fromkeys(others[:1], wrongly) | {device: really}
+    other = really and _watch_of(room, really)
+    wearers = ({other: wrongly} if other else {}) | {device: really}
     stretches = {keeper.wearing(each): person for each, person in wearers.items()}
     await roster.settle()
 
@@ -78,6 +75,12 @@ async def correct_wearer(room: Room, roster: Roster, device: str, name: str | No
     await in_store(reassign)
     for each, person in wearers.items():
         await roster.confirm(each, person)
+
+
+def _watch_of(room: Room, person: str) -> str | None:
+    seats = room.seats
+    worn = (device for device, member in seats.members.items() if member.id == person)
+    return next((device for device in worn if device in seats.players), None)
 
 
 def _guests(room: Room) -> list[str]:

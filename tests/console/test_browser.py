@@ -13,7 +13,7 @@ from websockets.sync.client import connect
 
 from ensemble.motion.simulated.exercise import Lift, exercise
 from ensemble.motion.simulated.wrist import Wrist
-from tests.support.browser import browser_page
+from tests.support.browser import browser_page, go, press
 from tests.support.live import CuedWatch, LiveRoom, free_port, lan_room, until
 from tests.support.needs import needs
 
@@ -30,6 +30,8 @@ PAGES = (
     "day",
     "check",
     "progress",
+    "more",
+    "computer",
 )
 OLDER_SAFARI = """
     window.asked = [];
@@ -44,10 +46,6 @@ OLDER_SAFARI = """
       return { released: false };
     };
 """
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).first.click()
 
 
 @needs("chromium")
@@ -68,7 +66,7 @@ def test_a_new_user_teaches_maps_plays_saves_restarts_and_finds_it_again(tmp_pat
             page.keyboard.press("Enter")
             expect(seat.get_by_role("button", name="✓ <b>Ann</b>")).to_be_visible()
 
-            page.get_by_role("link", name="Teach").click()
+            go(page, "What shall we play", "Teach")
             page.get_by_label("Name of the set").fill("Ann / left")
             page.get_by_role("combobox", name="Watch").select_option(label="<b>Ann</b> (second)")
             for name, gesture in taught.items():
@@ -96,7 +94,7 @@ def test_a_new_user_teaches_maps_plays_saves_restarts_and_finds_it_again(tmp_pat
             press(page, "Give it to this player")
             expect(page.get_by_text("<b>Ann</b> now has these gestures")).to_be_visible()
 
-            page.get_by_role("link", name="Room").click()
+            go(page, "Who is here")
             seat.get_by_role("button", name="Add it as a take of Push").click()
             expect(page.get_by_text("has been learnt").first).to_be_visible(timeout=180_000)
             takes = room.http.get("/api/teach/takes", params={"name": "Ann / left"}).json()["takes"]
@@ -107,7 +105,7 @@ def test_a_new_user_teaches_maps_plays_saves_restarts_and_finds_it_again(tmp_pat
             until(lambda: "bark" in room.http.get("/api/setup").json()["sounds"][1]["Lift"])
             press(page, "Close")
 
-            page.get_by_role("link", name="Routines").click()
+            go(page, "What shall we play", "Routines")
             page.get_by_label("The routine").fill(
                 "title: Ours\nwait: yes\nplayer 1: . . a .\nplayer 2: lift . . ."
             )
@@ -118,7 +116,8 @@ def test_a_new_user_teaches_maps_plays_saves_restarts_and_finds_it_again(tmp_pat
             expect(page.get_by_text("★ 1")).to_be_visible()
             assert room.notes()[-1]["sound"].endswith("bark.wav")
 
-            page.get_by_role("link", name="Room").click()
+            go(page, "Who is here")
+            page.get_by_text("Fine settings").click()
             page.get_by_label("Name of this set-up").fill("Tuesday")
             press(page, "Save set-up")
             expect(page.get_by_text("set-up is saved")).to_be_visible()
@@ -127,6 +126,7 @@ def test_a_new_user_teaches_maps_plays_saves_restarts_and_finds_it_again(tmp_pat
         expect(page.get_by_text("The room is not answering")).to_be_visible()
         with LiveRoom("--http-port", port) as room:
             expect(page.locator("#lost")).to_be_hidden()
+            page.get_by_text("Fine settings").click()
             press(page, "Recall")
             expect(page.get_by_text("not yet on a watch: <b>Ann</b>")).to_be_visible()
             room.callback(CuedWatch(room.connect(), "second").close)
@@ -164,15 +164,15 @@ def test_every_page_works_and_has_no_serious_accessibility_fault(tmp_path):
 
         def visit(name):
             page.goto(f"{room.url}/#{name}")
-            expect(page.locator(f"nav [aria-current][href='#{name}']")).to_be_visible()
+            expect(page.locator(f"nav [aria-current=page][href='#{name}']")).to_be_visible()
             check()
 
         visit("room")
-        press(page, "Join a device")
-        check()
-        press(page, "Close")
         press(page, "Add a simulated player")
         until(room.notes)
+        press(page, "Add a watch or phone")
+        check()
+        press(page, "Close")
         room.post("/api/people/confirm", device="simulated-player-1", name="Ann")
         for name in PAGES:
             visit(name)

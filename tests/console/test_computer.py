@@ -185,7 +185,8 @@ def test_a_therapist_does_it_all_on_the_page_and_restores_her_backup(tmp_path, h
         page.goto(room.url)
         press(page, "Let phones join")
         expect(page.get_by_alt_text("QR code for phones")).to_be_visible()
-        page.get_by_role("navigation").get_by_role("link", name="This computer").click()
+        page.get_by_role("link", name="More", exact=True).click()
+        page.get_by_role("main").get_by_role("link", name="This computer").click()
         assert page.evaluate(
             "(({scrollWidth, clientWidth}) => scrollWidth <= clientWidth)(document.querySelector('nav'))"
         )

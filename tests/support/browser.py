@@ -28,3 +28,13 @@ def browser_page(**options):
         finally:
             browser.close()
         assert not errors
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).first.click()
+
+
+def go(page, *links):
+    """Follow these links of the header."""
+    for link in links:
+        page.get_by_role("navigation").get_by_role("link", name=link, exact=True).click()

@@ -9,9 +9,9 @@ export const WAYS = {
 };
 
 // What a player's last note is called.
-export function noteName({ plays, last }) {
+export function noteName({ plays, last, notes }) {
   if (plays === "reach") return `Note ${last.gesture}`;
-  return last.gesture === "stroke" ? "A note" : titled(last.gesture);
+  return last.gesture === "stroke" ? `${notes} ${notes === 1 ? "note" : "notes"}` : titled(last.gesture);
 }
 
 // Where an arm is in its range, with the target if there is one.

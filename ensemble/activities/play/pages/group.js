@@ -9,7 +9,7 @@ const guests = () => room.state.players.filter(({ person }) => !person);
 const awaited = (group) => group.people.filter(({ here }) => !here);
 
 // Asks for each person's watch in turn. A shake answers, and so does a press on the watch's number.
-function rollCall(people) {
+function rollCall(people, ended) {
   const [asking, watches, done] = [h("div.stack.centre", { role: "status" }), h("div.row"), []];
   let askedAt, busy;
   const next = () => people[done.length];
@@ -50,7 +50,10 @@ function rollCall(people) {
     if (shaken.length > 1) askedAt = room.now();
     return shaken.length === 1 && give(shaken[0].device);
   }), 100);
-  box.addEventListener("close", () => clearInterval(watching));
+  box.addEventListener("close", attempt(() => {
+    clearInterval(watching);
+    return ended();
+  }));
   ask();
 }
 
@@ -59,10 +62,11 @@ export function groupStrip() {
   let groups = [], chosen;
 
   async function takeUp(group, sameWatches) {
-    await post("people/group", { session: group.session, same_watches: sameWatches });
+    const seat = () => post("people/group", { session: group.session, same_watches: sameWatches });
+    await seat();
     chosen = group.session;
     if (sameWatches) toast("Check that each card has the right name. Shake a watch to light up its card.");
-    else rollCall(awaited(group));
+    else rollCall(awaited(group), seat);
   }
 
   function chooseAnother() {

@@ -36,7 +36,7 @@ export function playerCard(seat) {
     volume: slider(0, 1, 0.05, change("volume")),
   };
   const sensitivity = slider(-2, 3, 0.25, (steps) => change("sensitivity")(2 ** steps));
-  const [mute, trace, last, warning] = [toggle("Mute", change("mute")), chart("Live motion"), h("div.last"), h("p.warning.small")];
+  const [mute, trace, last, warning] = [toggle("Mute", change("mute")), chart("Live motion", 480, 48), h("div.last"), h("p.warning.small")];
   const who = button("", () => whoDialog(occupant(seat)), "", { title: "Say who wears this watch" });
   const isLastWearer = button("", () => post("people/confirm", { device: device(), name: isLastWearer.value }));
   const setGoal = button("Goal", () => goalDialog({ id: occupant(seat).person, name: occupant(seat).name }));
@@ -44,13 +44,13 @@ export function playerCard(seat) {
   const [meter, goal, missed] = [reachMeter(), goalMeter(), missedButtons()];
   const notOwn = h("p.quiet.small", "The ready-made gestures suit few arms. Choose Any movement, or teach this player their own.");
   const showLast = redrawn(last, (gesture, text) => [gesture && sign(gesture), h(gesture ? "b" : "span.small", text)]);
-  const now = h("div.now", trace, meter, last);
+  const now = h("div.now", meter, last, trace);
   const ofTheWatch = h("div.row.small", button("Buzz", () => post("buzz", { device: device() }), "", { title: "Make this watch vibrate" }), wayRound);
   const settings = h("div.stack.settings",
     unlabelled("Plays", controls.plays), unlabelled("Instrument", controls.instrument),
     field("Volume", controls.volume, ".slider"), field("Sensitivity", sensitivity, ".slider"),
     h("div.row", mute, button("Sounds", () => soundsDialog(seat)), setGoal));
-  const prepare = button("Set it up for a guest", () => { prepare.pressed = true; });
+  const prepare = button("Settings", () => { prepare.pressed = true; });
   const content = h(`section.card.player.seat-${seat}`, { "aria-label": `Player ${seat + 1}` },
     h("div.title", h("span.number", seat + 1), who), isLastWearer, now, goal, settings, prepare, ofTheWatch, warning, missed, notOwn);
 

@@ -33,7 +33,7 @@ export default function () {
   const dismiss = button("Send simulated people away", () => post("simulate", { kind: "none" }));
   const actions = h("div.row", dismiss, record, button("Add a watch or phone", () => dialog("Add a watch or phone", joining())),
     h("a.button.main", { href: "#songs" }, "Choose a song"));
-  const noSpeaker = h("p.quiet.small");
+  const noSpeaker = h("p.warning.small");
   let lastWearers = {};
   const loadOffers = attempt(async () => {
     if (!room.state.views.store) return;

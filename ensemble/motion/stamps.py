@@ -112,7 +112,7 @@ def order_matters(text: str) -> bool:
 
 def _number(characters: _Characters, start: int, end: int) -> Floats:
     """The number that each row has between these places, which is 0 if they are the same."""
-    number = np.zeros(len(characters), np.int32 if end - start < 9 else np.int64)
+    number = np.zeros(len(characters), np.int64)
     for place in range(start, end):
         number *= 10
         number += characters[:, place] - ord("0")

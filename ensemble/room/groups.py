@@ -5,7 +5,6 @@ from sqlite3 import Connection
 from ensemble.errors import EnsembleError
 from ensemble.room.room import Room
 from ensemble.room.roster import Roster
-from ensemble.room.setup import SEATS
 from ensemble.store import people, sessions
 from ensemble.store.database import in_store
 from ensemble.store.visits import Fields
@@ -50,7 +49,7 @@ async def take_up_group(room: Room, roster: Roster, session: str, *, same_watche
         if place.device in _guests(room) and not _watch_of(room, place.person):
             await roster.confirm(place.device, place.person)
     for place in places:
-        if (device := _watch_of(room, place.person)) and place.seat in range(SEATS):
+        if (device := _watch_of(room, place.person)) and place.seat is not None:
             room.seats.move(device, place.seat)
     room.changed()
 

@@ -81,6 +81,8 @@ class Seats:
 
     def move(self, device: str, seat: int) -> None:
         """Give a device this seat, in exchange with any member there. Guests and kept seats stay."""
+        if seat not in range(SEATS):
+            return
         player, other = self.players[device], self.device_in(seat)
         kept = any(self.score.setup.players[each].device for each in (seat, player.seat))
         if kept or (other and other not in self.members):

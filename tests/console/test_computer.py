@@ -23,8 +23,8 @@ from ensemble.store.backup.restoring import home_in_use
 from ensemble.store.database import opened
 from ensemble.store.people import everybody
 from ensemble.store.preferences import Preferences
-from tests.console.test_browser import AXE, press
-from tests.support.browser import browser_page
+from tests.console.test_browser import AXE
+from tests.support.browser import browser_page, press
 from tests.support.live import LiveRoom, free_port, until
 from tests.support.needs import needs
 

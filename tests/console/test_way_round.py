@@ -8,8 +8,8 @@ from playwright.sync_api import expect
 
 from ensemble.motion.recording import G, Recording
 from ensemble.motion.simulated.wrist import Wrist
-from tests.console.test_browser import AXE, press
-from tests.support.browser import browser_page
+from tests.console.test_browser import AXE
+from tests.support.browser import browser_page, press
 from tests.support.live import CuedWatch, LiveRoom, until
 from tests.support.needs import needs
 from tests.support.poses import RAISE, REST, TIP, arm, sent_by

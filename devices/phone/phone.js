@@ -49,7 +49,16 @@ function obey(leaf, message) {
   if (leaf === "buzz") pulse(400, 1, 1200);
 }
 
-function showSeat({ playing, name, reason, plays, role }) {
+function showGoal(goal) {
+  $("goal").hidden = !goal;
+  if (!goal) return;
+  const [words, bar] = $("goal").children;
+  words.textContent = goal.met ? `★ ${goal.text}` : goal.text;
+  Object.assign(bar, { max: goal.target, value: goal.done });
+}
+
+function showSeat({ playing, name, reason, plays, role, goal }) {
+  showGoal(goal);
   const asked = ROLES[role] ?? "";
   if ($("role").textContent !== asked) $("role").textContent = asked;
   say(playing ? `You are playing as ${name}.` : reason);

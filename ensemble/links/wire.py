@@ -127,6 +127,8 @@ class Seat(msgspec.Struct, frozen=True):
     plays: str = ""
     role: str = ""
     """In a song that the players lead: `tune`, `chords`, `bass` or `percussion`."""
+    goal: dict[str, str | float | bool] | None = None
+    """How the player stands to their goal: `kind`, `target`, `done`, `met` and `text`."""
 
 
 class Buzz(msgspec.Struct, frozen=True):

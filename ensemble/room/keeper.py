@@ -63,7 +63,7 @@ class Keeper(Observer):
         recording: Callable[[], Path | None] = lambda: None,
         system_time: Callable[[], float] = time.time,
     ) -> None:
-        self.when_closed: list[Callable[[Sequence[str]], None]] = []
+        self.when_closed: list[Callable[[Sequence[str]], object]] = []
         """Each is called with the ids of the room's sessions, once all of them are stored."""
         self._room, self._recording, self._system_time = room, recording, system_time
         self._session: _Session | None = None
@@ -75,6 +75,16 @@ class Keeper(Observer):
         self._flush_at = 0.0
         self._problem: str | None = None
         self._dropped = 0
+
+    @property
+    def session(self) -> str | None:
+        """The id of the session that is under way."""
+        return self._session.id if self._session else None
+
+    def wearer_of(self, device: str) -> str | None:
+        """The id under which a device's playing is now being kept."""
+        wearer = self._session.wearers.get(device) if self._session else None
+        return wearer.id if wearer else None
 
     def confirm(self, device: str, member: Member | None) -> None:
         """Say who wears a device. A guest's playing so far becomes theirs; another person's stays."""

@@ -40,6 +40,10 @@ class Observer:
         """What a player is asked to play now, if this observer has the beat and gives out roles."""
         return ""
 
+    def goal_of(self, device: str) -> dict[str, Any] | None:
+        """How a player stands to their goal, if this observer counts that."""
+        return None
+
     def arrange(self, note: Note) -> Note:
         """The note as it should sound."""
         return note
@@ -93,6 +97,10 @@ class Observers:
     def claimant(self, device: str) -> Observer | None:
         """The observer that has taken a device for itself."""
         return next((o for o in self.named.values() if device in o.claims), None)
+
+    def goal_of(self, device: str) -> dict[str, Any] | None:
+        """How a player stands to their goal, if they have one."""
+        return next((goal for o in self.named.values() if (goal := o.goal_of(device))), None)
 
     def tell(self, call: Callable[[Observer], None]) -> None:
         """Call each one."""

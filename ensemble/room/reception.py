@@ -140,7 +140,8 @@ class Reception:
         device.next_word = room.now + _WORD_EVERY_S
         if part := seats.part_of(name):
             own, role = part.settings, room.role_of(name)
-            room.send(name, Seat(playing=True, name=own.name, plays=own.plays, role=role))
+            goal = room.observers.goal_of(name)
+            room.send(name, Seat(True, name=own.name, plays=own.plays, role=role, goal=goal))
             return
         if first_word:
             room.say(f"{name} has no seat. {seats.why_no_seat()}")

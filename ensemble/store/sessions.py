@@ -10,6 +10,8 @@ import numpy as np
 
 from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Recording
+from ensemble.store import goals
+from ensemble.store.people import find_person
 from ensemble.store.visits import Fields, Result, Visit, Wearing
 
 _WEARERS = """
@@ -114,9 +116,20 @@ def find_session(db: Connection, session: str | None) -> str:
 
 def reassign(db: Connection, session: str, wearer: str, person: str | None) -> None:
     """Say who really wore a device, which is named by its id or the wearer's. None is a guest."""
-    query = "UPDATE wearers SET person = ? WHERE session = ? AND ? IN (id, device)"
-    if not db.execute(query, (person, session, wearer)).rowcount:
+    query = "SELECT id, person FROM wearers WHERE session = ? AND ? IN (id, device)"
+    if not (rows := db.execute(query, (session, wearer)).fetchall()):
         raise EnsembleError(f"Session {session} has no device {wearer!r}. See `ensemble sessions`.")
+    moved = [row["id"] for row in rows if row["person"] != person]
+    goals.set_for_visit(db, moved, _goal_in(db, session, person) if person else None)
+    db.executemany("UPDATE wearers SET person = ? WHERE id = ?", [(person, id_) for id_ in moved])
+
+
+def _goal_in(db: Connection, session: str, person: str) -> goals.Goal | None:
+    """The goal of a person's visit to a session, or of their first after it, or their present one."""
+    (started,) = db.execute("SELECT started FROM sessions WHERE id = ?", (session,)).fetchone()
+    if since := [visit for visit in visits(db, person=person) if visit.started >= started]:
+        return goals.of_visit(db, since[0].wearers)
+    return goals.of_person(find_person(db, person))
 
 
 def events(db: Connection, wearers: Sequence[str], *kinds: str) -> list[tuple[str, Fields]]:

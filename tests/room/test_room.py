@@ -135,6 +135,7 @@ def test_a_sixth_is_told_why_and_plays_when_a_seat_is_free():
         "reason": "",
         "plays": "gestures",
         "role": "",
+        "goal": None,
     }
 
 

@@ -1,4 +1,4 @@
-"""What a session says of one player. docs/progress.md defines each measure."""
+"""What a session says of one player. docs/engineers/measures.md defines each measure."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -6,33 +6,26 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from ensemble.activities.progress.counting import movement_counts, moving, note_counts
 from ensemble.motion.recording import Floats, Recording
 from ensemble.motion.resample import resample
 from ensemble.motion.tilt import HZ, angles
-from ensemble.music.notes import CARRIED
 from ensemble.store.visits import Fields
 
-_ACTIVE = 0.25
-"""In m/s²: the deviation within a second, tremor aside, that counts as moving."""
 _TOGETHER_S = 0.15
 _TREMOR_BAND, _VOLUNTARY_BAND = (3.5, 12), (0.3, 2.5)
 _TREMOR_WINDOW = round(2.5 * HZ)
 _TREMOR_NEEDS_HZ = 40
 
 
-def is_a_movement(note: Fields) -> bool:
-    """Whether a note stands for one movement, as a harp's steps and a carried tune's do not."""
-    return note.get("plays") not in ("reach", CARRIED)
-
-
 def of_events(events: Sequence[tuple[str, Fields]]) -> Fields:
     """The measures of a player's notes, misses, whole movements and routines."""
     notes = [fields for kind, fields in events if kind == "note"]
-    timed = [note for note in notes if is_a_movement(note)]
+    timed = [note for note in notes if note_counts(note.get("plays"))]
     whole = [fields for kind, fields in events if kind == "repetition"]
     # One movement along a harp plays many notes, and is one repetition.
     counts = Counter(note["gesture"] for note in timed)
-    counts.update("reach" for movement in whole if movement["plays"] == "reach")
+    counts.update("reach" for movement in whole if movement_counts(movement["plays"]))
     routines = [fields for kind, fields in events if kind == "routine"]
     steps = {key: sum(routine[key] for routine in routines) for key in ("right", "steps")}
     return {
@@ -54,7 +47,7 @@ def of_motion(
     tilting = [frames[run] for run in arm if run.gravity]
     return {
         "worn_s": sum(len(acc) // HZ for acc in frames.values()),
-        "active_s": sum(map(active_seconds, frames.values())),
+        "active_s": sum(int(moving(acc).sum()) for acc in frames.values()),
         "tilt": tilt_range(np.concatenate(tilting)) if tilting else None,
         "tremor": tremor([frames[run] for run in arm if run.hz >= _TREMOR_NEEDS_HZ]),
         "smoothness": smoothness(runs, np.array(accents)),
@@ -71,12 +64,6 @@ def reach(movements: Sequence[Fields]) -> Fields | None:
         "furthest_deg": round(max(degrees)),
         "on_target": sum(movement["on_target"] for movement in movements),
     }
-
-
-def active_seconds(acc: Floats) -> int:
-    """The number of seconds in which the arm moved."""
-    smooth = gaussian_filter1d(acc, 0.08 * HZ, axis=0)[: len(acc) // HZ * HZ]
-    return int((np.sqrt(smooth.reshape(-1, HZ, 3).var(axis=1).sum(axis=1)) > _ACTIVE).sum())
 
 
 def tilt_range(acc: Floats) -> Fields:
@@ -142,10 +129,10 @@ def tremor(frames: Sequence[Floats]) -> Fields | None:
     power = (np.abs(spectra) ** 2).sum(axis=2) * 2 / 500 / (taper**2).sum()
     hz = np.fft.rfftfreq(500, 1 / HZ)
     band, slow = ((hz >= low) & (hz <= high) for low, high in (_TREMOR_BAND, _VOLUNTARY_BAND))
-    shaking, moving = (np.sqrt(power[:, part].sum(axis=1)) for part in (band, slow))
+    shaking, swaying = (np.sqrt(power[:, part].sum(axis=1)) for part in (band, slow))
     # The taper hides a window's edges, so a gesture there is looked for in the plain signal.
     drift = np.ptp(gaussian_filter1d(windows, 0.12 * HZ, axis=1), axis=1).max(axis=1) / 4
-    resting = np.maximum(moving, drift) < np.maximum(0.3, shaking / 2)
+    resting = np.maximum(swaying, drift) < np.maximum(0.3, shaking / 2)
     if not resting.any():
         return None
     spectrum = power[resting][:, band].mean(axis=0)

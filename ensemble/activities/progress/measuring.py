@@ -3,7 +3,8 @@
 from sqlite3 import Connection
 
 from ensemble.activities import offered
-from ensemble.activities.progress.measures import is_a_movement, of_events, of_motion, together
+from ensemble.activities.progress.counting import note_counts
+from ensemble.activities.progress.measures import of_events, of_motion, together
 from ensemble.store import sessions
 from ensemble.store.visits import Fields, Visit
 
@@ -15,7 +16,7 @@ def measured_visits(
     db: Connection, *, session: str | None = None, person: str | None = None
 ) -> list[Visit]:
     """The visits of a session, or a person's to every session, with their measures up to date."""
-    return [_measured(db, visit) for visit in sessions.visits(db, session=session, person=person)]
+    return [measured(db, visit) for visit in sessions.visits(db, session=session, person=person)]
 
 
 def measure_companions(db: Connection, person: str) -> None:
@@ -23,10 +24,11 @@ def measure_companions(db: Connection, person: str) -> None:
     for own in sessions.visits(db, person=person):
         for visit in sessions.visits(db, session=own.session):
             if visit.person != person:
-                _measured(db, visit)
+                measured(db, visit)
 
 
-def _measured(db: Connection, visit: Visit) -> Visit:
+def measured(db: Connection, visit: Visit) -> Visit:
+    """A visit with its measures up to date."""
     old = visit.measures
     same_playing = (
         "worn_s" in old
@@ -37,7 +39,7 @@ def _measured(db: Connection, visit: Visit) -> Visit:
         return visit
     events = sessions.events(db, visit.wearers, "note", "miss", "repetition", "routine")
     accents = [
-        fields["moved_at"] for kind, fields in events if kind == "note" and is_a_movement(fields)
+        fields["moved_at"] for kind, fields in events if kind == "note" and note_counts(fields.get("plays"))
     ]
     of_the_rest = old if same_playing else _of_motion_and_company(db, visit, accents)
     marks = {"method": _METHOD, "wearers": visit.wearers}

@@ -7,6 +7,7 @@ from fastapi import APIRouter, Request
 from fastapi.responses import FileResponse
 from starlette.background import BackgroundTask
 
+from ensemble.activities.progress import visit_routes
 from ensemble.console.context import Console, Here, Json, Text, receive_file
 from ensemble.files import MB
 from ensemble.room.keeper import Keeper
@@ -17,6 +18,7 @@ from ensemble.store.database import in_store
 from ensemble.store.erase import plan_erasure
 
 router = APIRouter(prefix="/api")
+router.include_router(visit_routes.router)
 UPLOADS = {"/api/people/import": 2000 * MB}
 
 
@@ -75,6 +77,7 @@ async def reassign(session: Text, wearer: Text, console: Here, name: Text = "") 
     keeper = console.room.observers.find(Keeper)
     if keeper and (device := keeper.device_worn(session, wearer)) in console.room.devices:
         await console.roster.confirm(device, name or None)
+    await visit_routes.refresh_goals(console)
 
 
 @router.get("/report.{form}")

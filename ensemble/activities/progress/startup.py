@@ -1,18 +1,43 @@
-"""A room's sessions are measured as it closes, so that they cost a later report nothing."""
+"""Goals fill while a room plays. Its sessions are measured as it closes, to cost a report nothing."""
 
+import asyncio
 import contextlib
 from collections.abc import Sequence
 
+from ensemble.activities.progress.live import Goals
 from ensemble.console.context import Console
 from ensemble.errors import EnsembleError
 from ensemble.room.keeper import Keeper
 from ensemble.store.database import opened
 
+_LOOK_EVERY_S = 10.0
+"""How soon a room follows what a command has changed in the store."""
+_GATHER_S = 0.3
+"""A slider that is dragged changes the room many times a second."""
+
 
 def start(console: Console) -> None:
-    """Wait for the room to close."""
+    """A room that keeps no history knows nobody, and so has no goals."""
     if keeper := console.room.observers.find(Keeper):
-        keeper.when_closed.append(_measure)
+        stale = asyncio.Event()
+        goals = Goals(console.room, keeper, stale.set)
+        console.room.add("goals", goals)
+        following = asyncio.create_task(_follow_the_store(console, goals, stale))
+        keeper.when_closed += [lambda _: following.cancel(), _measure]
+
+
+async def _follow_the_store(console: Console, goals: Goals, stale: asyncio.Event) -> None:
+    while True:
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(_LOOK_EVERY_S):
+                await stale.wait()
+        stale.clear()
+        if console.room.seats.members:
+            # The keeper tells the therapist of a store that cannot be used.
+            with contextlib.suppress(EnsembleError):
+                await console.roster.settle()
+                await goals.catch_up()
+        await asyncio.sleep(_GATHER_S)
 
 
 def _measure(sessions: Sequence[str]) -> None:

@@ -13,7 +13,9 @@ _KIND = "remark"
 
 def remark_on(db: Connection, visit: Visit) -> str:
     """What was written. Where two visits have become one, it is both texts."""
-    return "\n\n".join(str(fields.get("text", "")) for _, fields in events(db, visit.wearers, _KIND))
+    return "\n\n".join(
+        str(fields.get("text", "")) for _, fields in events(db, visit.wearers, _KIND)
+    )
 
 
 def write_remark(db: Connection, visit: Visit, text: str) -> None:

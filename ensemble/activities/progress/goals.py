@@ -33,7 +33,9 @@ class Achieved(NamedTuple):
     def done(self, kind: Kind) -> float:
         """The figure that a goal of this kind is held against."""
         minutes = round(self.active_s / 60, 1)
-        return {"repetitions": self.repetitions, "reach": self.furthest_deg, "minutes": minutes}[kind]
+        return {"repetitions": self.repetitions, "reach": self.furthest_deg, "minutes": minutes}[
+            kind
+        ]
 
 
 def amount(kind: Kind, number: float) -> str:

@@ -1,6 +1,6 @@
 """Goals in a room: each player's meter fills as they play."""
 
-from bisect import insort
+import asyncio
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from sqlite3 import Connection
@@ -29,7 +29,6 @@ class _Tally:
 
     repetitions: int = 0
     degrees: list[float] = field(default_factory=list)
-    """In rising order."""
     earlier_runs_s: int = 0
     run: MovingSeconds = field(default_factory=MovingSeconds)
     waiting: list[Recording] = field(default_factory=list)
@@ -53,7 +52,9 @@ class Goals(Observer):
 
     stays = True
 
-    def __init__(self, room: Room, keeper: Keeper, stale: Callable[[], None] = lambda: None) -> None:
+    def __init__(
+        self, room: Room, keeper: Keeper, stale: Callable[[], None] = lambda: None
+    ) -> None:
         self._room, self._keeper = room, keeper
         self._stale = stale
         """Asks for `catch_up` to be called soon."""
@@ -65,12 +66,14 @@ class Goals(Observer):
         """Each person's meter, until what they have done changes."""
         self._told: dict[str, Fields] = {}
         self._count_at = 0.0
+        self._one_at_a_time = asyncio.Lock()
 
     async def catch_up(self) -> None:
         """Follow the store, which must hold the session so far. A new visit gets its goal here."""
-        session = self._keeper.session
-        self._visits = await in_store(lambda db: _with_goals(db, session)) if session else {}
-        self._session, self._shown = session, {}
+        async with self._one_at_a_time:
+            session = self._keeper.session
+            self._visits = await in_store(lambda db: _with_goals(db, session)) if session else {}
+            self._session, self._shown = session, {}
 
     def achieved(self, wearers: Sequence[str]) -> Achieved | None:
         """What these wearers have done, if they did it in this room."""
@@ -96,7 +99,7 @@ class Goals(Observer):
         if kind == "repetition" and (tally := self._tally(device)):
             tally.repetitions += movement_counts(fields["plays"])
             if fields["degrees"]:
-                insort(tally.degrees, float(fields["degrees"]))
+                tally.degrees.append(float(fields["degrees"]))
             self._shown = {}
 
     def on_motion(self, device: str, samples: Recording, now: float) -> None:
@@ -123,7 +126,7 @@ class Goals(Observer):
             tally.count_motion()
         told, self._told = self._told, self.view(now)
         for name, device in self._room.devices.items():
-            if device.link.kind == "phone" and told.get(name) != self._told.get(name):
+            if device.link.status.kind == "phone" and told.get(name) != self._told.get(name):
                 device.next_word = min(device.next_word, now)
 
     def goal_of(self, device: str) -> Fields | None:

@@ -39,7 +39,9 @@ def measured(db: Connection, visit: Visit) -> Visit:
         return visit
     events = sessions.events(db, visit.wearers, "note", "miss", "repetition", "routine")
     accents = [
-        fields["moved_at"] for kind, fields in events if kind == "note" and note_counts(fields.get("plays"))
+        fields["moved_at"]
+        for kind, fields in events
+        if kind == "note" and note_counts(fields.get("plays"))
     ]
     of_the_rest = old if same_playing else _of_motion_and_company(db, visit, accents)
     marks = {"method": _METHOD, "wearers": visit.wearers}

@@ -54,7 +54,7 @@ class Along(Performance):
         while self._tune and self._tune[0].beat < until:
             tone = self._tune.popleft()
             at, instrument = self._time_of(tone.beat), self.instruments["melody"]
-            self.room.strike(
+            self.strike(
                 Strike(at, PREVIEW, instrument, tone.pitch, _TUNE_STRENGTH, tone.beats * beat_s)
             )
         if not self.band and self._beat_at(now) > self.song.ends:

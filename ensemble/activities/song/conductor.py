@@ -84,6 +84,7 @@ class Conductor(Observer):
         self._open = list(self.calls)
         self._next_backing = 0
         self._stopped = False
+        self._began = room.now
 
     def cue_time(self, step: Step) -> float:
         """When the step's movement should have its accent."""
@@ -162,7 +163,9 @@ class Conductor(Observer):
             for call in own:
                 call.by = None
             right = sum(call.result == "right" for call in own)
-            self._room.report(device, "routine", {"right": right, "steps": len(own)})
+            span = {"since": self._began, "until": self._room.now}
+            steps = {"title": self.routine.heading.title, "right": right, "steps": len(own)}
+            self._room.report(device, "routine", steps | span)
 
     def on_silence(self) -> None:
         """Silence ends the routine."""

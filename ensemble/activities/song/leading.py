@@ -182,7 +182,7 @@ class Leading(Performance):
         if note.device in self.room.seats.players:
             self.room.play(replace(note, plays=CARRIED))
         else:
-            self.room.strike(
+            self.strike(
                 Strike(note.sounds_at, PREVIEW, note.sound, note.pitch, note.strength, note.seconds)
             )
 

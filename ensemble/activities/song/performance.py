@@ -4,6 +4,8 @@ from bisect import bisect_right
 from collections import Counter, deque
 from typing import Any
 
+import msgspec
+
 from ensemble.music.scales import KEYS
 from ensemble.music.songs.band import BandNote, accompany, instruments_of, style_for
 from ensemble.music.songs.phrases import phrase_starts
@@ -35,6 +37,9 @@ class Performance(Observer):
         self.played: Counter[str] = Counter()
         """Each device's notes, until they have been reported."""
         self.done = False
+        self._began = room.now
+        self._struck: list[Strike] = []
+        """All that no player played, which is kept so that the song can be heard again."""
 
     def borrow(self, music: dict[str, object], on_strokes: tuple[str, ...]) -> None:
         """Take the room's beat, in the song's key, metre and tempo. The band is the pulse."""
@@ -47,7 +52,12 @@ class Performance(Observer):
     def sound(self, note: BandNote, at: float, beat_s: float) -> None:
         """Play a note of the band."""
         seconds = min(note.beats * beat_s, _LONGEST_S)
-        self.room.strike(Strike(at, BACKING, note.sound, note.pitch, note.strength, seconds))
+        self.strike(Strike(at, BACKING, note.sound, note.pitch, note.strength, seconds))
+
+    def strike(self, strike: Strike) -> None:
+        """Play a note of the song that is no player's."""
+        self._struck.append(strike)
+        self.room.strike(strike)
 
     def finish(self) -> None:
         """The song is over, and the room has its own beat again."""
@@ -62,9 +72,11 @@ class Performance(Observer):
     def on_handover(self, device: str) -> None:
         """Report what a device's wearer played, once."""
         if notes := self.played.pop(device, 0):
-            self.room.report(
-                device, "song", {"title": self.song.title, "how": self.how, "notes": notes}
-            )
+            span = {"since": self._began, "until": self.room.now}
+            song = {"title": self.song.title, "how": self.how, "notes": notes}
+            self.room.report(device, "song", song | span)
+            strikes = msgspec.to_builtins(self._struck, enc_hook=float)
+            self.room.report(device, "band", span | {"strikes": strikes})
 
     def close(self) -> None:
         """Report what each player played, and let the devices know that it is over."""

@@ -3,12 +3,10 @@ import js from "@eslint/js";
 import globals from "globals";
 
 const NOT_OURS = [".venv*/", "build/", "dist/", "benchmarks/out/"];
-// Pages that are older than the linter, and do not pass it. Add none.
-const EXEMPT = ["ensemble/activities/walk/pages/walk.js"];
 const ESPRUINO = ["Bangle", "E", "NRF", "g", "getTime", "global", "load"];
 
 export default [
-  { ignores: [...NOT_OURS, ...EXEMPT] },
+  { ignores: NOT_OURS },
   js.configs.recommended,
   { languageOptions: { globals: globals.browser } },
   {

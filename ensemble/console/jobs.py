@@ -13,6 +13,7 @@ from typing import Any
 
 import psutil
 
+from ensemble.console.wording import error_for_a_page
 from ensemble.errors import EnsembleError
 from ensemble.scratch import own_folder, remove_leftovers
 
@@ -35,7 +36,7 @@ class Jobs:
         return self._folder / name
 
     async def run(self, title: str, *arguments: object) -> dict[str, Any]:
-        """The command's JSON. Its error, if it fails, is raised as it was worded."""
+        """The command's JSON. Its error, if it fails, is raised in words for a page."""
         async with self._slots:
             try:
                 self.progress[title] = 0
@@ -75,8 +76,7 @@ class Jobs:
                     last = line.strip() or last
             self._running.discard(process)
             if process.wait():
-                raise EnsembleError(
-                    last.removeprefix("ensemble: ").replace(f"{self._folder}{os.sep}", "")
-                )
+                said = last.removeprefix("ensemble: ").replace(f"{self._folder}{os.sep}", "")
+                raise EnsembleError(error_for_a_page(said))
             result.seek(0)
             return dict(json.load(result))

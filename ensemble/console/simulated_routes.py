@@ -25,8 +25,8 @@ async def add_simulated(kind: Text, console: Here) -> Json:
     if kind not in simulators:
         raise EnsembleError(f"kind: use one of: {', '.join(simulators)}, none.")
     here = {name for name, task in console.simulated.items() if not task.done()}
-    if len(here) >= SEATS:
-        raise EnsembleError("Five simulated people are here already.")
+    if sum(name.startswith(f"simulated-{kind}-") for name in here) >= SEATS:
+        raise EnsembleError(f"Five simulated {kind}s are here already.")
     names = (f"simulated-{kind}-{number}" for number in itertools.count(1))
     device = next(name for name in names if name not in here)
     server = console.server

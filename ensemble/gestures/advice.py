@@ -35,7 +35,7 @@ def check_take(take: Take, others: Sequence[Take]) -> str | None:
     own = [other for other in others if other.label == take.label]
     for found in vet([*own, take])[1]:
         if found.take is take:
-            return f"It {found.reason}, so it is set aside."
+            return f"It {found.reason}, so it is left out."
     if movement.start < _EDGE:
         return "The movement began too early. Hold still until the count ends."
     if movement.end > len(movement.acc) - _EDGE:
@@ -56,21 +56,22 @@ def advise(takes: Sequence[Take], model: Model) -> list[str]:
     rests = [take.recording for take in kept if take.label == REST]
     moving = [take for take in kept if take.label != REST]
     lost = sorted({found.take.label for found in aside} - {take.label for take in moving})
-    advice = [f"No take of {spoken(label)} could be used. Teach it again." for label in lost]
+    advice = [f"No example of {spoken(label)} could be used. Teach it again." for label in lost]
     advice += map(str, aside[:_MOST_ADVICE])
     if len(aside) > _MOST_ADVICE:
-        advice.append(f"{len(aside) - _MOST_ADVICE} more takes were left out.")
+        advice.append(f"In all, {len(aside)} examples were left out.")
     of_takes_aside = len(advice)
     every = len(moving) // _MOST_CHECKED + 1
     advice += _faults_of_takes(moving[::every], model)
     if notes := sum(len(recognize(rest, model)) for rest in rests):
+        played = "a note" if notes == 1 else f"{notes} notes"
         advice.append(
-            f"The rest played {notes} notes. Teach larger gestures, or lower the sensitivity."
+            f"The arm at rest played {played}. Teach larger gestures, or lower the sensitivity."
         )
     single = [name for name in model.labels if sum(take.label == name for take in moving) == 1]
     if single:
         names = ", ".join(map(spoken, single))
-        advice.append(f"There is only one take of {names}. That works, and three work better.")
+        advice.append(f"There is only one example of {names}. That works, and three work better.")
     distinct = list(dict.fromkeys(advice))
     return distinct[: of_takes_aside + _MOST_ADVICE] or ["No two gestures are confused."]
 
@@ -94,7 +95,7 @@ def _faults_of_takes(takes: list[Take], model: Model) -> Iterator[str]:
                 "shape and record them again, or switch one off."
             )
         elif not recognize(padded(take.recording), model):
-            yield f"Take {take.take} of {spoken(take.label)} plays no note. Add more takes."
+            yield f"Example {take.take} of {spoken(take.label)} plays no note. Record some more."
 
 
 def sensitivity_for(recording: Recording, model: Model) -> float | None:

@@ -25,6 +25,13 @@ class SetFolder:
         read = {file.name: read_takes(file) for file in files}
         return {name: takes[0] for name, takes in read.items() if len(takes) == 1}
 
+    def labels(self) -> set[str]:
+        """The gestures' names, for which one file of each is read."""
+        one_each = {
+            file.stem.rpartition("-")[0] or file.stem: file for file in self.path.glob("*.csv")
+        }
+        return {take.label for file in one_each.values() for take in read_takes(file)}
+
     def add(self, take: Take) -> str:
         """Save a take under its gesture's next free number, and give the file's name."""
         label = checked_label(take.label)
@@ -38,7 +45,7 @@ class SetFolder:
         """Move a take out of the set, and say where to."""
         file = self.path / Path(name).name
         if not file.is_file():
-            raise EnsembleError(f"{self.path.name} has no take {name}.")
+            raise EnsembleError(f"{self.path.name} no longer has that example.")
         (self.path / "deleted").mkdir(exist_ok=True)
         return file.replace(self.path / "deleted" / f"{file.stat().st_mtime_ns}-{file.name}")
 

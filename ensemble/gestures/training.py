@@ -33,9 +33,11 @@ def train(
     kept, set_aside = vet(takes)
     gestures = [take for take in kept if take.label != REST]
     if not gestures and all(each.fault == "motionless" for each in set_aside):
-        raise EnsembleError("No take shows any movement. Check the unit, or record them again.")
+        raise EnsembleError(
+            "No example shows any movement. Record them again, or check the file's unit."
+        )
     if not gestures:
-        raise EnsembleError(f"No take is left to learn from. {set_aside[0]}")
+        raise EnsembleError(f"No example is left to learn from. {set_aside[0]}")
 
     names = tuple(sorted({take.label for take in gestures}))
     labels = np.array([names.index(take.label) for take in gestures])
@@ -60,11 +62,11 @@ def _ignore(_share: float) -> None:
 def _check(takes: list[Take]) -> None:
     names = {take.label for take in takes}
     if not takes:
-        raise EnsembleError("The set has no gestures. Record at least one take of one.")
+        raise EnsembleError("There are no gestures to learn. Record at least one.")
     if len(names) > MOST_GESTURES or len(takes) > _MOST_TAKES:
         raise EnsembleError(
-            f"The set has {len(names)} gestures in {len(takes)} takes. "
-            f"Keep to {MOST_GESTURES} gestures and {_MOST_TAKES} takes."
+            f"There are too many to learn: {len(takes)} examples of {len(names)} gestures. "
+            f"Keep to {MOST_GESTURES} gestures and {_MOST_TAKES} examples."
         )
     longest = max(names, key=len)
     if len(longest) > LONGEST_LABEL:

@@ -46,7 +46,7 @@ class SetAside:
 
     def __str__(self) -> str:
         whose = f" by {self.take.subject}" if self.take.subject else ""
-        name = f"Take {self.take.take} of {self.take.label.replace('_', ' ')}{whose}"
+        name = f"Example {self.take.take} of {self.take.label.replace('_', ' ')}{whose}"
         return f"{name} {self.reason}, and was left out."
 
 
@@ -93,7 +93,7 @@ def _faults(takes: list[Take]) -> Iterator[SetAside]:
         if each.clearest is each.acc and each.acc.size < max(_STILL, _FAINT * usual_size):
             yield SetAside(each.take, "motionless", "shows no movement")
         elif each.clearest.seconds > LONGEST_S:
-            yield SetAside(each.take, "overlong", f"moves for over {LONGEST_S} s")
+            yield SetAside(each.take, "overlong", f"moves for over {LONGEST_S} seconds")
         else:
             moving.append(each)
     if len(moving) < 2:
@@ -113,7 +113,7 @@ def _faults(takes: list[Take]) -> Iterator[SetAside]:
     if turning:
         unlike &= _unlike([each.clearest for each in single])
     for index in unlike:
-        yield SetAside(single[index].take, "botched", "is unlike its other takes")
+        yield SetAside(single[index].take, "botched", "is unlike the others")
 
 
 def _ran_on(paths: list[Path]) -> dict[int, str]:
@@ -125,7 +125,7 @@ def _ran_on(paths: list[Path]) -> dict[int, str]:
         if length > _MORE_PATH and min(seconds, moving) > _MORE_TIME:
             found[index] = "ran on for more than one repetition"
         elif min(seconds, moving) > _FAR_LONGER:
-            found[index] = "ran on far longer than its other takes"
+            found[index] = "ran on far longer than the others"
     return found
 
 

@@ -29,7 +29,11 @@ def describe(room: Room, now: float) -> dict[str, Any]:
             for player in sorted(seats.players.values(), key=lambda p: p.seat)
         ],
         "waiting": [
-            {"device": name, "reason": seats.why_no_seat()}
+            {
+                "device": name,
+                "reason": seats.why_no_seat(),
+                "kind": room.devices[name].link.status.kind,
+            }
             for name in others
             if room.devices[name].moves
         ],

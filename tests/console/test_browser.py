@@ -67,35 +67,37 @@ def test_a_new_user_teaches_maps_plays_saves_restarts_and_finds_it_again(tmp_pat
             expect(seat.get_by_role("button", name="✓ <b>Ann</b>")).to_be_visible()
 
             go(page, "What shall we play", "Teach")
-            page.get_by_label("Name of the set").fill("Ann / left")
-            page.get_by_role("combobox", name="Watch").select_option(label="<b>Ann</b> (second)")
+            page.get_by_role("button", name="<b>Ann</b>").click()
+            page.get_by_text("More choices").click()
+            expect(page.get_by_label("under the name")).to_have_value("<b>Ann</b>")
+            page.get_by_label("under the name").fill("Ann / left")
             for name, gesture in taught.items():
-                page.get_by_label("Gesture", exact=True).fill(name)
-                press(page, "Record one take")
+                page.get_by_label("Or call the movement").fill(name)
+                press(page, "Record just one, after a countdown")
                 page.wait_for_function(
                     "() => document.querySelector('.huge').textContent === 'Go!'"
                 )
                 watch.make(gesture)
-                expect(page.get_by_text(f"{name}: 1 of 3 takes")).to_be_visible()
-            page.get_by_label("Gesture", exact=True).fill("Lift")
+                expect(page.get_by_text(f"{name}: 1 of 3 examples")).to_be_visible()
+            press(page, "Lift")
             press(page, "Do it five times")
             expect(page.get_by_text("Begin when ready")).to_be_visible()
             for _ in range(3):
                 watch.make("flick_up")
             expect(page.get_by_text("3 so far")).to_be_visible()
             press(page, "Done")
-            expect(page.get_by_text("Lift: 3 takes ✓")).to_be_visible()
-            press(page, "Train")
+            expect(page.get_by_text("Lift: 3 examples ✓")).to_be_visible()
+            press(page, "Learn the gestures")
             expect(page.get_by_text("three work better")).to_be_visible(timeout=180_000)
-            press(page, "Try it")
+            press(page, "Try them")
             expect(page.get_by_text("Make a gesture.")).to_be_visible()
             watch.make("backward")
             expect(page.get_by_text("That was")).to_be_visible()
-            press(page, "Give it to this player")
+            press(page, "Give them to <b>Ann</b>")
             expect(page.get_by_text("<b>Ann</b> now has these gestures")).to_be_visible()
 
             go(page, "Who is here")
-            seat.get_by_role("button", name="Add it as a take of Push").click()
+            seat.get_by_role("button", name="They meant Push").click()
             expect(page.get_by_text("has been learnt").first).to_be_visible(timeout=180_000)
             takes = room.http.get("/api/teach/takes", params={"name": "Ann / left"}).json()["takes"]
             assert [take["gesture"] for take in takes].count("Push") == 2
@@ -297,11 +299,11 @@ def test_names_follow_watches_and_can_be_corrected_merged_and_erased():
             room.post("/api/people/confirm", device=device, name=name)
 
         page.goto(f"{room.url}/#check")
-        expect(page.get_by_label("Your name")).to_have_value("Ann")
-        page.get_by_label("Your watch").select_option("w2")
-        expect(page.get_by_label("Your name")).to_have_value("Bbo")
+        expect(page.get_by_role("button", name="Ann", pressed=True)).to_be_visible()
+        press(page, "Bbo")
+        expect(page.get_by_role("button", name="Bbo", pressed=True)).to_be_visible()
         left_there = room.http.post("/api/check", json={"name": "Ann", "device": "w2"})
-        assert "Ann is wearing w1" in left_there.json()["error"]
+        assert "Ann is wearing another watch" in left_there.json()["error"]
 
         page.goto(f"{room.url}/#room")
         press(page, "✓ Bbo")

@@ -33,7 +33,7 @@ def test_advice_names_confused_gestures_and_bad_takes(model):
     assert not [line for line in advise(takes, model) if "can be confused" in line]
     said = " ".join(advise([*takes, *twins, still], model))
     assert "flick left and wave can be confused" in said
-    assert "Take 4 of forward shows no movement" in said
+    assert "Example 4 of forward shows no movement" in said
     assert "No movement" in check_take(still, takes)
     assert "very like flick left" in check_take(twins[0], takes)
     assert "had not ended" in check_take(Take("x", takes[0].recording[:62]), [])

@@ -29,10 +29,10 @@ def test_bad_takes_are_set_aside_and_named(gyroscope):
     kept, aside = vet([*bad, *good])
     assert kept == good
     assert [str(found) for found in aside] == [
-        "Take 5 of flick up shows no movement, and was left out.",
-        "Take 6 of flick up ran on for more than one repetition, and was left out.",
-        "Take 7 of flick up is unlike its other takes, and was left out.",
-        "Take 8 of wave moves for over 20 s, and was left out.",
+        "Example 5 of flick up shows no movement, and was left out.",
+        "Example 6 of flick up ran on for more than one repetition, and was left out.",
+        "Example 7 of flick up is unlike the others, and was left out.",
+        "Example 8 of wave moves for over 20 seconds, and was left out.",
     ]
 
 

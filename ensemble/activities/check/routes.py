@@ -43,6 +43,6 @@ async def _who_checks(console: Console, name: str, device: str) -> str:
     for other in seats.players.keys() & seats.members.keys() - {device}:
         if person and seats.members[other].id == person.id:
             raise EnsembleError(
-                f"{person.name} is wearing {other}. Choose that watch, or another name."
+                f"{person.name} is wearing another watch. Choose that one, or another name."
             )
     return name

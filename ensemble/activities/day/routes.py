@@ -7,12 +7,13 @@ from fastapi.responses import FileResponse
 from pydantic import BaseModel, Field
 
 from ensemble.console.context import Here, Json, receive_file
+from ensemble.console.wording import note_for_a_page
 from ensemble.errors import EnsembleError
 from ensemble.files import MB
 
 router = APIRouter(prefix="/api/day")
 UPLOADS = {"/api/day/file": 8000 * MB}
-_FILE = "the file"
+_FILE = "The file"
 
 
 class Wishes(BaseModel):
@@ -45,9 +46,10 @@ async def drop(request: Request, console: Here) -> None:
 async def picture(wishes: Wishes, console: Here) -> Json:
     """Draw the dropped file."""
     command = ("day", "picture", console.jobs.path(_FILE), "--out", console.jobs.path("day.png"))
-    return await console.jobs.run(
+    found = await console.jobs.run(
         "Drawing the day", *command, *wishes.flags("theme", "weight", "week")
     )
+    return found | {"notes": [note_for_a_page(note) for note in found["notes"]]}
 
 
 @router.post("/music")

@@ -8,10 +8,12 @@ from typing import Literal
 from fastapi import APIRouter
 
 from ensemble.activities.pace.coach import Coach
+from ensemble.activities.pace.hearts import Hearts
 from ensemble.activities.pace.library import Song
 from ensemble.activities.pace.live import Pacing
 from ensemble.activities.pace.memory import keep, recall
 from ensemble.activities.pace.plan import SHIPPED, Profile, read_workout
+from ensemble.activities.pace.pulse import LOST_S
 from ensemble.console.context import (
     Choices,
     Flag,
@@ -22,6 +24,7 @@ from ensemble.console.context import (
 )
 from ensemble.errors import EnsembleError
 from ensemble.files import home
+from ensemble.room.room import Room
 
 router = APIRouter(prefix="/api")
 
@@ -52,6 +55,7 @@ async def start_pace(
         raise EnsembleError("That workout is no longer there.")
     plan, person = read_workout(_workouts()[workout]), Profile.checked(profile, "The profile")
     need_present(console, heart, steps)
+    await _need_heart(console.room, heart)
     found: Json = {"songs": [], "skipped": []}
     if folder.strip():
         place = Path(folder.strip().strip("\"'")).expanduser().absolute()
@@ -80,6 +84,18 @@ async def steer_pace(action: Literal["skip", "like", "dislike", "stop"], console
     else:
         pacing.coach.rate(1 if action == "like" else -1)
     await keep(console.roster, pacing.stepper, pacing.coach.memory)
+
+
+async def _need_heart(room: Room, device: str) -> None:
+    """Refuse a device that gives no heart rate. One that has only just joined is given a moment."""
+    hearts, gives_up_at = room.observers.find(Hearts), room.now + LOST_S
+    while hearts and device not in hearts.beating(room.now):
+        if room.now > gives_up_at:
+            raise EnsembleError(
+                "That device gives no heart rate. Pace needs a chest strap, or a watch that "
+                "measures the pulse."
+            )
+        await asyncio.sleep(0.1)
 
 
 def _workouts() -> dict[str, Path]:

@@ -1,8 +1,8 @@
 """Leads a room through a routine."""
 
+import dataclasses
 import math
 from collections.abc import Collection
-from dataclasses import dataclass
 from typing import Any
 
 from msgspec.structs import replace
@@ -20,6 +20,7 @@ from ensemble.room.observer import Observer
 from ensemble.room.room import Room
 from ensemble.room.score import Part
 from ensemble.room.setup import GRIDS
+from ensemble.sound.commands import PREVIEW, Strike
 
 _REACH_BEATS = 0.5
 """How far from its cue a movement still answers it."""
@@ -28,9 +29,13 @@ _ARRIVES_S = 0.05
 _LOOKED_AT = 40
 _SHOWN_BEATS = 10
 _ANY_REACH = "reach"
+_HINT_S, _LONGEST_WAIT_S = 5.0, 30.0
+"""How long a wait lasts before a hint is given, and before a group goes on without the step."""
+_FOR_A_TUNE = "vibraphone"
+"""What a drummer plays where the routine has a note of the tune."""
 
 
-@dataclass(eq=False)
+@dataclasses.dataclass(eq=False)
 class Call:
     """A step of the routine, and what became of it."""
 
@@ -75,7 +80,7 @@ class Conductor(Observer):
         gestures = {seat: _asked_of(room.seats.parts[seat]) for seat in seats}
         self.calls = [Call(step) for step in routine.cast(gestures)]
         if not self.calls:
-            raise EnsembleError("A routine needs a player. Join a watch first.")
+            raise EnsembleError("A routine needs a player. Switch a watch on first.")
         music, bar = music_for(routine, room.seats.score.setup.grid), routine.beats_in_bar
         room.lend_beat(self, Loan(music, bar=bar, cues_movements=True))
         self.start = bar * math.ceil((room.beat.grid.beat_at(room.now) + count_in) / bar)
@@ -85,6 +90,28 @@ class Conductor(Observer):
         self._next_backing = 0
         self._stopped = False
         self._began = room.now
+        self._held_since: float | None = None
+        self._hinted = False
+        self.any_movement = False
+
+    def count_any_movement(self, on: bool) -> None:
+        """Let any movement answer a step, by having those on gestures play strokes meanwhile."""
+        self.any_movement = on
+        if not self._is_done(self._room.now):
+            on_strokes = ("untaught", "gestures") if on else ()
+            loan = dataclasses.replace(self._room.beat.loan, on_strokes=on_strokes)
+            self._room.lend_beat(self, loan)
+
+    def skip(self) -> None:
+        """Go on without the steps that the music is waiting for."""
+        for call in self._held():
+            self._miss(call)
+
+    def again(self) -> "Conductor":
+        """The same routine from its start, for whoever is here now."""
+        conductor = Conductor(self._room, self.routine)
+        conductor.count_any_movement(self.any_movement)
+        return conductor
 
     def cue_time(self, step: Step) -> float:
         """When the step's movement should have its accent."""
@@ -100,21 +127,24 @@ class Conductor(Observer):
             return note
         degree, semitones = None, 0
         if call := self._answered(note):
-            # A player may have changed their way of playing since the routine was cast.
-            can_be_made = call.step.gesture in self._room.seats.parts[note.seat].gestures
-            call.result = "other" if can_be_made and note.gesture != call.step.gesture else "right"
+            is_right = self._wanted(call) in (note.gesture, STROKE, _ANY_REACH)
+            call.result = "right" if is_right else "other"
             call.by = note.device
             degree, semitones, beat = call.step.degree, call.step.semitones, call.step.beat
             if not call.waited:
                 note = replace(note, cued_at=self.cue_time(call.step))
             if call.result == "right" or not self.routine.heading.wait:
                 self._open.remove(call)
-        if note.pitch is None or note.plays == "reach":
+        if degree and note.pitch is None:
+            own_instrument = self._room.seats.parts[note.seat].settings.instrument
+            instrument = own_instrument if own_instrument in PITCHED else _FOR_A_TUNE
+            note = replace(note, instrument=instrument, sound=instrument)
+        elif note.pitch is None or note.plays == "reach":
             return note
         scale, home = self._room.beat.scale, PITCHED[note.instrument]
         if degree:
             return replace(note, pitch=scale.pitch(degree, home) + semitones)
-        if note.gesture == STROKE and note.pitch % 12 in self._chord(beat).tones:
+        if note.gesture == STROKE and note.pitch and note.pitch % 12 in self._chord(beat).tones:
             return note
         own = self._room.seats.parts[note.seat].sounds[note.gesture].degree or 1
         return replace(note, pitch=self._chord(beat).pitch(own, scale.pitch(1, home)))
@@ -134,12 +164,11 @@ class Conductor(Observer):
             open_for_s = _REACH_BEATS * grid.beat_s + seats.delay_s(call.step.part) + _ARRIVES_S
             if now < self.cue_time(call.step) + open_for_s:
                 continue
-            if self.routine.heading.wait and call.step.part in seated:
-                call.waited = True
-                self.start += 1
+            if self._is_waited_for(call):
+                self._hold(call.step.beat)
             else:
-                call.result, call.by = "missed", seats.device_in(call.step.part)
-                self._open.remove(call)
+                self._miss(call)
+        self._watch_the_wait(now)
         has_bass = any(seats.parts[seat].settings.instrument == "bass" for seat in seated)
         while (at := grid.time_of(self.start + self._next_backing)) < now + AHEAD_S:
             beat, self._next_backing = self._next_backing, self._next_backing + 1
@@ -190,22 +219,79 @@ class Conductor(Observer):
             "title": self.routine.heading.title,
             "beat": beat,
             "beats": self._beats,
-            "done": self._stopped or (beat >= self._beats and not self._open),
-            "waiting": [c.step.part for c in self._open[:_LOOKED_AT] if c.waited],
+            "done": self._is_done(now),
+            "waiting": [call.step.part for call in self._held()],
+            "hint": self._hinted,
+            "any_movement": self.any_movement,
             "results": {str(seat): result for seat, result in self.results().items()},
             "calls": [
                 {
                     "id": number,
                     "seat": call.step.part,
-                    "gesture": call.step.gesture,
+                    "gesture": self._wanted(call),
                     "at": self.cue_time(call.step),
                     "result": call.result,
-                    "held": call.waited and call.result != "right",
+                    "held": call.waited and call.result in (None, "other"),
                 }
                 for number, call in enumerate(self.calls)
                 if -3 < call.step.beat - beat < _SHOWN_BEATS and not self._stopped
             ],
         }
+
+    def _is_done(self, now: float) -> bool:
+        played_out = self._room.beat.grid.beat_at(now) >= self.start + self._beats
+        return self._stopped or (played_out and not self._open)
+
+    def _wanted(self, call: Call) -> str:
+        """The step's gesture, or any movement if its player can no longer make that one."""
+        can_make = _asked_of(self._room.seats.parts[call.step.part])
+        if can_make == [_ANY_REACH]:
+            return _ANY_REACH
+        return (
+            STROKE if self.any_movement or call.step.gesture not in can_make else call.step.gesture
+        )
+
+    def _is_waited_for(self, call: Call) -> bool:
+        """Nobody is waited for who has left, is muted, or is busy with something else."""
+        seats, seat = self._room.seats, call.step.part
+        device = seats.device_in(seat)
+        can_play = device and not self._room.claimed(device) and not seats.parts[seat].settings.mute
+        return self.routine.heading.wait and bool(can_play)
+
+    def _hold(self, beat: float) -> None:
+        """Wait one more beat, for everybody who still has a step at this one."""
+        self.start += 1
+        for call in self._open[:_LOOKED_AT]:
+            if call.step.beat == beat and self._is_waited_for(call):
+                call.waited = True
+
+    def _held(self) -> list[Call]:
+        return [] if self._stopped else [call for call in self._open[:_LOOKED_AT] if call.waited]
+
+    def _miss(self, call: Call) -> None:
+        call.result, call.by = "missed", self._room.seats.device_in(call.step.part)
+        self._open.remove(call)
+
+    def _watch_the_wait(self, now: float) -> None:
+        """Hint at a step that is long in coming. In the end a group goes on, but not one player."""
+        if not (held := self._held()):
+            self._held_since, self._hinted = None, False
+        elif self._held_since is None:
+            self._held_since = now
+        elif now - self._held_since > _HINT_S and not self._hinted:
+            self._hinted = True
+            self._hint(held, now)
+        elif now - self._held_since > _LONGEST_WAIT_S and len(self._room.seats.players) > 1:
+            self.skip()
+
+    def _hint(self, held: list[Call], now: float) -> None:
+        """A soft bell, and a buzz on each awaited wrist."""
+        room = self._room
+        pitch = self._chord(held[0].step.beat).pitch(1, PITCHED["bells"])
+        room.strike(Strike(now, PREVIEW, "bells", pitch, 0.4))
+        for call in held:
+            if device := room.seats.device_in(call.step.part):
+                room.buzz(device)
 
     def _answered(self, note: Note) -> Call | None:
         def off_s(call: Call) -> float:

@@ -51,6 +51,10 @@ class Leading(Performance):
         self._from_time, self._beat_s = math.inf, self._written_s
         self.borrow({"mode": "free", "vibrate": False}, on_strokes=("untaught", "reach"))
 
+    def again(self) -> "Leading":
+        """The same song from its start, with as much of it to each movement."""
+        return Leading(self.room, self.song, self._unit)
+
     def chord_at(self, time: float) -> Chord:
         """The chord that the music has come to."""
         return self.song.chord_at(self._beat_at(time))

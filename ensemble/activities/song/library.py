@@ -159,6 +159,21 @@ def choose(song_id: str, changes: Mapping[str, object]) -> None:
         _keep(song_id, record)
 
 
+def check(text: str, song_id: str | None = None) -> Entry:
+    """A typed song's title, and the id of her own typed song that it would take the place of.
+
+    That is the one with its title, or the one that is being changed if that no longer reads.
+    """
+    title = parse_song(text, _TYPED).title
+    own = sorted((e for e in listing() if e["own"]), key=lambda found: found["id"] != song_id)
+    for found in own:
+        being_mended = found["id"] == song_id and "problem" in found
+        same = being_mended or found["title"].casefold() == title.casefold()
+        if same and details(found["id"])["typed"]:
+            return {"title": title, "replaces": found["id"]}
+    return {"title": title, "replaces": None}
+
+
 def save(text: str, song_id: str | None = None) -> str:
     """Keep a typed song, and give its id. Only her own typed song is changed; others are copied."""
     song, data = parse_song(text, _TYPED), text.encode(errors="replace")

@@ -45,6 +45,14 @@ def choose_for_song(choices: Annotated[Json, Body()]) -> Json:
     return library.details(song)
 
 
+@router.post("/songs/check")
+def check_song(
+    text: Annotated[str, Body()], song: Annotated[str | None, Body(max_length=200)] = None
+) -> Json:
+    """Which song a typed one would replace, if any."""
+    return library.check(text, song)
+
+
 @router.post("/songs/save")
 def save_song(
     text: Annotated[str, Body()], song: Annotated[str | None, Body(max_length=200)] = None

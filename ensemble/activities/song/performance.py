@@ -41,6 +41,10 @@ class Performance(Observer):
         self._struck: list[Strike] = []
         """All that no player played, which is kept so that the song can be heard again."""
 
+    def again(self) -> "Performance":
+        """The same song from its start, played in the same way."""
+        return type(self)(self.room, self.song)
+
     def borrow(self, music: dict[str, object], on_strokes: tuple[str, ...]) -> None:
         """Take the room's beat, in the song's key, metre and tempo. The band is the pulse."""
         song = self.song

@@ -27,6 +27,12 @@ _SEMITONES = {"": 0, "#": 1, "♯": 1, "b": -1, "♭": -1}
 _COMMENT_AFTER_BARS = re.compile(r"(?<!=)#.*")
 _COMMENT_AFTER_CHORDS = re.compile(r"(?<![A-Ga-g7])#.*")
 """A # starts a comment, except where it is a sharp."""
+QUOTES = '"“”„'
+_QUOTED = rf"[{QUOTES}][^{QUOTES}]{{1,60}}[{QUOTES}]"
+_PLACE = re.compile(rf"{_QUOTED}\S*|\S+")
+_STEP = re.compile(rf"({_QUOTED}|[^=.]{{1,60}})(?:=([#♯b♭]?)(\d{{1,2}}))?")
+_WHO = re.compile(r"(?:player|part)?\s*(\d{1,3})|all")
+_ALSO_METRE = ("time", "time signature", "meter")
 
 
 def _metre(text: str) -> str:
@@ -126,10 +132,20 @@ def _ticks_near(steps: list[Step]) -> set[int]:
     return {round(_TICKS * step.beat) + offset for step in steps for offset in offsets}
 
 
+def as_written(gesture: str) -> str:
+    """A gesture's name as a routine's steps hold it: `"Big wave"` is `big_wave`."""
+    return "_".join(gesture.strip(QUOTES).casefold().split())
+
+
+def has_bars(line: str) -> bool:
+    """Whether a line of a routine is a player's."""
+    return bool(_WHO.fullmatch(line.partition(":")[0].strip().lower()))
+
+
 def _own(wanted: str, gestures: Sequence[str], names: list[str]) -> str:
     """The player's gesture of that name, or else the one in its place among the letters or `names`."""
     for gesture in gestures:
-        if gesture.casefold().replace(" ", "_") == wanted:
+        if as_written(gesture) == wanted:
             return gesture
     is_letter = len(wanted) == 1 and wanted in _LETTERS
     place = _LETTERS.index(wanted) if is_letter else names.index(wanted)
@@ -139,7 +155,7 @@ def _own(wanted: str, gestures: Sequence[str], names: list[str]) -> str:
 def parse_routine(text: str, name: str) -> Routine:
     """The routine in this text, or an error that names the line."""
     if len(text) > LARGEST:
-        raise EnsembleError(f"{name}: it has over {LARGEST} characters. Use `repeat`, or split it.")
+        raise EnsembleError(f"{name}: it has over {LARGEST} characters. Split it in two.")
     heading: dict[str, str] = {}
     chords: list[int | Chord] = []
     typed_bars: list[tuple[int, int, str]] = []
@@ -147,7 +163,7 @@ def parse_routine(text: str, name: str) -> Routine:
         if not line.strip() or line.lstrip().startswith("#"):
             continue
         key, colon, value = (piece.strip() for piece in line.partition(":"))
-        who = re.fullmatch(r"(?:player|part)?\s*(\d{1,3})|all", key.lower())
+        who = _WHO.fullmatch(key.lower())
         with _on_line(name, number):
             if not colon:
                 raise ValueError("it needs a colon, as in 'player 1: a . b .'")
@@ -157,7 +173,7 @@ def parse_routine(text: str, name: str) -> Routine:
             elif key.lower() == "chords":
                 chords += map(_chord, re.findall(r"[^\s|,]+", _COMMENT_AFTER_CHORDS.sub("", value)))
             else:
-                heading[key] = value
+                heading["metre" if key.lower() in _ALSO_METRE else key] = value
     checked = _in_key_of(chords, Heading.checked(heading, name))
     beats_in_bar = checked.beats_in_bar
     steps: list[Step] = []
@@ -219,17 +235,17 @@ def _chord(text: str) -> int | Chord:
 
 
 def _bar(text: str, part: int, bar: int, beats: int) -> list[Step]:
-    slots = text.replace("…", ". . .").split() or ["."]
+    slots = _PLACE.findall(text.replace("…", ". . .")) or ["."]
     if beats % len(slots) and len(slots) not in (2 * beats, 3 * beats, 4 * beats):
         raise ValueError(
             f"a bar has {len(slots)} places. Write {beats} for beats or {2 * beats} for half beats, "
-            f"or {3 * beats} for three to a beat"
+            f"or {3 * beats} for three to a beat. For another time, add a line such as 'metre: 3/4'"
         )
     steps = []
     for place, slot in enumerate(slots):
         if slot in (".", "-", "–"):
             continue
-        found = re.fullmatch(r"([^=.]{1,60})(?:=([#♯b♭]?)(\d{1,2}))?", slot.casefold())
+        found = _STEP.fullmatch(slot.casefold())
         if not found or not 1 <= int(found[3] or 1) <= DEGREES:
             raise ValueError(
                 f"{slot[:20]!r} is unclear. Write a gesture, a letter from a to i, or a dot, "
@@ -237,5 +253,5 @@ def _bar(text: str, part: int, bar: int, beats: int) -> list[Step]:
             )
         beat = bar * beats + place * beats / len(slots)
         degree = int(found[3]) if found[3] else None
-        steps.append(Step(beat, part, found[1], degree, _SEMITONES[found[2] or ""]))
+        steps.append(Step(beat, part, as_written(found[1]), degree, _SEMITONES[found[2] or ""]))
     return steps

@@ -7,17 +7,27 @@ from typing import Annotated
 from fastapi import APIRouter, Body
 
 from ensemble.activities.song.conductor import Conductor
-from ensemble.activities.song.routine import parse_routine
+from ensemble.activities.song.proofreading import (
+    Slip,
+    misplaced_sharp,
+    misspelt_name,
+    unknown_names,
+    with_names_joined,
+)
+from ensemble.activities.song.routine import Routine, parse_routine
 from ensemble.activities.song.shelf import SHIPPED, read_routine, routine_text
 from ensemble.console.context import Flag, Here, Json, Text
 from ensemble.errors import EnsembleError
-from ensemble.files import home, named, write_whole
+from ensemble.files import home, named, names_in, write_whole
+from ensemble.gestures.folder import SetFolder
+from ensemble.room.room import Room
 
 router = APIRouter(prefix="/api")
+Typed = Annotated[str, Body(embed=True)]
 
 
 def _files() -> dict[str, Path]:
-    own = {f"own/{path.stem}": path for path in sorted((home() / "routines").glob("*.txt"))}
+    own = {_id(path): path for path in sorted((home() / "routines").glob("*.txt"))}
     return {path.stem: path for path in sorted(SHIPPED.glob("*.txt"))} | own
 
 
@@ -36,13 +46,27 @@ def routines() -> Json:
     return {"routines": listed}
 
 
+@router.post("/routines/check")
+def check(text: Typed, console: Here, as_typed: Flag = False) -> Json:
+    """What saving would do: the slip that would stop it, or else the routine that it replaces."""
+    found = _proofread(text, console.room, as_typed)
+    if isinstance(found, Slip):
+        return {"slip": {"question": str(found), "meant": found.meant, "text": found.corrected}}
+    title = found[1].heading.title
+    return {"title": title, "replaces": _id(_place(title)) if _place(title).exists() else None}
+
+
 @router.post("/routines/save")
-def save(text: Annotated[str, Body(embed=True)]) -> None:
-    """Keep a routine under its title, once it reads well."""
-    routine = parse_routine(text, "The routine")
-    write_whole(
-        named("routines", routine.heading.title[:60], ".txt"), text.encode(errors="replace")
-    )
+def save(text: Typed, console: Here, as_typed: Flag = False) -> Json:
+    """Keep a routine under its title, once it reads well. `as_typed` keeps what looks a slip."""
+    found = _proofread(text, console.room, as_typed)
+    if isinstance(found, Slip):
+        raise EnsembleError(str(found))
+    text, routine = found
+    path = _place(routine.heading.title)
+    write_whole(path, text.encode(errors="replace"))
+    untaught = unknown_names(routine, _taught(console.room))
+    return {"id": _id(path), "title": routine.heading.title, "text": text, "untaught": untaught}
 
 
 @router.post("/routines/delete")
@@ -53,7 +77,9 @@ def delete(routine: Text) -> None:
 
 
 @router.post("/routines/play")
-async def play(console: Here, routine: Text = "", wait: Flag = False) -> None:
+async def play(
+    console: Here, routine: Text = "", wait: Flag = False, any_movement: Flag = False
+) -> None:
     """Start a routine after a count-in, or with none stop."""
     console.room.remove("routine")
     if not routine:
@@ -62,7 +88,59 @@ async def play(console: Here, routine: Text = "", wait: Flag = False) -> None:
         raise EnsembleError("That routine is no longer there.")
     chosen = read_routine(_files()[routine]).waiting(wait)
     if not console.room.seats.players:
-        raise EnsembleError("A routine needs a player. Join a watch first.")
+        raise EnsembleError("A routine needs a player. Switch a watch on first.")
     console.room.remove("song")
     console.room.silence(on=False)
-    console.room.add("routine", Conductor(console.room, chosen))
+    conductor = Conductor(console.room, chosen)
+    conductor.count_any_movement(any_movement)
+    console.room.add("routine", conductor)
+
+
+@router.post("/routines/again")
+async def again(console: Here) -> None:
+    """Play the last routine once more."""
+    if last := console.room.observers.find(Conductor):
+        console.room.remove("routine")
+        console.room.silence(on=False)
+        console.room.add("routine", last.again())
+
+
+@router.post("/routines/skip")
+async def skip(console: Here) -> None:
+    """Go on without the movement that the routine is waiting for."""
+    if conductor := console.room.observers.find(Conductor):
+        conductor.skip()
+
+
+@router.post("/routines/any-movement")
+async def count_any_movement(on: Flag, console: Here) -> None:
+    """Let any movement count for the rest of the routine, or ask for its gestures again."""
+    if conductor := console.room.observers.find(Conductor):
+        conductor.count_any_movement(on)
+
+
+def _id(own: Path) -> str:
+    return f"own/{own.stem}"
+
+
+def _place(title: str) -> Path:
+    return named("routines", title[:60], ".txt")
+
+
+def _taught(room: Room) -> set[str]:
+    """The gestures of those in the room, and of every set that can be read."""
+    names = {label for part in room.seats.parts for label in part.model.labels}
+    for name in names_in("sets"):
+        with contextlib.suppress(EnsembleError):
+            names |= SetFolder(named("sets", name)).labels()
+    return names
+
+
+def _proofread(text: str, room: Room, as_typed: bool) -> Slip | tuple[str, Routine]:
+    """The text as it is to be kept, with its routine, unless it seems to hold a slip."""
+    if not as_typed and (slip := misplaced_sharp(text)):
+        return slip
+    taught = _taught(room)
+    text = with_names_joined(text, taught)
+    routine = parse_routine(text, "The routine")
+    return (None if as_typed else misspelt_name(text, routine, taught)) or (text, routine)

@@ -1,8 +1,11 @@
 """The routines that can be played: those that are shipped, and the therapist's own."""
 
+import contextlib
+import re
 from pathlib import Path
 
-from ensemble.activities.song.routine import LARGEST, Routine, parse_routine
+from ensemble.activities.song.routine import LARGEST, QUOTES, Routine, parse_routine
+from ensemble.errors import EnsembleError
 from ensemble.files import decode, read_bytes
 
 SHIPPED = Path(__file__).parent / "routines"
@@ -15,4 +18,11 @@ def routine_text(path: Path) -> str:
 
 def read_routine(path: Path) -> Routine:
     """The routine in a file."""
-    return parse_routine(routine_text(path), path.name)
+    text = routine_text(path)
+    try:
+        return parse_routine(text, path.name)
+    except EnsembleError:
+        # In the first release quotes joined nothing, so each word within them had a place.
+        with contextlib.suppress(EnsembleError):
+            return parse_routine(re.sub(f"[{QUOTES}]", "'", text), path.name)
+        raise

@@ -8,6 +8,7 @@ from fastapi import APIRouter, Body
 from ensemble.activities.song import library
 from ensemble.activities.song.along import Along
 from ensemble.activities.song.leading import Leading
+from ensemble.activities.song.performance import Performance
 from ensemble.console.context import Here, Json, Text
 from ensemble.music.songs.band import STYLES
 from ensemble.music.songs.text import BLANK
@@ -35,3 +36,12 @@ async def play(
         room.remove("routine")
         room.silence(on=False)
         room.add("song", Leading(room, chosen, unit) if how == "lead" else Along(room, chosen))
+
+
+@router.post("/again")
+async def again(console: Here) -> None:
+    """Play the last song once more."""
+    if last := console.room.observers.find(Performance):
+        console.room.remove("song")
+        console.room.silence(on=False)
+        console.room.add("song", last.again())

@@ -43,7 +43,7 @@ async def record_take(room: Room, device: str, label: str) -> Take:
         samples = capture.since(go - _LEAD_IN_S)
     if not samples or samples.seconds < 1:
         raise EnsembleError(
-            "The watch sent nothing during the take. Move it closer, and try again."
+            "The watch sent nothing during the recording. Move it closer, and try again."
         )
     return Take(label, capture.as_worn(samples).shifted(-samples.t[0]))
 

@@ -32,10 +32,10 @@ async def add_miss(console: Console, device: str, number: int, label: str, name:
     file = await shelf.keep_take(room, name, device, take)
     if aside := (await shelf.set_aside(name)).get(file):
         cure = " Add another like it, and both are learnt." if aside.fault == "botched" else ""
-        said = f"The take is saved but set aside, as it {aside.reason}.{cure}"
+        said = f"The example is saved but left out, as it {aside.reason}.{cure}"
     else:
         misses.in_background(_learn(console, misses, name, member.id if member else None))
-        said = f"It is now a take of {spoken(label)}. The music goes on while it is learnt."
+        said = f"It is now an example of {spoken(label)}. The music goes on while it is learnt."
     return {"name": name, "file": file, "learning": not aside, "said": said}
 
 
@@ -96,8 +96,8 @@ async def _learn(console: Console, misses: Misses, name: str, person: str | None
             await shelf.hand_round(room, console.roster, name)
             model = await asyncio.to_thread(warm_model, str(path))
     except EnsembleError as error:
-        room.say(f"The new take of {name} is saved, but was not learnt: {error}")
+        room.say(f"The new example for {name} is saved, but was not learnt: {error}")
         return
     if (trial := room.observers.find(Trial)) and shelf.model_of(trial.name) == path:
         room.add("trial", Trial(room, min(trial.claims), name, model))
-    room.say(f"The new take of {name} has been learnt.")
+    room.say(f"The new example for {name} has been learnt.")

@@ -41,6 +41,12 @@ async def sets() -> Json:
     return {"sets": names, "models": {n: str(model_of(n)) for n in names if model_of(n).exists()}}
 
 
+@router.get("/set-for")
+async def set_for(device: str, console: Here) -> Json:
+    """The name under which a device's wearer is taught, unless the therapist chooses another."""
+    return {"name": await shelf.set_for(console.room, device)}
+
+
 @router.get("/takes")
 async def takes(name: str, console: Here) -> Json:
     """A set's takes, each with a curve to draw, and the watch of whoever made them."""
@@ -110,7 +116,7 @@ async def delete(name: Text, file: Text) -> None:
 async def train(name: Text, console: Here) -> Json:
     """Train the set's model. Seats that use it get the new one."""
     if not any(named("sets", name).glob("*.csv")):
-        raise EnsembleError("This set has no takes yet. Record at least one.")
+        raise EnsembleError("There is nothing to learn from yet. Record a movement first.")
     found = await shelf.train(console, name)
     await hand_round(console.room, console.roster, name)
     return found

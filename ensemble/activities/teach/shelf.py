@@ -1,6 +1,7 @@
 """The gesture sets in the home folder. Each take belongs to whoever was recorded."""
 
 import asyncio
+import itertools
 from pathlib import Path
 
 from ensemble.console.context import Console, Json
@@ -53,6 +54,20 @@ async def own_sets(room: Room, device: str) -> list[str]:
         {path.parent for path in paths if path.is_file()} for paths in (own, set(owners) - own)
     )
     return [name for name in names_in("sets") if named("sets", name) in theirs - others]
+
+
+async def set_for(room: Room, device: str) -> str:
+    """The set to teach a device's wearer in: their own, or else a new one that is named for them."""
+    part = room.seats.part_of(device)
+    if own := await own_sets(room, device):
+        in_use = [name for name in own if part and part.settings.model == str(model_of(name))]
+        return (in_use or own)[0]
+    wearer, taken = (
+        part.settings.name[:50] if part else "Guest",
+        {n.casefold() for n in names_in("sets")},
+    )
+    names = itertools.chain([wearer], (f"{wearer} ({number})" for number in itertools.count(2)))
+    return next(name for name in names if name.casefold() not in taken)
 
 
 async def train(console: Console, name: str) -> Json:

@@ -1,9 +1,11 @@
 """The Walk page."""
 
+import asyncio
 from dataclasses import asdict
 
 from fastapi import APIRouter
 
+from ensemble.activities.walk.baseline import BaselineWalk
 from ensemble.activities.walk.feedback import WalkSettings
 from ensemble.activities.walk.gait import FEWEST_STEPS, Baseline
 from ensemble.activities.walk.live import Walking
@@ -18,6 +20,31 @@ from ensemble.console.context import (
 from ensemble.errors import EnsembleError
 
 router = APIRouter(prefix="/api")
+_LOOK_S = 0.05
+
+
+@router.get("/walk")
+async def walk_choices(console: Here, device: str = "") -> Json:
+    """Whether the device's wearer has a baseline."""
+    return {"has_baseline": "walk" in await console.roster.profile(device)}
+
+
+@router.post("/walk/baseline")
+async def record_baseline(device: Text, console: Here) -> Json:
+    """Record a silent walk until it ends by itself, and keep it as the person's baseline."""
+    need_present(console, device)
+    room = console.room
+    room.remove("walk")
+    room.add("walk", walk := BaselineWalk(room, device))
+    while room.observers.named.get("walk") is walk:
+        await asyncio.sleep(_LOOK_S)
+    if walk.found:
+        await console.roster.remember(device, {"walk": asdict(walk.found)})
+    elif walk.ran_out:
+        raise EnsembleError(
+            "Too few steps were felt. Check that the sensor is firm on the lower back, and try again."
+        )
+    return {"kept": bool(walk.found)}
 
 
 @router.post("/walk/start")

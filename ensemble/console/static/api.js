@@ -26,7 +26,18 @@ export const room = {
   now() { return performance.now() / 1000 + this.offset; },
   beat() { return ((this.now() - this.state.origin) * this.state.tempo) / 60; },
   async refresh() { this.config = await get("setup"); },
-  watches() { return this.state.players.map((player) => [player.device, `${player.name} (${player.device})`]); },
+  // [device, name] for each player, and for every device that moves, whether or not it has a seat.
+  watches() { return this.state.players.map(({ device }) => [device, this.called(device)]); },
+  movers() { return [...this.state.players, ...this.state.waiting].map(({ device }) => [device, this.called(device)]); },
+  // A device goes by its wearer's name. A guest's goes by its seat, or with none by its kind.
+  called(device) {
+    const { players, waiting, sensors, views } = this.state;
+    const name = players.find((each) => each.device === device)?.name ?? views.store?.people[device];
+    if (name) return name;
+    const kinds = [...waiting, ...sensors].map((each) => [each.device, each.kind || each.link?.kind || "sensor"]);
+    const kind = new Map(kinds).get(device) ?? "sensor", alike = kinds.filter(([, each]) => each === kind).map(([each]) => each);
+    return kind[0].toUpperCase() + kind.slice(1) + (alike.length > 1 ? ` ${alike.indexOf(device) + 1}` : "");
+  },
 };
 
 // Asks for the state again and again, so a page that stalls simply stops asking.

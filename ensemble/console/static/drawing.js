@@ -7,7 +7,7 @@ const INKS = ["#0b6b62", "#a04f00", "#2456a6"], DASHES = [[], [10, 6], [2, 6]];
 export const chart = (label, width = 480, height = 120) => h("canvas", { width, height, role: "img", "aria-label": label });
 
 // Draws lines of evenly spaced values, each in its own colour and dash. A null is a gap.
-export function draw(canvas, lines, { count = lines[0]?.length, least = 0, ticks = false } = {}) {
+export function draw(canvas, lines, { count = lines[0]?.length, least = 0, ticks = false, digits = 0 } = {}) {
   const pen = canvas.getContext("2d"), { width, height } = canvas;
   const values = lines.flat().filter((value) => value !== null);
   const [low, high] = [Math.min(...values), Math.max(...values)];
@@ -15,7 +15,7 @@ export function draw(canvas, lines, { count = lines[0]?.length, least = 0, ticks
   const y = (value) => height * (0.5 - (value - (low + high) / 2) / span);
   pen.clearRect(0, 0, width, height);
   Object.assign(pen, { lineWidth: 3, lineJoin: "round", lineCap: "round", font: "20px system-ui", fillStyle: "#4d5a58" });
-  if (ticks && values.length) for (const value of [low, high]) pen.fillText(Math.round(value), 8, y(value) + 7);
+  if (ticks && values.length) for (const value of [low, high]) pen.fillText(value.toFixed(digits).replace(/^-0$/, "0"), 8, y(value) + 7);
   lines.forEach((line, n) => {
     pen.beginPath();
     pen.strokeStyle = INKS[n];

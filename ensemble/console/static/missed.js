@@ -1,4 +1,4 @@
-// One press adds a movement that has just played no note to its player's own takes.
+// One press adds a movement that has just played no note to its player's own examples.
 import { post } from "./api.js";
 import { button, h, once, redrawn, spoken, titled, toast } from "./ui.js";
 
@@ -10,8 +10,8 @@ export function missedButtons(added = () => {}) {
     await added();
   };
   const draw = redrawn(element, (device, name, gestures) => [
-    h("p.small", "No note? Add it as a take of:"),
-    h("div.row", gestures.map((gesture) => button(titled(gesture), once(() => add({ device, name, gesture })), "", { "aria-label": `Add it as a take of ${spoken(gesture)}` })))]);
+    h("p.small", "No note? Press the gesture that they meant:"),
+    h("div.row", gestures.map((gesture) => button(titled(gesture), once(() => add({ device, name, gesture })), "", { "aria-label": `They meant ${spoken(gesture)}` })))]);
   // `taught` has the device and its gestures, and a set's name unless it is the one that they play.
   element.show = (miss, taught) => {
     latest = miss;

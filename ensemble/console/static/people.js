@@ -12,14 +12,6 @@ function nameForm(label, action, onname, value = "") {
   return h("form.row", { onsubmit }, field(label, input), h("button.main", action));
 }
 
-// A name field that offers the people who are known, and takes a new one too.
-export function personInput() {
-  const list = h("datalist", { id: `people-${Math.random()}` });
-  const input = h("input", { list: list.id, maxlength: 60, autocomplete: "off" });
-  get("people").then(({ people }) => fill(list, people.map(({ name }) => h("option", { value: name })))).catch(() => {});
-  return [input, list];
-}
-
 // Correcting a person's name, and making one person of two.
 export function nameRepairs(person, everybody, done) {
   const rename = async (name) => {
@@ -59,6 +51,7 @@ export async function whoDialog({ device, person, name, seat }) {
   };
   const asGuest = async () => {
     await confirm("");
+    if (seat === undefined) return;
     await room.refresh();
     const { plays, model } = room.config.setup.players[seat];
     if (plays === "gestures" && !model && !keep) await patch(`seats/${seat}`, { plays: "strokes" });
@@ -77,7 +70,7 @@ export async function whoDialog({ device, person, name, seat }) {
     nameForm("Somebody new (a nickname is enough)", "Confirm", confirm),
     keep && h("div.row", keep),
     person && [h("h3", `It is ${name}, but the name is spelt wrongly`), nameRepairs({ id: person, name }, offered.people, () => box.close())]);
-  const box = dialog(`Who wears watch ${seat + 1}?`, body);
+  const box = dialog(seat === undefined ? "Who wears this sensor?" : `Who wears watch ${seat + 1}?`, body);
   body.querySelector(choices.length && !person ? "button" : "input").focus({ preventScroll: true });
   if (!person) buzz(device);
 }

@@ -18,3 +18,12 @@ def test_the_looper_repeats_a_layer_until_it_is_undone():
     times, round_s = [strike.at for strike in room.run(8).strikes(0)], LOOP_BEATS / 4
     assert times == pytest.approx([t + n * round_s for n in range(3) for t in times[:2]], abs=1e-5)
     assert all(strike.pitch in room.room.beat.scale for strike in room.strikes(BACKING))
+
+
+def test_solo_gives_the_music_back_as_it_was():
+    room = VirtualRoom(mode="sync", tempo=84, scale="minor")
+    before = room.room.beat.music
+    room.room.add("solo", Solo(room.room))
+    assert room.run(2).room.beat.music.mode == "free"
+    room.room.remove("solo")
+    assert room.room.beat.music == before

@@ -1,5 +1,6 @@
 // The Solo page: free playing over a backing, with a looper.
-import { patch, post } from "../api.js";
+import { patch, post, room } from "../api.js";
+import { choice, counted } from "../choosing.js";
 import { beatDots, chart, drawMotion, sign } from "../drawing.js";
 import { button, card, field, h, redrawn, select, setText, setValue, titled, toggle } from "../ui.js";
 import { WAYS, reachMeter } from "../ways.js";
@@ -10,20 +11,27 @@ export default function () {
   const [dots, chord, last, trace] = [beatDots(), h("p.large"), h("div.row.middle.huge"), chart("Live motion", 900, 150)];
   const [layers, left, nobody] = [h("ol"), h("progress", { "aria-label": "Recording a layer" }), h("p.warning")];
   const way = select(Object.entries(WAYS).map(([name, [title]]) => [name, title]), (plays) => patch(`seats/${seat}`, { plays }));
-  const meter = reachMeter();
+  const [who, meter] = [choice("Who is playing"), reachMeter()];
+  const stop = button("Stop", act("stop"));
   let seat = 0;
   const playing = h("div.halves",
-    card("Play", h("div.row.middle", dots, chord), last, meter, trace, h("div.row", field("Plays", way), backing, button("Stop", act("stop")))),
-    card("Looper", h("p.quiet", "A layer keeps what you play in the next four bars, and repeats it."),
+    card("Play", who, h("div.row.middle", dots, chord), last, meter, trace, h("div.row", field("Way of playing", way), backing, stop)),
+    card("Play over yourself", h("p.quiet", "A layer keeps what is played in the next four bars, and repeats it."),
       h("div.row", button("Record a layer", act("record"), ".main.big"), button("Undo the last", act("undo"), ".big")), left, layers));
   const intro = h("section.card.centre", h("p.large", "Every movement sounds at once, and every note fits the backing."), start);
-  const showLayers = redrawn(layers, (counts) => counts.map((count) => h("li", `${count} notes`)));
-  const showLast = redrawn(last, (gesture) => gesture && [sign(gesture), titled(gesture)]);
+  const showLayers = redrawn(layers, (counts) => counts.map((count) => h("li", counted(count, "note"))));
+  const showLast = redrawn(last, (gesture) => gesture && [sign(gesture), gesture !== "stroke" && titled(gesture)]);
   return {
     content: [h("h1", "Solo"), nobody, intro, playing],
-    update({ views: { solo, traces, play }, players: [player] }) {
+    update({ views: { solo, traces, play }, players }) {
+      const player = players.find(({ device }) => device === who.value) ?? players[0];
+      who.list(room.watches());
+      who.mark(player?.device);
+      who.hidden = players.length < 2;
+      const focused = [start, stop].includes(document.activeElement) && intro.hidden !== Boolean(solo);
       [intro.hidden, playing.hidden] = [Boolean(solo), !solo];
-      setText(nobody, player ? "" : "Join a device on the Room page first.");
+      if (focused) (solo ? stop : start).focus();
+      setText(nobody, player ? "" : "Nobody is here yet. Switch a watch on first.");
       if (!solo) return;
       setText(chord, `Bar ${solo.bar} of 4, chord ${solo.chord}`);
       seat = player?.seat ?? 0;

@@ -1,5 +1,6 @@
 // One song's dialog: its key, pace, band, melody and verse. Each choice is remembered.
 import { get, post } from "../api.js";
+import { counted } from "../choosing.js";
 import { button, dialog, field, fill, h, select, titled } from "../ui.js";
 
 const upTo = (count, first) => Array.from({ length: count }, (_, n) => first + n);
@@ -37,10 +38,10 @@ export async function songSettings(song, editor, onchange) {
   if (!first.problem) {
     fill(key, `In ${first.key}, ${first.metre}.`);
     fill(controls,
-      menu("Pitch", "transpose", upTo(25, -12).reverse().map((n) => [n, moved(n)])),
-      field("Tempo", tempo),
+      menu("Higher or lower", "transpose", upTo(25, -12).reverse().map((n) => [n, moved(n)])),
+      field("Beats a minute", tempo),
       menu("Style", "style", [["", "To suit the song"], ...styles.map((style) => [style, titled(style)])], String),
-      menu("The tune is in", "track", first.tracks.map(({ track, name, notes }) => [track, `${name || `Track ${track}`} (${notes} notes)`])),
+      menu("The tune is in", "track", first.tracks.map(({ track, name, notes }) => [track, `${name || `Track ${track}`} (${counted(notes, "note")})`])),
       menu("Verse", "verse", upTo(first.verses, 1).map((n) => [n, `Verse ${n}`])));
   }
   const box = dialog(first.title, first.problem && h("p.warning", first.problem), key, controls,

@@ -64,7 +64,7 @@ export default function () {
       nowPlaying,
       list,
       h("div.halves",
-        card("Add a song", h("p", "Drop a MIDI, karaoke or MusicXML file anywhere on this page."), filePicker("Or choose one", add, { multiple: true })),
+        card("Add a song", h("p", "Drop a MIDI or karaoke file anywhere on this page, or a MusicXML file from a notation program such as MuseScore."), filePicker("Or choose one", add, { multiple: true })),
         editor.content)),
     update() {
       const { song } = room.state.views;

@@ -18,6 +18,17 @@ def own_folder() -> Path:
     return home() / "work" / f"room-{os.getpid()}"
 
 
+def heard_folder() -> Path:
+    """Where this room keeps the songs and recordings that it has made into small files."""
+    return own_folder() / "heard"
+
+
+def remove_heard() -> None:
+    """Remove those files from every room. Whatever may still be heard is made again."""
+    for folder in (home() / "work").glob("*/heard"):
+        shutil.rmtree(folder, ignore_errors=True)
+
+
 @contextlib.contextmanager
 def scratch_folder() -> Iterator[Path]:
     """An empty folder on the home's own disk, for the length of the block."""

@@ -6,12 +6,25 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from ensemble.reports import words
 from ensemble.reports.plots import plot
 from ensemble.store.people import Person
 from ensemble.store.visits import Fields, Result
 
 _HERE = Path(__file__).parent
 _PLOTTED = 3
+_HELPERS: dict[str, object] = {
+    helper.__name__: helper
+    for helper in (
+        plot,
+        words.counted,
+        words.day,
+        words.duration,
+        words.listed,
+        words.moment,
+        words.points,
+    )
+}
 
 
 @dataclass(frozen=True)
@@ -32,10 +45,10 @@ def page(title: str, sections: Sequence[str]) -> str:
 
 
 def filled(template: Path, **parts: object) -> str:
-    """A template's HTML. It can call `plot`, and import the macros of parts.html."""
+    """A template's HTML. It can call `plot` and those of `words`, and import the macros of parts.html."""
     loader = FileSystemLoader([template.parent, _HERE])
     templates = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
-    return templates.get_template(template.name).render(plot=plot, **parts)
+    return templates.get_template(template.name).render(_HELPERS | parts)
 
 
 def table_rows(results: Sequence[Result]) -> list[Fields]:
@@ -45,7 +58,7 @@ def table_rows(results: Sequence[Result]) -> list[Fields]:
         result.fields
         | {
             "name": result.name,
-            "started": f"{result.when:%Y-%m-%d %H:%M}",
+            "started": words.moment(result.when),
             "plotted": number >= first_plotted,
         }
         for number, result in enumerate(results)

@@ -21,7 +21,6 @@ from ensemble.room.score import Score
 from ensemble.room.seats import Seats
 from ensemble.room.wearing import Wearing
 from ensemble.sound.commands import (
-    BACKING,
     CHANNELS,
     LEAD_S,
     PULSE,
@@ -32,6 +31,7 @@ from ensemble.sound.commands import (
     Load,
     Silence,
     Strike,
+    usual_volume,
 )
 
 _log = logging.getLogger(__name__)
@@ -264,7 +264,7 @@ class Room:
     def reset_other_sounds(self) -> None:
         """Give the channels that are no player's their usual levels."""
         for channel in range(PULSE, CHANNELS):
-            self.sound(Level(channel, 0.65 if channel == BACKING else 0.8))
+            self.sound(Level(channel, usual_volume(channel)))
 
     def _set_seats_sounds(self) -> None:
         self.sound(Ceiling(self.seats.score.setup.ceiling))

@@ -15,6 +15,11 @@ LEAD_S = 0.012
 """How far ahead a note is sent while no card is open. With one, its block decides."""
 
 
+def usual_volume(channel: int) -> float:
+    """The volume of a channel that is no player's."""
+    return 0.65 if channel == BACKING else 0.8
+
+
 class _Command(msgspec.Struct, frozen=True, tag=True):
     pass
 

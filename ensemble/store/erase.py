@@ -9,9 +9,10 @@ from urllib.parse import unquote
 
 from ensemble.errors import EnsembleError
 from ensemble.files import home
-from ensemble.scratch import remove_leftovers
+from ensemble.scratch import remove_heard, remove_leftovers
 from ensemble.store import belongings, erased, models, setups
 from ensemble.store.people import Person, everybody, find_person
+from ensemble.store.recordings import place_of
 from ensemble.store.trash import put_in_trash, settle_trash
 from ensemble.store.visits import Fields
 
@@ -43,11 +44,15 @@ class Erasure:
     def goes(self) -> list[str]:
         """What goes, in words."""
         sets = sorted({unquote(folder.name) for folder in _sets_with(self.takes)})
-        lines = ["Their name, settings and gesture model."]
+        lines = ["Their name, settings and goal, and the gestures that they play with."]
         if self.sessions:
             plural = "session" if self.sessions == 1 else "sessions"
-            lines.append(f"Their notes, movements and results in {self.sessions} {plural}.")
-        lines += [f"Their takes in the gesture set {name}, and its model." for name in sets]
+            lines.append(f"Their music, movements and results in {self.sessions} {plural}.")
+            lines.append("The notes that you wrote about them.")
+        lines += [
+            f"The examples that they gave for {name}, and what was learnt from them."
+            for name in sets
+        ]
         lines += [f"Their sound {unquote(path.name)}." for path in self.sounds]
         lines += [f"The recording {path.name}, in which they played." for path in self.recordings]
         lines += [f"What the set-up {unquote(path.stem)} holds of them." for path in self.setups]
@@ -57,7 +62,7 @@ class Erasure:
         """What stays although it has to do with them, in words."""
         lines = [f"{name} keeps the gestures that they taught." for name in self.borrowers]
         if self.recordings:
-            lines.append("Other players keep their notes, and can hear their sessions again.")
+            lines.append("Other players keep their own parts, and can hear their songs again.")
         lines += [
             f"They can still be heard in {path}. Delete it yourself." for path in self.elsewhere
         ]
@@ -88,7 +93,7 @@ def plan_erasure(db: Connection, person: Person) -> Erasure:
         "SELECT recordings FROM sessions WHERE id IN (SELECT session FROM wearers WHERE person = ?)",
         (person.id,),
     ).fetchall()
-    heard_in = {_recording(name) for row in sessions for name in json.loads(row["recordings"])}
+    heard_in = {place_of(name) for row in sessions for name in json.loads(row["recordings"])}
     recordings = sorted(path for path in heard_in if path.is_file())
     return Erasure(
         person=person,
@@ -150,6 +155,7 @@ def _remove_traces(db: Connection, erasure: Erasure) -> None:
             with contextlib.suppress(OSError):
                 emptied.rmdir()
     remove_leftovers()
+    remove_heard()
     try:
         settle_trash(db)
         db.execute("VACUUM")
@@ -170,10 +176,3 @@ def _sets_with(takes: list[Path]) -> list[Path]:
 def _sounds_in(settings: list[Fields]) -> set[Path | None]:
     chosen = [sound for each in settings for sound in each.get("sounds", {}).values()]
     return {belongings.sound_here(str(sound)) for sound in chosen}
-
-
-def _recording(name: str) -> Path:
-    """Where a session's recording is now, though the home folder may have been moved."""
-    path = Path(name.replace("\\", "/"))
-    was_at_home = path.parent.name == "recordings" and not path.exists()
-    return home() / "recordings" / path.name if was_at_home else path

@@ -11,7 +11,7 @@ import numpy as np
 from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Recording
 from ensemble.store import goals
-from ensemble.store.people import find_person
+from ensemble.store.people import Person, find_person
 from ensemble.store.visits import Fields, Result, Visit, Wearing
 
 _WEARERS = """
@@ -112,6 +112,14 @@ def find_session(db: Connection, session: str | None) -> str:
     if session in (None, "last"):
         raise EnsembleError("No session has been kept yet. Play one with `ensemble serve`.")
     raise EnsembleError(f"There is no session {session!r}. `ensemble sessions` lists them.")
+
+
+def find_visit(db: Connection, person: Person, session: str | None) -> Visit:
+    """A person's visit to this session, or with none or `last` their latest."""
+    own = visits(db, person=person.id)
+    if chosen := [visit for visit in own if session in (None, "", "last", visit.session)]:
+        return chosen[-1]
+    raise EnsembleError(f"{person.name} has not played {'in that session' if own else 'yet'}.")
 
 
 def reassign(db: Connection, session: str, wearer: str, person: str | None) -> None:

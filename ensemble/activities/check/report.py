@@ -3,13 +3,20 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ensemble.activities.check.exercises import EXERCISES, summary
+from ensemble.activities.check.exercises import EXERCISES, Exercise, summary
 from ensemble.reports.page import Section, filled
 from ensemble.reports.plots import trend
+from ensemble.reports.words import counted, points
 from ensemble.store.people import Person
 from ensemble.store.visits import Fields, Result
 
 _TEMPLATE = Path(__file__).with_suffix(".html")
+_MEANINGS = {
+    "reach": "A score for how briskly the hand went forward and back. Higher is brisker.",
+    "drink": "How far the forearm rose toward the mouth.",
+    "turn": "How far the palm turned over.",
+    "still": "A score for how much the outstretched hand shook. Lower is steadier.",
+}
 
 
 def latest(results: Sequence[Result], person: Person) -> Fields:
@@ -18,15 +25,28 @@ def latest(results: Sequence[Result], person: Person) -> Fields:
 
 
 def _write(results: Sequence[Result], person: Person | None) -> str:
+    parts = {"exercises": EXERCISES, "meanings": _MEANINGS, "worded": _worded}
     if not person:
-        return filled(_TEMPLATE, check=None, results=results, exercises=EXERCISES)
+        return filled(_TEMPLATE, check=None, results=results, **parts)
     trends = []
     for exercise in EXERCISES:
-        key = exercise.key
-        points = [(result.when, result.fields[key]) for result in results if result.fields.get(key)]
-        if len(points) > 1:
-            trends.append((f"{exercise.title}, in {exercise.unit}", trend(points)))
-    return filled(_TEMPLATE, check=latest(results, person), trends=trends)
+        taken = [(r.when, r.fields[exercise.key]) for r in results if r.fields.get(exercise.key)]
+        if len(taken) > 1:
+            plotted = trend([(when, _shown(exercise, value)) for when, value in taken])
+            unit = "degrees" if exercise.unit == "°" else "points"
+            trends.append((f"{exercise.title}, in {unit}", plotted))
+    return filled(_TEMPLATE, check=latest(results, person), trends=trends, **parts)
+
+
+def _shown(exercise: Exercise, value: float) -> float:
+    return round(value) if exercise.unit == "°" else points(value)
+
+
+def _worded(exercise: Exercise, value: float | None) -> str | None:
+    if not value:
+        return None
+    shown = _shown(exercise, value)
+    return f"{shown}°" if exercise.unit == "°" else counted(shown, "point")
 
 
 SECTION = Section("check", _write)

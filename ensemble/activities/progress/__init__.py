@@ -1,3 +1,3 @@
 """Progress: people, their sessions, and the reports of both."""
 
-PAGES = {"progress": "Progress"}
+PAGES = {"progress": "How did it go"}

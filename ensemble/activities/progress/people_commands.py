@@ -1,7 +1,7 @@
 """The commands for one person's data as a whole."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option, Typer, confirm
 
@@ -11,9 +11,6 @@ from ensemble.cli.common import (
     Name,
 )
 from ensemble.errors import EnsembleError
-
-if TYPE_CHECKING:
-    pass
 
 app = Typer()
 
@@ -29,6 +26,35 @@ def people(as_json: AsJson = False) -> None:
     common.report(
         {"people": listed}, as_json, *[p["name"] for p in listed] or ["Nobody is known yet."]
     )
+
+
+@app.command()
+def goal(
+    name: Name,
+    repetitions: Annotated[int | None, Option(help="So many in a session.")] = None,
+    reach: Annotated[int | None, Option(help="A movement of so many degrees.")] = None,
+    minutes: Annotated[int | None, Option(help="So many minutes of movement.")] = None,
+    none: Annotated[bool, Option("--none", help="Take the goal away.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Show a person's goal, or set the one for their sessions to come."""
+    from ensemble.activities.progress.goals import described
+    from ensemble.store import goals
+    from ensemble.store.database import opened
+    from ensemble.store.people import find_person
+
+    targets = zip(goals.LARGEST, (repetitions, reach, minutes), strict=True)
+    wanted = [goals.Goal(kind, target) for kind, target in targets if target is not None]
+    if len(wanted) + none > 1:
+        raise EnsembleError("Give only one of --repetitions, --reach, --minutes and --none.")
+    with opened() as db:
+        person = find_person(db, name)
+        if wanted or none:
+            goals.set_for_person(db, person.id, wanted[0] if wanted else None)
+        found = goals.of_person(find_person(db, person.id))
+    shown = described(found) if found else None
+    said = f"{person.name}'s goal is {shown['text']}." if shown else f"{person.name} has no goal."
+    common.report({"name": person.name, "goal": shown}, as_json, said)
 
 
 @app.command()

@@ -1,4 +1,4 @@
-"""The Progress page: reports, and each person's data as a whole."""
+"""The page "How did it go": reports, and each person's data as a whole."""
 
 import secrets
 from typing import Literal
@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request
 from fastapi.responses import FileResponse
 from starlette.background import BackgroundTask
 
-from ensemble.activities.progress import visit_routes
+from ensemble.activities.progress import hearing_routes, visit_routes
 from ensemble.console.context import Console, Here, Json, Text, receive_file
 from ensemble.files import MB
 from ensemble.room.keeper import Keeper
@@ -19,6 +19,7 @@ from ensemble.store.erase import plan_erasure
 
 router = APIRouter(prefix="/api")
 router.include_router(visit_routes.router)
+router.include_router(hearing_routes.router)
 UPLOADS = {"/api/people/import": 2000 * MB}
 
 
@@ -87,6 +88,14 @@ async def report(
     """The report of a session or of a person."""
     which = f"--person={person}" if person else f"--session={session}"
     return await _made(console, "Making the report", ["report", which], f"report.{form}")
+
+
+@router.get("/sheet.html")
+async def sheet(person: str, console: Here, session: str = "") -> FileResponse:
+    """One page about a session, for the player and their family."""
+    found = await in_store(lambda db: people.find_person(db, person))
+    command = ["sheet", found.id, f"--session={session}"]
+    return await _made(console, "Making the sheet", command, "sheet.html")
 
 
 @router.get("/session.{form}")

@@ -97,8 +97,8 @@ def test_the_report_gives_the_time_without_a_signal_where_it_was_kept():
     older = {name: value for name, value in fields.items() if name != "no_signal_s"}
     results = [Result("Ann", datetime.now(UTC), f) for f in (fields | {"no_signal_s": 42}, older)]
     page = _write(results, None)
-    assert "<td>42 s</td>" in page
-    assert page.count(" s</td>") == 1
+    assert "<td>42 seconds</td>" in page
+    assert page.count(" seconds</td>") == 1
 
 
 @pytest.mark.parametrize("ending", ["replaced", "closed", "handed over", "guest"])

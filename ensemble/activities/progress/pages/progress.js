@@ -1,68 +1,87 @@
-// The Progress page: people, sessions and their reports.
-import { get, post, upload, url } from "../api.js";
-import { nameRepairs } from "../people.js";
-import { attempt, button, card, dialog, filePicker, fill, h, once, select, toast } from "../ui.js";
+// The page "How did it go": the latest session, then earlier ones, then the people.
+import { get, post, upload } from "../api.js";
+import { attempt, button, card, filePicker, fill, h, redrawn, setText, toast } from "../ui.js";
+import { personRow } from "./everybody.js";
+import { musicList, when } from "./music.js";
+import { sessionView } from "./session.js";
+import { saveNotes } from "./visit-note.js";
+import { counted } from "./visit.js";
 
-const link = (text, path, query, about) => h("a.button", { href: url(path, query), target: "_blank", "aria-label": `${text}: ${about}` }, text);
-const when = (seconds) => new Date(1000 * seconds).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+const FIRST_SHOWN = 5;
+// Adding up takes the computer a moment, so it waits for a pause in the playing, though not for ever.
+const PAUSE_MS = 2000, LONGEST_WAIT_MS = 30000;
+
+const lasted = ({ started, seconds }) => `${when(started)} · ${counted(Math.max(Math.round(seconds / 60), 1), "minute")}`;
+const namesIn = ({ players }) => players.filter(({ person }) => person).map(({ name }) => name).join(", ") || "Guests";
 
 export default function () {
-  const [peopleList, sessionList] = [h("div.stack"), h("div.stack")];
+  const [heading, latest, earlierList, peopleList] = [h("h2"), h("div"), h("div"), h("ul.people")];
+  const showAll = button("Show all", () => { shownCount = Infinity; return load(); });
+  const earlier = Object.assign(card("Earlier sessions", earlierList, h("div.row", showAll)), { hidden: true });
+  const loose = musicList(null), looseFold = h("details", { hidden: true }, h("summary", "Recordings from outside a session"), loose);
+  const views = new Map(), folds = new Map();
+  let shownCount = FIRST_SHOWN, seen, changedAt, staleSince, loading = false;
 
-  async function askToErase({ id, name }) {
-    const { goes, stays } = await get("people/erasure", { person: id });
-    const erase = async () => {
-      await post("people/erase", { name: id });
-      box.close();
-      toast(`${name} is erased.`);
-      await load();
-    };
-    const box = dialog(`Erase ${name} for good?`,
-      h("p", "All of this goes, and it cannot be undone:"), h("ul", goes.map((line) => h("li", line))),
-      stays.map((line) => h("p.quiet", line)), h("div.row", button("Erase all of this", once(erase))));
+  const viewOf = (session) => views.get(session.id) ?? views.set(session.id, sessionView(session, load)).get(session.id);
+  function foldOf(session) {
+    if (!folds.has(session.id)) {
+      const fold = h("details.earlier", { ontoggle: () => fold.open && fold.appendChild(viewOf(session)).load() }, h("summary"));
+      folds.set(session.id, fold);
+    }
+    fill(folds.get(session.id).firstChild, lasted(session), h("span.quiet", namesIn(session)));
+    return folds.get(session.id);
   }
+  const place = (parent, children) => {
+    if (children.length !== parent.children.length || children.some((child, n) => child !== parent.children[n])) fill(parent, children);
+  };
+  const showPeople = redrawn(peopleList, (people) => (people.length
+    ? people.map((person) => personRow(person, people, load))
+    : h("li.quiet", "Say who wears each watch, and they appear here.")));
 
-  function personRow(person, _, people) {
-    const { id, name } = person;
-    const repair = () => {
-      const box = dialog(name, nameRepairs(person, people, () => { box.close(); return load(); }));
-    };
-    return h("div.row.spread", h("h3", name), h("div.row",
-      link("Report", "report.html", { person: id }, name), link("Spreadsheet", "report.csv", { person: id }, name),
-      link("Export", "people/export", { person: id }, name), button("Rename or merge", repair, "", { "aria-label": `Rename or merge ${name}` }),
-      button("Erase", () => askToErase(person), "", { "aria-label": `Erase ${name}` })));
-  }
-
-  function sessionRow({ id: session, started, seconds, notes, players }, people) {
-    const about = when(started);
-    const stretches = players.flatMap(({ person, worn }) => worn.map((stretch) => ({ ...stretch, person })));
-    const wearers = stretches.map((player) => {
-      const menu = select([["", "A guest"], ...people.map(({ id, name }) => [id, name])], async (name) => {
-        await post("sessions/reassign", { session, wearer: player.id, name });
-        toast("The session is reassigned.");
-      });
-      menu.value = player.person ?? "";
-      return h("label", h("span", `${player.device} was worn by`), menu);
-    });
-    return h("div.card", h("div.row.spread", h("h3", `${about}: ${Math.ceil(seconds / 60)} min, ${notes} notes`), h("div.row",
-      link("Report", "report.html", { session }, about), link("Spreadsheet", "report.csv", { session }, about),
-      link("Sound", "session.wav", { session }, about), link("MIDI", "session.mid", { session }, about))), h("div.row", wearers));
-  }
-
-  async function load() {
+  async function load({ erased, onlyLatest } = {}) {
+    // No player may go on holding the sound of somebody who is erased.
+    if (erased) for (const kept of [views, folds]) kept.clear();
     const { people, sessions } = await get("people");
-    fill(peopleList, people.length ? people.map(personRow) : h("p.quiet", "Confirm who wears each watch on the Room page, and they appear here."));
-    fill(sessionList, sessions.length ? sessions.map((session) => sessionRow(session, people)) : h("p.quiet", "Every session is kept here, from its first movement."));
+    const [first, ...rest] = sessions.filter(({ notes, players }) => notes || players.some(({ person }) => person));
+    setText(heading, first ? lasted(first) : "Nobody has played yet");
+    place(latest, [first ? viewOf(first) : h("p.quiet", "Each session is kept here by itself, from its first note.")]);
+    place(earlierList, rest.slice(0, shownCount).map(foldOf));
+    [earlier.hidden, showAll.hidden] = [!rest.length, rest.length <= shownCount];
+    showPeople(people.map(({ id, name }) => ({ id, name })));
+    const open = onlyLatest ? [] : rest.filter(({ id }) => folds.get(id)?.open);
+    looseFold.hidden = !(await loose.load());
+    await Promise.all([first, ...open].map((session) => session && viewOf(session).load()));
   }
 
-  const fresh = async () => { await post("sessions/new"); toast("A new session begins. Confirm who wears each watch."); await load(); };
-  const bring = async (file) => { toast(`${(await upload("people/import", file)).name} is here.`); await load(); };
-  attempt(load)();
+  const refresh = attempt(async () => {
+    [loading, staleSince] = [true, undefined];
+    await load({ onlyLatest: true }).finally(() => { loading = false; });
+  });
+  const fresh = async () => {
+    await post("sessions/new");
+    toast("A new session begins. Say who wears each watch.");
+  };
+  const bring = async (file) => {
+    toast(`${(await upload("people/import", file)).name} is here.`);
+    await load();
+  };
+  refresh();
   return {
     content: [
-      h("div.row.spread", h("h1", "Progress"), button("Begin a new session", fresh)),
-      card("People", peopleList, h("div.row", filePicker("Import a person's export", bring, { accept: ".ensemble" }))),
-      h("h2", "Sessions"), sessionList,
+      h("div.row.spread", h("div.went", h("h1", "How did it go"), heading), button("Begin a new session", fresh)),
+      latest,
+      earlier,
+      card("People", peopleList, h("details", h("summary", "Bring in a person from another computer"),
+        h("div.row", filePicker("The file that was exported there", bring, { accept: ".ensemble" })))),
+      looseFold,
     ],
+    update(state) {
+      const played = JSON.stringify([state.views.store, state.sound.finished, state.views.song?.done, state.players.map(({ notes }) => notes)]);
+      const now = performance.now();
+      if (seen && seen !== played) [changedAt, staleSince] = [now, staleSince ?? now];
+      seen = played;
+      if (staleSince && !loading && (now - changedAt > PAUSE_MS || now - staleSince > LONGEST_WAIT_MS)) refresh();
+    },
+    leave: saveNotes,
   };
 }

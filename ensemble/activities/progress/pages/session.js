@@ -1,0 +1,65 @@
+// One session: a card for each player, its music, and what is seldom needed.
+import { get, post } from "../api.js";
+import { button, card, dialog, field, fill, h, options, toast } from "../ui.js";
+import { musicList, when } from "./music.js";
+import { saveNotes } from "./visit-note.js";
+import { link, visitCard } from "./visit.js";
+
+// Says who really played, for each stretch that these visits spent on one watch.
+async function whoPlayed(session, visits, done) {
+  const { people } = await get("people");
+  const known = h("datalist", { id: "known-people" }, options(people.map(({ name }) => [name, name])));
+  const stretch = (visit, { id: wearer, minute }) => {
+    const label = visit.worn.length > 1 ? `${visit.name}, from ${minute ? `minute ${minute}` : "the start"}, was really` : `${visit.name} was really`;
+    const input = h("input", { list: known.id, maxlength: 60, autocomplete: "off", required: true });
+    const say = async (name) => {
+      await saveNotes();
+      await post("sessions/reassign", { session, wearer, name });
+      box.close();
+      toast(`That playing is now ${name || "a guest"}'s.`);
+      await done();
+    };
+    const onsubmit = (event) => {
+      event.preventDefault();
+      return say(input.value.trim());
+    };
+    return h("form.row", { onsubmit }, field(label, input), h("button.main", "Put it right"), visit.person && button("A guest", () => say("")));
+  };
+  const box = dialog("Who played?", h("p", "Choose a known name or type a new one. The playing and your note move to that person."),
+    known, visits.flatMap((visit) => visit.worn.map((each) => stretch(visit, each))));
+  box.querySelector("input")?.focus();
+}
+
+// `renamed` is called once somebody else has been given a share of the session.
+export function sessionView(session, renamed) {
+  const about = when(session.started), query = { session: session.id };
+  const [list, music] = [h("div.visits", h("p.quiet", "Adding up the session…")), musicList(session)];
+  const heard = Object.assign(card("Hear it again", music), { hidden: true });
+  const cards = new Map();
+  let visits = [], asked = 0;
+
+  async function loadVisits() {
+    const askedAt = (asked = performance.now()), found = await get("visits", query);
+    if (askedAt !== asked) return;
+    visits = found.visits;
+    // A watch that only lay on the table has no card.
+    const shown = visits.filter((visit) => visit.person || visit.repetitions || visit.played || visit.note);
+    const wanted = shown.map((visit) => {
+      if (!cards.has(visit.wearer)) cards.set(visit.wearer, visitCard(session.id, visit.wearer, actions));
+      cards.get(visit.wearer).show({ ...visit, about }, askedAt);
+      return cards.get(visit.wearer);
+    });
+    // Cards that stay are not moved, since that would take the cursor out of a note.
+    for (const child of [...list.children]) if (!wanted.includes(child)) child.remove();
+    wanted.forEach((each, place) => each.parentNode || list.insertBefore(each, list.children[place] ?? null));
+    if (!wanted.length) fill(list, h("p.quiet", "Nobody has played in this session."));
+  }
+
+  const load = () => Promise.all([loadVisits(), music.load().then((count) => { heard.hidden = !count; })]);
+  const actions = { changed: load, nameGuest: (visit) => whoPlayed(session.id, [visit], renamed) };
+  const more = h("details", h("summary", "More for this session"), h("div.row",
+    link("Report of the whole group", "report.html", query, about), link("Spreadsheet", "report.csv", query, about),
+    link("All the playing, as a large sound file", "session.wav", query, about), link("MIDI file", "session.mid", query, about),
+    button("Somebody has the wrong name", () => whoPlayed(session.id, visits, renamed))));
+  return Object.assign(h("div.stack", list, heard, more), { load });
+}

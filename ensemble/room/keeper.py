@@ -106,11 +106,6 @@ class Keeper(Observer):
         """Make a file of the home folder belong to whoever wears the device."""
         self._writer.file(self._wearer(device).id, path)
 
-    @property
-    def session(self) -> str | None:
-        """The id of the session that is under way."""
-        return self._session.id if self._session else None
-
     def wearing(self, device: str) -> str | None:
         """The id of the stretch for which a device has had its present wearer."""
         wearer = self._session.wearers.get(device) if self._session else None

@@ -140,7 +140,8 @@ def test_a_new_user_teaches_maps_plays_saves_restarts_and_finds_it_again(tmp_pat
             page.goto(f"{room.url}/api/report.html?person=<b>Ann</b>")
             expect(page.get_by_role("heading", level=1)).to_have_text("<b>Ann</b>")
             first = room.http.get("/api/people").json()["sessions"][-1]["id"]
-            assert "100% of the routines" in room.http.get(f"/api/report.html?session={first}").text
+            report = room.http.get(f"/api/report.html?session={first}").text
+            assert re.search(r">(\d+) of \1 cues? answered", report)
 
 
 @needs("chromium")
@@ -180,7 +181,15 @@ def test_every_page_works_and_has_no_serious_accessibility_fault(tmp_path):
             visit(name)
         steps = {
             "room": ["Sounds", "Silence all", "Sound on again", "Close", "✓ Ann", "Close"],
-            "progress": ["Rename or merge Ann", "Close", "Erase Ann", "Close"],
+            "progress": [
+                "Summary: Ann",
+                "Close",
+                "Goal: Ann",
+                "Close",
+                "More: Ann",
+                "Erase Ann",
+                "Close",
+            ],
             "songs": ["More: Ode to Joy", "Listen", "Stop", "Close", "Play: Ode to Joy"],
             "routines": ["Play All together"],
             "solo": ["Start improvising", "Record a layer", "Stop"],
@@ -320,6 +329,7 @@ def test_names_follow_watches_and_can_be_corrected_merged_and_erased():
         assert names() == ["Ann", "Bob"]
 
         page.goto(f"{room.url}/#progress")
+        press(page, "More: Bob")
         press(page, "Erase Bob")
         expect(page.get_by_role("dialog")).to_contain_text("results in 1 session")
         press(page, "Erase all of this")

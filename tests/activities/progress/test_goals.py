@@ -1,6 +1,7 @@
 """Goals: the live count against the report's, whose they are, and the next step."""
 
 import asyncio
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -52,7 +53,7 @@ def test_seconds_of_movement_are_the_same_however_the_samples_arrive(sizes, seed
     sway = 0.36 * np.sin(np.arange(edges[-1]) / 10)[:, None] * [1, 0, 0]
     whole = Recording.at_rate(sway + rng.normal(0, 0.1, sway.shape), 60)
     live = counting.MovingSeconds()
-    for begin, end in zip(edges, edges[1:], strict=False):
+    for begin, end in pairwise(edges):
         live.feed(whole[begin:end])
         assert live.count == counting.moving(resample(whole[:end], counting.HZ)).sum()
 

@@ -58,6 +58,12 @@ def test_the_tests_mirror_the_package():
     assert {f for f in folders if not (ROOT / "ensemble" / f).is_dir()} == {Path("releases")}
 
 
+def test_no_two_activities_have_a_page_file_of_one_name():
+    """They are served as one folder, where the first would hide the other."""
+    names = [path.name for path in ROOT.glob("ensemble/activities/*/pages/*")]
+    assert {name for name in names if names.count(name) > 1} == set()
+
+
 def test_help_loads_nothing_heavy():
     code = "import sys, ensemble.cli.main; print({'numpy', 'torch', 'asyncio', 'pydantic'} & {*sys.modules})"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

@@ -107,7 +107,8 @@ def summary(
     texts = [each["summary"] + (each["note"] and f"\nNote: {each['note']}") for each in cards]
     if songs and not person:
         texts.append("\n".join(f"Song {n}: {title}" for n, title in enumerate(songs, 1)))
-    common.report({"session": found, "visits": cards, "songs": songs}, as_json, "\n\n".join(texts))
+    said = {"session": found, "visits": cards, "songs": songs}
+    common.report(said, as_json, *"\n\n".join(texts).splitlines())
 
 
 @app.command()

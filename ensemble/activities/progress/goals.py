@@ -68,7 +68,9 @@ def outcome(goal: Goal, achieved: Achieved) -> str:
     done, aim = achieved.done(goal.kind), amount(goal.kind, goal.target)
     if goal.kind == "reach" and not done:
         return f"{aim}, but reach was not measured in this session"
-    figure = f"{done:,g}°" if goal.kind == "reach" else f"{done:,g}"
+    figure = {"reach": f"{done:g}°", "minutes": counted(done, "minute")}.get(
+        goal.kind, f"{done:,g}"
+    )
     if done >= goal.target:
         return f"{aim}, met with {figure}"
     return f"{aim}, not yet met with {figure} ({math.floor(100 * done / goal.target)}% of the way)"

@@ -2,7 +2,7 @@
 import { get, post, upload } from "../api.js";
 import { attempt, button, card, filePicker, fill, h, redrawn, setText, toast } from "../ui.js";
 import { personRow } from "./everybody.js";
-import { musicList, when } from "./music.js";
+import { musicList, when } from "./hearing.js";
 import { sessionView } from "./session.js";
 import { saveNotes } from "./visit-note.js";
 import { counted } from "./visit.js";

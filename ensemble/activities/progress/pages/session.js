@@ -1,7 +1,7 @@
 // One session: a card for each player, its music, and what is seldom needed.
 import { get, post } from "../api.js";
 import { button, card, dialog, field, fill, h, options, toast } from "../ui.js";
-import { musicList, when } from "./music.js";
+import { musicList, when } from "./hearing.js";
 import { saveNotes } from "./visit-note.js";
 import { link, visitCard } from "./visit.js";
 

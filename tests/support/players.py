@@ -1,5 +1,6 @@
 """Watches that play real recordings, at their wire protocol."""
 
+import functools
 import json
 import threading
 import time
@@ -18,6 +19,7 @@ def shake(hz=HZ, turns_hz=4.0):
     return np.array([0, 0, 9.8]) + np.outer(np.sin(2 * np.pi * turns_hz * t), [7, 2, 1])
 
 
+@functools.cache
 def repetitions(person, exercise):
     """One of spar's people doing an exercise again and again: rows of acceleration and rotation."""
     takes = read_takes(DATA / "rehab/spar" / f"{person}.csv.gz")

@@ -9,7 +9,7 @@ export default function () {
   const act = (action) => () => post(`solo/${action}`);
   const [start, backing] = [button("Start improvising", act("start"), ".main.big"), toggle("Backing", act("backing"))];
   const [dots, chord, last, trace] = [beatDots(), h("p.large"), h("div.row.middle.huge"), chart("Live motion", 900, 150)];
-  const [layers, left, nobody] = [h("ol"), h("progress", { "aria-label": "Recording a layer" }), h("p.warning")];
+  const [layers, left, nobody] = [h("ul"), h("progress", { "aria-label": "Recording a layer" }), h("p.warning")];
   const way = select(Object.entries(WAYS).map(([name, [title]]) => [name, title]), (plays) => patch(`seats/${seat}`, { plays }));
   const [who, meter] = [choice("Who is playing"), reachMeter()];
   const stop = button("Stop", act("stop"));
@@ -19,7 +19,7 @@ export default function () {
     card("Play over yourself", h("p.quiet", "A layer keeps what is played in the next four bars, and repeats it."),
       h("div.row", button("Record a layer", act("record"), ".main.big"), button("Undo the last", act("undo"), ".big")), left, layers));
   const intro = h("section.card.centre", h("p.large", "Every movement sounds at once, and every note fits the backing."), start);
-  const showLayers = redrawn(layers, (counts) => counts.map((count) => h("li", counted(count, "note"))));
+  const showLayers = redrawn(layers, (counts) => counts.map((count, n) => h("li", `Layer ${n + 1}: ${counted(count, "note")}`)));
   const showLast = redrawn(last, (gesture) => gesture && [sign(gesture), gesture !== "stroke" && titled(gesture)]);
   return {
     content: [h("h1", "Solo"), nobody, intro, playing],

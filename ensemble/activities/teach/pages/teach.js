@@ -108,6 +108,7 @@ export default function () {
     const own = found.takes.map((take) => take.gesture).filter((label) => label !== REST && !known(label));
     const fresh = SUGGESTED.filter((label) => !own.some((each) => each.toLowerCase() === label.toLowerCase()));
     suggested.list([...new Set([...own, ...fresh])].map((label) => [label, titled(label)]));
+    if (own.includes(typed.value)) typed.value = "";
     choose(gesture || own[0] || fresh[0]);
     trying.disabled = assign.disabled = !found.trained;
     fill(sets, (await get("teach/sets")).sets.map((value) => h("option", { value })));

@@ -8,7 +8,7 @@ const speed = (percent) => (percent ? `${Math.abs(percent)}% ${percent > 0 ? "fa
 const whole = (value, unit = "") => (value == null ? null : `${Math.round(value)}${unit}`);
 
 function statusOf(walk) {
-  if (!walk) return "Not walking now.";
+  if (!walk) return "";
   if (!walk.countdown) return `${room.called(walk.device)} is walking.`;
   if (walk.countdown.left_s === null) return "Start walking when you are ready. The count begins with the first step.";
   return walk.countdown.left_s ? "Walk as usual, until the chime." : "A few more steps, please.";
@@ -37,6 +37,7 @@ export default function () {
   const [who, aboutBaseline] = [wearerChoice("Who is walking", attempt(lookForBaseline)), h("p.quiet")];
   const [status, seconds, left, numbers] = [h("p.large", { role: "status" }), h("p.huge"), h("progress", { "aria-label": "The baseline so far" }), h("div.figures")];
   const [angle, steps] = [chart("Forward lean", 900, 150), chart("The length of each step in seconds", 900, 150)];
+  const waiting = h("p.quiet", "The steps are shown here once a walk begins.");
   const charts = h("div.stack", { hidden: true }, h("h3", "Forward lean, in degrees"), angle, h("h3", "Seconds for each step: left solid, right dashed"), steps);
 
   async function lookForBaseline() {
@@ -71,24 +72,24 @@ export default function () {
       h("h1", "Walk"),
       h("div.halves",
         card("The walker", h("p.quiet", "Put one sensor on the lower back, any way up."), who, aboutBaseline,
-          h("div.row", start, baseline, stop),
+          h("div.row.middle", start, baseline, stop, seconds), left, status,
           h("div.row", field("What they hear", condition), field("Step sound", sound)),
           h("div.row", field("A steady beat", beat), field("Speed of the beat", faster)), h("div.row", lean, bell),
           h("div.row", button("Add a simulated walker", simulate)), folded("For engineers", h("div.row", paper))),
-        card("The walk", status, seconds, left, numbers, charts)),
+        card("The walk", waiting, numbers, charts)),
     ],
     update({ views: { walk } }) {
       who.show(room.movers());
       const focused = [start, baseline, stop].includes(document.activeElement), wasWalking = !stop.hidden;
       start.hidden = baseline.hidden = who.inert = Boolean(walk);
-      stop.hidden = !walk;
+      [stop.hidden, aboutBaseline.hidden] = [!walk, Boolean(walk)];
       if (focused && wasWalking !== Boolean(walk)) (walk ? stop : start).focus();
       setText(status, statusOf(walk));
       const { left_s: leftS, of_s: ofS } = walk?.countdown ?? {};
       setText(seconds, leftS ? Math.ceil(leftS) : "");
       [left.hidden, left.value] = [!leftS, leftS ? 1 - leftS / ofS : 0];
       if (!walk?.left) return;
-      charts.hidden = false;
+      [waiting.hidden, charts.hidden] = [true, false];
       showNumbers(figuresOf(walk));
       draw(angle, [walk.now], { count: 201, least: 6, ticks: true });
       draw(steps, [walk.left, walk.right].map(([, times]) => times), { least: 0.1, ticks: true, digits: 2 });

@@ -23,7 +23,7 @@ export function partOf(song, device) {
 }
 
 export function songCheer(players, song) {
-  if (song.done) return "👏  Well played, and thank you!  👏";
+  if (song.done) return "★ Well played, and thank you! ★";
   if (song.how !== "lead") return "Play along. Every movement fits";
   const leader = players.find(({ device }) => device === song.turn);
   if (!leader) return "";

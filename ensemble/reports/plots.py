@@ -21,7 +21,7 @@ Line = tuple[str, Sequence[Any], Sequence[Any]]
 def plot(lines: Sequence[Line], x_label: str = "", *, from_zero: bool = False) -> str:
     """One or two lines. The second is dashed, so that colour is not all that tells them apart."""
     import matplotlib as mpl
-    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
+    from matplotlib.dates import AutoDateLocator, DateFormatter, date2num
     from matplotlib.figure import Figure
 
     with mpl.rc_context(_STYLE):
@@ -36,7 +36,9 @@ def plot(lines: Sequence[Line], x_label: str = "", *, from_zero: bool = False) -
             axes.set_xlim(at[0] - 2, at[-1] + 2)
             locator = AutoDateLocator(minticks=2, maxticks=6)
             axes.xaxis.set_major_locator(locator)
-            axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+            axes.xaxis.set_major_formatter(
+                DateFormatter("%d %b" if at[-1] - at[0] < 300 else "%b %Y")
+            )
         if len(lines) > 1:
             axes.legend(frameon=False, ncols=2, loc="lower left", bbox_to_anchor=(0, 0.95))
         if from_zero:

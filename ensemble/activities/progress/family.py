@@ -59,7 +59,7 @@ def _also(account: Account, unnamed_songs: int, any_named: bool) -> list[str]:
         "movements in time to music" * bool(played.routines),
         "music made up on the spot" * played.free_play,
     ]
-    return [part for part in (*parts, *played.others) if part]
+    return [part for part in (*parts, "other exercises" * bool(played.others)) if part]
 
 
 def _goal(account: Account) -> dict[str, object] | None:

@@ -80,7 +80,8 @@ def next_step(goal: Goal | None, visits: Sequence[tuple[Goal | None, Achieved]])
     """A slightly higher goal, if a person's latest visits show that their own has become easy."""
     if not goal or not (why := _why_easy(goal, visits)):
         return None
-    step = _STEP_DEG if goal.kind == "reach" else max(round(_STEP * goal.target), 1)
+    halfway = (visits[-1][1].done(goal.kind) - goal.target) / 2
+    step = _STEP_DEG if goal.kind == "reach" else round(max(_STEP * goal.target, halfway, 1))
     target = min(goal.target + step, LARGEST[goal.kind])
     return described(Goal(goal.kind, target)) | {"why": why} if target > goal.target else None
 

@@ -20,7 +20,7 @@ MEANINGS = {
     "Playing together": "Notes that fell at nearly the same moment as another player's.",
     "Silent movements": "Movements that made no sound, as they were like none of the gestures.",
     "Shaking at rest": "A score for trembling while the arm rested. A still arm scores 1 or 2.",
-    "Jerkiness": "A score for stops and starts within a movement. One smooth sweep scores about 1.5.",
+    "Jerkiness": "A score for stops and starts within a movement. Lower is smoother.",
 }
 _WITH_THE_BEAT = 0.5
 """Under this vector length, accents fall all round the beat, and their mean says nothing."""

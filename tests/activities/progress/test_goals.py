@@ -20,7 +20,7 @@ from ensemble.store.goals import Goal
 from tests.activities.song.arms import lifts
 from tests.activities.song.test_leading import SHORT
 from tests.support.clinic import last_visits, person
-from tests.support.live import flicks
+from tests.support.live import CuedWatch, LiveRoom, flicks, until
 from tests.support.virtual import Watch
 
 
@@ -94,6 +94,32 @@ def test_the_live_count_is_the_reports_through_a_late_name_a_dropout_and_another
     assert watch.on("seat")[-1]["goal"]["text"] == "9 of 6 repetitions"
 
 
+def test_in_a_running_room_a_goal_appears_fills_and_is_kept_when_the_next_is_accepted():
+    give_goal("Ann", "repetitions", 30)
+    with LiveRoom() as room:
+
+        def meter():
+            return room.http.get("/api/state").json()["views"]["goals"].get("w", {}).get("text")
+
+        room.callback((watch := CuedWatch(room.connect(), "w")).close)
+        until(lambda: room.state["players"])
+        watch.make("flick_up")
+        until(room.notes)
+        room.post("/api/people/confirm", device="w", name="Ann")
+        until(lambda: meter() == "1 of 30 repetitions", step=0.2)
+        room.post("/api/goal", person="Ann", goal={"kind": "repetitions", "target": 1})
+        assert meter() == "1 of 1 repetition"
+        watch.make("forward")
+        until(lambda: meter() == "2 of 1 repetition", step=0.2)
+        step = room.http.get("/api/goal?person=Ann").json()["next"]
+        room.post("/api/goal", person="Ann", goal=step, later=True)
+        assert (meter(), goals.of_person(person("Ann")).target) == ("2 of 1 repetition", 2)
+        wrong = {"person": "Ann", "goal": {"kind": "reach", "target": 900}}
+        assert "from 1 to 360" in room.http.post("/api/goal", json=wrong).json()["error"]
+        room.post("/api/goal", person="Ann", goal=None)
+        assert (meter(), goals_of("Ann")) == (None, [None])
+
+
 def test_each_visit_keeps_its_goal_and_none_passes_to_somebody_else(clinic):
     room = clinic()
     _, meters = with_goals(room)
@@ -120,6 +146,7 @@ def test_each_visit_keeps_its_goal_and_none_passes_to_somebody_else(clinic):
     ("goal", "visits", "target"),
     [
         (Goal("repetitions", 20), [(25, 0, 0, 0)], 24),
+        (Goal("repetitions", 20), [(60, 0, 0, 0)], 40),
         (Goal("repetitions", 20), [(24, 0, 0, 0)], None),
         (Goal("repetitions", 20), [(20, 0, 0, 0)] * 3, 24),
         (Goal("repetitions", 20), [(40, 0, 0, 0), (19, 0, 0, 0)], None),

@@ -113,7 +113,8 @@ def test_the_next_day_she_writes_copies_listens_saves_prints_and_erases(played, 
     played.recording.parent.mkdir()
     tone = 0.3 * np.sin(2 * np.pi * 440 * np.arange(441_000) / 44_100)
     soundfile.write(played.recording, np.c_[tone, tone], 44_100)
-    played.join("a").room.close()
+    played.do("confirm", "a", "Ann")
+    played.room.close()
 
     def saved(name):
         with page.expect_download() as download:

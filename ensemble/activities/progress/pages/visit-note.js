@@ -52,7 +52,7 @@ addEventListener("beforeunload", (event) => {
 export function noteField(session, wearer) {
   if (!notes.has(wearer)) notes.set(wearer, new Note(session, wearer));
   const note = notes.get(wearer), status = h("span.saved", { role: "status" });
-  const box = h("textarea", { rows: 2, placeholder: "Your note, which the family's sheet leaves out", oninput: () => note.type(box.value), onblur: () => note.save() });
+  const box = h("textarea", { rows: 2, placeholder: "Your own note", oninput: () => note.type(box.value), onblur: () => note.save() });
   note.tell = (text) => {
     setText(status, text);
     status.classList.toggle("fine", !note.unsaved);

@@ -13,7 +13,7 @@ cpu_torch = $(1)/pip install --quiet --no-deps '$(TORCH)+cpu' 2>/dev/null \
 	|| echo "torch's CPU build is out of reach, so its far larger CUDA build is used."
 endif
 
-.PHONY: demo test test-slow lint pins starter activities bench
+.PHONY: demo test test-slow lint pins pictures starter activities bench
 
 demo: .venv/ready
 	$(BIN)/ensemble demo $(ARGS)
@@ -34,6 +34,10 @@ lint: .venv/ready node_modules/ready
 # The versions that the launchers install. ARGS=--upgrade takes the newest that fit.
 pins: .venv/ready
 	$(BIN)/python -m launcher.pin $(ARGS)
+
+# The manual's pictures and the README's moving one, in docs/images/. It needs Chromium.
+pictures: .venv/ready
+	$(BIN)/python -m docs.pictures
 
 # The simulated starter set in training_data/, and the starter model in models/.
 starter: .venv/ready

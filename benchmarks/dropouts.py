@@ -1,4 +1,4 @@
-"""Whether changing instrument in play breaks the sound, through JACK. See docs/instruments.md.
+"""Whether changing instrument in play breaks the sound, through JACK. See docs/engineers/sound.md.
 
 A band and a player go on throughout. In every other stretch, the player's instrument changes twice
 a second. The stretches between are the baseline.

@@ -1,4 +1,4 @@
-"""How closely the band follows an arm that leads a song. See docs/songs.md.
+"""How closely the band follows an arm that leads a song. See docs/engineers/band.md.
 
 Each real arm leads a tune of the songbook in turn, in a room on virtual time. The baseline is a
 band that starts with the player and then keeps to the player's own mean tempo.

@@ -108,7 +108,7 @@ async function play() {
   clearInterval(reports);
   localStorage.removeItem("ensemble");
   [$("join").hidden, $("beat").hidden, $("ways").hidden] = [false, true, true];
-  say("This room does not know the phone. Press Start to join it.");
+  say("This room does not know the phone. Press Start playing to join it.");
 }
 
 $("code").value = new URLSearchParams(location.hash.slice(1)).get("code") ?? "";

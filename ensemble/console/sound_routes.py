@@ -81,7 +81,7 @@ async def play_test_sound(console: Here) -> None:
     if room.silenced:
         raise EnsembleError("The room is silenced. Press Sound on again.")
     if not room.seats.score.setup.ceiling:
-        raise EnsembleError("The volume ceiling is at nothing. Raise it on the Room page.")
+        raise EnsembleError("Raise “Never louder than”, under Who is here, Fine settings.")
     first = console.server.clock() + room.lead_s
     for step, pitch in enumerate(_TEST_PITCHES):
         room.strike(Strike(first + step * _TEST_STEP_S, PREVIEW, "marimba", pitch, 0.8))

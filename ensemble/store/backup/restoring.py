@@ -142,7 +142,7 @@ def _erase_again(marks: set[str]) -> str:
             for person in gone:
                 erase(db, person)
     except EnsembleError as error:
-        return f" Check under Progress that nobody who was erased has come back. {error}"
+        return f" Check under How did it go that no erased person has come back. {error}"
     people = "One person in it stays" if len(gone) == 1 else f"{len(gone)} people in it stay"
     return f" {people} erased." if gone else ""
 

@@ -107,6 +107,7 @@ def test_a_song_is_heard_again_with_its_band_and_without_its_long_wait(played):
     assert gaps == pytest.approx(np.minimum(live_gaps, 5), abs=0.051)
 
 
+@pytest.mark.slow
 @needs("chromium")
 def test_the_next_day_she_writes_copies_listens_saves_prints_and_erases(played, home):
     played.recording = home / "recordings" / "2026-03-03-140500.wav"
@@ -124,6 +125,7 @@ def test_the_next_day_she_writes_copies_listens_saves_prints_and_erases(played, 
 
     allowed = ["clipboard-read", "clipboard-write"]
     with LiveRoom() as room, browser_page(permissions=allowed) as page:
+        page.set_default_timeout(120_000)  # A song is rendered at the lowest priority.
         page.goto(f"{room.url}/#progress")
         note = page.get_by_label("Your note on Ann")
         note.fill("Left at once")

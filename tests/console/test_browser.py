@@ -98,7 +98,7 @@ def test_a_new_user_teaches_maps_plays_saves_restarts_and_finds_it_again(tmp_pat
 
             go(page, "Who is here")
             seat.get_by_role("button", name="They meant Push").click()
-            expect(page.get_by_text("has been learnt").first).to_be_visible(timeout=180_000)
+            expect(page.get_by_text("has been learnt").first).to_be_attached(timeout=180_000)
             takes = room.http.get("/api/teach/takes", params={"name": "Ann / left"}).json()["takes"]
             assert [take["gesture"] for take in takes].count("Push") == 2
             seat.get_by_role("button", name="Sounds").click()

@@ -15,13 +15,17 @@ from ensemble.activities.pace.beats import Heartbeats, PaperHeartbeats
 from ensemble.activities.pace.coach import Coach, Memory, nearest_beat
 from ensemble.activities.pace.exerciser import Exerciser, rehearse
 from ensemble.activities.pace.library import Song
-from ensemble.activities.pace.plan import SHIPPED, read_workout
+from ensemble.activities.pace.plan import SHIPPED, Workout, read_workout
 from ensemble.activities.pace.steps import PaperSteps, Steps
 from ensemble.activities.pace.tempo import analyse
 
 NOISY = ("p1_armband_1", "p1_armband_2", "p3_armband_2", "p3_frontpocket_1")
 PARTS = {"all": slice(None), "held out": slice(1, None, 2)}
 """Of mitbih's records in order. The settings were chosen on the first, the third and so on."""
+METHODS = ("ours", "ours, second workout", "ours, own music", "paper", "shuffled")
+TWO_WAVES = read_workout(SHIPPED / "two-waves.txt")
+LONG_HILL = Workout("Long hill", ((900, 0.25), (1200, 0.5), (900, 0.25)))
+"""As long as the paper's run, with stages that last several songs."""
 
 
 def recordings(folder: str) -> list[tuple[Path, list[dict[str, str]]]]:
@@ -126,15 +130,17 @@ def score_tempo() -> dict[str, object]:
     }
 
 
-def closed_loop(people: int = 40) -> dict[str, dict[str, float]]:
-    """Simulated people on the workout Two waves, with 30 songs of 65 to 185 BPM."""
-    workout, scores = read_workout(SHIPPED / "two-waves.txt"), {}
+def closed_loop(
+    people: int = 40, workout: Workout = TWO_WAVES, methods: tuple[str, ...] = METHODS
+) -> dict[str, dict[str, float]]:
+    """Simulated people on a workout, with 30 songs of 65 to 185 BPM."""
+    scores = {}
     for seed in range(people):
         rng, memory = np.random.default_rng(seed), Memory()
         songs = [
             Song(f"{n}", rng.uniform(65, 185), seconds=rng.uniform(168, 355)) for n in range(30)
         ]
-        for method in ("ours", "ours, second workout", "ours, own music", "paper", "shuffled"):
+        for method in methods:
             person = Exerciser.random(np.random.default_rng(1000 + seed))
             plan = np.array(
                 [
@@ -175,9 +181,9 @@ def main() -> None:
     warnings.simplefilter("ignore")
     figures = score_heart()
     figures["step count error in %, ours and paper"] = [score_steps(Steps), score_steps(PaperSteps)]
-    figures |= {
-        f"simulated closed loop, {method}": found for method, found in closed_loop().items()
-    }
+    for workout in (TWO_WAVES, LONG_HILL):
+        for method, found in closed_loop(workout=workout).items():
+            figures[f"simulated closed loop, {workout.title}, {method}"] = found
     publish("exercise", figures | score_tempo())
 
 

@@ -89,10 +89,10 @@ def turned(recording: Recording) -> list[HeelStrike]:
     return ours(Recording(recording.t, turn.apply(recording.acc), gyro))
 
 
-def paper_sideways(recording: Recording) -> list[HeelStrike]:
-    """The paper's detector on the sideways lean, which the paper may mean."""
+def paper_forward(recording: Recording) -> list[HeelStrike]:
+    """The paper's detector on the forward lean, which is the other reading of its words."""
     detector = TurningPoints()
-    cues = (detector.feed(replace(m, lean=m.side_lean)) for m in Trunk().feed(recording))
+    cues = (detector.feed(replace(m, side_lean=m.lean)) for m in Trunk().feed(recording))
     return [cue for cue in cues if cue]
 
 
@@ -237,7 +237,8 @@ DETECTORS: dict[str, Callable[[list[Walk]], Detector]] = {
     "sensor turned": lambda _: turned,
     "no gyroscope": lambda _: lambda recording: ours(Recording(recording.t, recording.acc)),
     "paper": lambda _: partial(ours, paper=True),
-    "paper, sideways": lambda _: paper_sideways,
+    "paper, with a baseline": lambda own: partial(ours, baseline=baseline_of(own[0]), paper=True),
+    "paper, forward": lambda _: paper_forward,
     "mobgap, regular": lambda _: partial(mobgap, impaired=False),
     "mobgap, impaired": lambda _: partial(mobgap, impaired=True),
 }

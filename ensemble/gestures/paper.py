@@ -2,7 +2,12 @@
 
 A five-point moving average at 100 Hz; segments from the distance between successive samples;
 15 + 3N features; 40 sigmoid units and a softmax; and a note only above 0.9 confidence.
-docs/engineers/recognition.md lists what the paper leaves open, and what is chosen here.
+
+Departures: the paper gives no threshold for movement, and no end or limits for a segment, so those
+are ours. Its references were recorded beforehand, and ours are each gesture's most typical take.
+DTW is on 50 points of a segment, with no band. Features are standardised, and its back-propagation
+is full-batch Adam with weight decay. A player's `Body` turns and scales the samples first. It learnt
+from 120 takes of each gesture, where a set here may have three.
 """
 
 from dataclasses import dataclass

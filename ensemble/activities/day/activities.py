@@ -8,7 +8,7 @@ from scipy.ndimage import convolve1d
 
 from ensemble.activities.day.days import ACTIVITIES, Codes
 from ensemble.activities.day.samples import CLOCK_CHANGE_S
-from ensemble.motion.recording import Floats, G, Recording
+from ensemble.motion.recording import Floats, G, Ints, Recording
 from ensemble.motion.resample import Resampler
 
 HZ, WINDOW_S = 20, 2
@@ -29,6 +29,8 @@ class Classifier(Protocol):
 
     smooth: bool
     """Whether neighbouring windows should have a say."""
+    names_still: bool
+    """Whether it judges still windows too. Its chances are then for each of `ACTIVITIES`."""
 
     def chances(self, spans: Floats) -> Floats:
         """For each window, with half a window on either side, the chance of none and of each of `MOVING`."""
@@ -39,6 +41,12 @@ def spans_of(frames: Floats) -> Floats:
     count = len(frames) // WINDOW
     padded = np.pad(frames, ((WINDOW // 2, WINDOW // 2), (0, 0)), mode="reflect")
     return np.asarray(padded[np.arange(count)[:, None] * WINDOW + np.arange(2 * WINDOW)])
+
+
+def with_neighbours(chances: Floats) -> Floats:
+    """Successive windows' chances, once those on either side have had their say."""
+    weights = np.hanning(2 * _CONTEXT + 3)[1:-1]
+    return np.asarray(convolve1d(chances, weights, axis=0, mode="constant"))
 
 
 class Labeller:
@@ -89,6 +97,23 @@ class Labeller:
         if last <= first:
             return np.zeros(0), np.zeros(0, np.int8)
         spans = spans_of(self._frames)
+        if self._classifier.names_still:
+            codes = self._best(self._classifier.chances(spans)).astype(np.int8)
+        else:
+            codes = self._moving_or_still(spans, range(first, last))
+        starts = self._start + WINDOW_S * np.arange(first, last, dtype=np.float64)
+        spent = max(last - _CONTEXT - 1, 0)
+        self._frames = self._frames[spent * WINDOW :]
+        self._start += spent * WINDOW_S
+        self._done = last - spent
+        return starts, codes[first:last]
+
+    def _best(self, chances: Floats) -> Ints:
+        heard = with_neighbours(chances) if self._classifier.smooth else chances
+        return np.asarray(heard.argmax(axis=1))
+
+    def _moving_or_still(self, spans: Floats, new: range) -> Codes:
+        """The classifier names the movements, and rules name the still states of the `new` windows."""
         windows = spans[:, WINDOW // 2 : -WINDOW // 2]
         stir = np.sqrt(windows.var(axis=1).sum(axis=1))
         up = windows.mean(axis=1)
@@ -96,24 +121,15 @@ class Labeller:
         chances = np.eye(len(_CODES))[np.zeros(len(spans), int)]
         if (moving := stir > _STILL).any():
             chances[moving] = self._classifier.chances(spans[moving])
-        if self._classifier.smooth:
-            chances = convolve1d(
-                chances, np.hanning(2 * _CONTEXT + 3)[1:-1], axis=0, mode="constant"
-            )
-        best = chances.argmax(axis=1)
+        best = self._best(chances)
         codes = _CODES[best]
-        for n in range(first, last):
+        for n in new:
             if best[n] == _WALKING:
                 self._learn_upright(up[n])
             elif best[n] == _NOT_MOVING:
                 stir_around = stir[max(n - _CONTEXT, 0) : n + _CONTEXT + 1].max()
                 codes[n] = ACTIVITIES.index(self._still_state(up[n], stir_around))
-        starts = self._start + WINDOW_S * np.arange(first, last, dtype=np.float64)
-        spent = max(last - _CONTEXT - 1, 0)
-        self._frames = self._frames[spent * WINDOW :]
-        self._start += spent * WINDOW_S
-        self._done = last - spent
-        return starts, codes[first:last]
+        return codes
 
     def _learn_upright(self, up: Floats) -> None:
         """The phone's long axis is upright until walking shows which direction really is."""

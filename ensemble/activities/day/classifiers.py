@@ -9,7 +9,7 @@ import numpy as np
 from ensemble.activities.day.activities import HZ, MOVING, SLOWEST_HZ
 from ensemble.activities.day.days import ACTIVITIES
 from ensemble.activities.day.network import NetworkClassifier, fit_network
-from ensemble.activities.day.thesis import ThesisClassifier, fit_thesis
+from ensemble.activities.day.thesis import FirstThesisClassifier, ThesisClassifier, fit_thesis
 from ensemble.errors import EnsembleError
 from ensemble.files import shipped
 from ensemble.gestures.storage import model_file, write_model_file
@@ -22,7 +22,7 @@ from ensemble.motion.simulated.everyday import everyday
 from ensemble.settings import word
 
 SHIPPED = shipped("models") / "activities.safetensors"
-Trained = NetworkClassifier | ThesisClassifier
+Trained = NetworkClassifier | ThesisClassifier | FirstThesisClassifier
 _SHORTEST = 5 * HZ
 _LABEL = "label|activity"
 
@@ -58,21 +58,17 @@ def train(
 ) -> Trained:
     """A model of these bouts. The network also learns from simulated cycling and fidgeting."""
     frames = [(label, resample(recording, HZ)) for label, recording in bouts]
-    frames = [
-        (label, acc)
-        for label, acc in frames
-        if len(acc) >= _SHORTEST and (label in MOVING or not thesis)
-    ]
+    frames = [(label, acc) for label, acc in frames if len(acc) >= _SHORTEST]
     if not any(label in MOVING for label, _ in frames):
         raise EnsembleError(
             f"The recordings need five seconds or more of one of: {', '.join(MOVING)}."
         )
-    if not thesis:
-        rng = np.random.default_rng(0)
-        frames += [("cycle", cycling(rng)) for _ in range(150)] + [("", everyday(1500, HZ, rng))]
+    if thesis:
+        return fit_thesis([(label, acc) for label, acc in frames if label in ACTIVITIES])
+    rng = np.random.default_rng(0)
+    frames += [("cycle", cycling(rng)) for _ in range(150)] + [("", everyday(1500, HZ, rng))]
     labels = np.array([MOVING.index(label) + 1 if label in MOVING else 0 for label, _ in frames])
-    parts = [acc for _, acc in frames]
-    return fit_thesis(parts, labels) if thesis else fit_network(parts, labels, report)
+    return fit_network([acc for _, acc in frames], labels, report)
 
 
 def cycling(rng: np.random.Generator, seconds: int = 12, hz: int = 100) -> Floats:
@@ -97,7 +93,9 @@ def save(model: Trained, path: Path) -> None:
 
 def load(path: Path | None = None) -> Trained:
     """The model in this file, or the shipped one."""
-    kinds: dict[str, type[Trained]] = {"network": NetworkClassifier, "thesis": ThesisClassifier}
+    kinds: dict[str, type[Trained]] = {
+        kind.method: kind for kind in (NetworkClassifier, ThesisClassifier, FirstThesisClassifier)
+    }
     with model_file(path or SHIPPED, "activity model", "day train") as (fields, arrays):
         model = kinds[fields["method"]](arrays)
         model.chances(np.ones((1, 80, 3)))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, Typer
 
-from ensemble.cli.common import AsJson, progress, reads_recordings, report, say
+from ensemble.cli.common import AsJson, Paper, progress, reads_recordings, report, say
 from ensemble.errors import EnsembleError
 
 if TYPE_CHECKING:
@@ -163,6 +163,7 @@ def music(
     zone: Zone = None,
     model: ClassifierFile = None,
     intensity_only: Plain = False,
+    paper: Paper = False,
     as_json: AsJson = False,
     *,
     options: "ReadOptions",
@@ -194,7 +195,7 @@ def music(
         own_chest = None if people else chest
         diary = _read(file, options, zone, model, intensity_only, own_chest)
         chosen = diary.choose(date.date() if date else None)
-        found = segment(days.typical(list(diary.days.values())) if typical else chosen)
+        found = segment(days.typical(list(diary.days.values())) if typical else chosen, paper=paper)
         if plot and not people:
             from ensemble.activities.day.picture import save_figure
             from ensemble.activities.day.segment_plot import draw_segments
@@ -216,7 +217,8 @@ def music(
     if segments:
         write_whole(segments, people[0].to_csv())
     with progress("Rendering") as done:
-        render(compose(people, seconds, arranged), seconds, out, done, fade_s=min(2, seconds / 10))
+        cues = compose(people, seconds, arranged, paper=paper)
+        render(cues, seconds, out, done, fade_s=min(2, seconds / 10))
     bpm = tempo_of(people)
     report(
         {"piece": str(out), "bpm": bpm, **details[0]},

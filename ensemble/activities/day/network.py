@@ -41,6 +41,7 @@ class NetworkClassifier:
 
     method = "network"
     smooth = True
+    names_still = False
 
     def __init__(self, arrays: Arrays | None = None) -> None:
         self.network = nn.Sequential(

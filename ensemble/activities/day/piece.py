@@ -1,4 +1,13 @@
-"""A day's sections as a piece for bells and drums, after Mendoza and others (2022)."""
+"""A day's sections as a piece for bells and drums, after Mendoza and others (2022).
+
+The paper gives each section one note, and so does `paper`. The default strikes it again while the
+section lasts.
+
+Departures in both: a bell dies away, where the paper's note is as long as its section. Notes start
+on the drums' steps. The activity that steers the music is the mean over all three levels, where the
+paper counts a level only as its section starts. The closed hi-hat plays, which the paper leaves
+out. It gives no figures for the drums, the filter or the tempo's slope, so those are ours.
+"""
 
 from collections.abc import Sequence
 from typing import Annotated
@@ -51,7 +60,9 @@ def tempo_of(people: Sequence[Sections]) -> float:
     return round(float(120 + 36 * np.tanh(mean - _USUAL_SCORE)), 1)
 
 
-def compose(people: Sequence[Sections], seconds: float, arrangement: Arrangement) -> Cues:
+def compose(
+    people: Sequence[Sections], seconds: float, arrangement: Arrangement, *, paper: bool = False
+) -> Cues:
     """The piece. Its chances are seeded by the scores, so the same days always sound the same."""
     rng = np.random.default_rng(round(1000 * sum(sections.scores().sum() for sections in people)))
     step_s = 30 / tempo_of(people)
@@ -66,7 +77,10 @@ def compose(people: Sequence[Sections], seconds: float, arrangement: Arrangement
     for person, sections in enumerate(people):
         for level in range(3):
             section_at = np.searchsorted(sections.starts(level), places[person], side="right")
-            cues += _voice(person, level, section_at, scores[person], step_s, loudness, scale, rng)
+            again = steps if paper else 4 * 2**level
+            cues += _voice(
+                person, level, section_at, scores[person], step_s, again, loudness, scale, rng
+            )
     return cues
 
 
@@ -76,11 +90,15 @@ def _voice(
     section_at: Ints,
     scores: Floats,
     step_s: float,
+    again: int,
     loudness: float,
     scale: Scale,
     rng: np.random.Generator,
 ) -> Cues:
-    """One level of one person's day: a new pitch for each section. The arrays go by steps."""
+    """One level of one person's day: a new pitch for each section, struck every `again` steps.
+
+    The arrays go by steps.
+    """
     instrument = INSTRUMENTS[person]
     channel = _DRUM_CHANNELS + 3 * person + level
     octaves_down = level + 1 if person == 0 else level
@@ -94,8 +112,7 @@ def _voice(
             pitch = _pitch(lowest, scale, lively, rng)
             began = step
             cues.append((at - 0.04, Level(channel, loudness, lively * rng.uniform(-1, 1))))
-        # A bell dies away, so it is touched again for as long as its section lasts.
-        if (step - began) % (4 * 2**level) == 0:
+        if (step - began) % again == 0:
             strength = 1.0 if step == began else 0.8
             cues.append((at, Strike(at, channel, SYNTHETIC + instrument, pitch, strength)))
     return cues

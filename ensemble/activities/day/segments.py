@@ -1,4 +1,14 @@
-"""Cuts a day into sections within sections, after Mendoza and others (2022)."""
+"""Cuts a day into sections within sections, after Mendoza and others (2022).
+
+The paper's sizes of 2 to 32 windows are the deviations of the kernel's taper, and so they are with
+`paper`. The default takes them as how far the kernel reaches, with a deviation of 0.6 of that, and
+so finds shorter sections.
+
+Departures in both: the paper takes every peak of novelty, and here one must stand out of the noise.
+It names no distance, and ours is Euclidean. Its postures are counts of epochs, and ours are shares,
+so that they do not drown the score. It picks its medium level for variety, and ours is the one whose
+number of boundaries is nearest to the geometric mean of the other two.
+"""
 
 import csv
 import io
@@ -86,7 +96,7 @@ class Segmentation:
         return self.sections.boundaries(self.times)
 
 
-def segment(day: Day) -> Segmentation:
+def segment(day: Day, *, paper: bool = False) -> Segmentation:
     """Windows that are mostly missing are left out, so they neither sound as rest nor make sections."""
     windows = np.lib.stride_tricks.sliding_window_view(np.arange(len(day.mad)), WINDOW)[::HOP]
     windows = windows[np.isfinite(day.mad[windows]).mean(axis=1) > 0.5]
@@ -101,7 +111,7 @@ def segment(day: Day) -> Segmentation:
     shares = [(day.posture[windows] == posture).mean(axis=1) for posture in range(len(POSTURES))]
     features = np.column_stack([scores, *shares])
     distances = cdist(features, features)
-    raw = [_boundaries(distances, width, least) for width in _WIDTHS]
+    raw = [_boundaries(distances, width, least, paper=paper) for width in _WIDTHS]
     finest = np.array(raw[0] or [min(found) for found in raw if found][:1])
     aligned = [sorted({int(finest[np.abs(finest - b).argmin()]) for b in found}) for found in raw]
     fine = finest.tolist()
@@ -122,13 +132,19 @@ def segment(day: Day) -> Segmentation:
     )
 
 
-def _boundaries(distances: Floats, width: int, least: Floats) -> list[int]:
-    """The peaks of Foote's novelty: a tapered checkerboard, moved along the diagonal."""
-    side = np.arange(-width, width + 1)
-    half = np.sign(side) * np.exp(-((side / (0.6 * width)) ** 2) / 2)
-    kernel = -np.outer(half, half) / (np.abs(half).sum() ** 2 / 2)
-    padded = np.pad(distances, width, mode="symmetric")
-    size = len(side)
+def checkerboard(width: int, *, paper: bool = False) -> Floats:
+    """Foote's kernel, with a normal taper. The paper's is cut off at three deviations."""
+    deviation, reach = (width, 3 * width) if paper else (0.6 * width, width)
+    side = np.arange(-reach, reach + 1)
+    half = np.sign(side) * np.exp(-((side / deviation) ** 2) / 2)
+    return np.asarray(-np.outer(half, half) / (np.abs(half).sum() ** 2 / 2))
+
+
+def _boundaries(distances: Floats, width: int, least: Floats, *, paper: bool) -> list[int]:
+    """The peaks of Foote's novelty: the checkerboard, moved along the diagonal."""
+    kernel = checkerboard(width, paper=paper)
+    padded = np.pad(distances, len(kernel) // 2, mode="symmetric")
+    size = len(kernel)
     novelty = [(padded[n : n + size, n : n + size] * kernel).sum() for n in range(len(distances))]
     smooth = ndimage.gaussian_filter1d(novelty, 0.2 * width)
     return list(signal.find_peaks(smooth, least, prominence=_LEAST_NOVELTY / 2)[0].tolist())

@@ -116,8 +116,11 @@ class PaperHeartbeats:
     """MPTrain's detector (Oliver and Flores-Mangas, 2006), at its 300 Hz.
 
     The ECG less its low-passed self gives an envelope, and a beat is where that passes 2.5 times
-    its own slow mean, 80 samples or more after the last. The paper gives no cut-offs, and does not
-    say that the signal is rectified. Here it is, with cut-offs at 8, 12 and 0.15 Hz.
+    its own slow mean, 80 samples or more after the last.
+
+    Departures: the paper gives no cut-offs, and does not say that the signal is rectified. Here it
+    is, with cut-offs at 8, 12 and 0.15 Hz. The envelope must also pass 1 µV, so that a flat line
+    has no beats. The rate is the median of nine, and counts only while the default sees a heart.
     """
 
     def __init__(self) -> None:

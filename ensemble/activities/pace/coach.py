@@ -47,7 +47,17 @@ class Coach:
     """MPTrain's rule (Oliver and Flores-Mangas, 2006), and unless `paper` is set, steering within songs.
 
     The paper acts only as a song ends. Here the heart's distance from the plan a little ahead, less
-    what past changes have still to bring, moves the tempo every second.
+    what past changes have still to bring, moves the tempo every second. A song also fits at half or
+    double its tempo, which with `paper` it does not.
+
+    Departures that remain with `paper`:
+
+    - Its mapping from the heart's error to a tempo is not published. Ours is `USUAL_RESPONSE`.
+    - It measures the change from the cadence in one place, and from the last song in another. Here
+      it is from the cadence, also for the first song, which the paper draws by lot.
+    - The limits of `_highest` hold, for safety, and so do the person's ratings.
+    - If no song is within `MOST_CHANGE`, the engine's own music plays, and is steered. A song is
+      repeated once all that fit have been played.
     """
 
     def __init__(
@@ -204,11 +214,11 @@ class Coach:
         return float(np.clip(wanted, cadence * (1 - MOST_CHANGE), cadence * (1 + MOST_CHANGE)))
 
     def _choose(self, wanted: float, cadence: float, highest: float) -> Song:
-        """The unplayed song nearest to the wanted tempo, at its own, half or double its beat."""
+        """The unplayed song nearest to the wanted tempo."""
         stretch = 0 if self._paper else MOST_STRETCH
 
         def cost(song: Song) -> float:
-            beat = nearest_beat(song.bpm, wanted)
+            beat = self._beat_of(song, wanted)
             tempo = float(np.clip(wanted, beat * (1 - stretch), beat * (1 + stretch)))
             if tempo > highest or abs(tempo / cadence - 1) > MOST_CHANGE + 1e-6:
                 return math.inf
@@ -226,8 +236,11 @@ class Coach:
             return _INTERLUDE if self._songs else _OWN
         return best
 
+    def _beat_of(self, song: Song, wanted: float) -> float:
+        return song.bpm if self._paper else nearest_beat(song.bpm, wanted)
+
     def _start(self, song: Song, wanted: float, highest: float) -> None:
-        self._beat = nearest_beat(song.bpm, wanted) if song.file else 0
+        self._beat = self._beat_of(song, wanted) if song.file else 0
         if not self._beat:
             tempo = self.tempo
         elif self._paper:

@@ -28,7 +28,7 @@ class Pulse:
     def restart(self) -> None:
         """Forget the ECG so far, since the device's clock has changed."""
         self._beats, self._rate = Heartbeats(), Rate(_LOWEST_BPM, 300)
-        self._papers_beats, self._papers_rate = PaperHeartbeats(), Rate(_LOWEST_BPM, 300)
+        self._papers_beats, self._papers_rate = PaperHeartbeats(), Rate(30, 300)
         self._ecg_until = -np.inf
 
     def hear(self, heart: Heart, now: float) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from ensemble.activities.pace.filters import Filter, Peaks
-from ensemble.motion.recording import Recording
+from ensemble.motion.recording import Floats, Recording
 from ensemble.motion.resample import Resampler
 
 HZ = 50
@@ -15,6 +15,8 @@ _SOFTEST = 0.5
 """The least peak that is a step, in m/s²."""
 _DELAY_S = 0.05
 """How late the filter makes a peak."""
+_PAPER_HZ, _PAPER_LOW_HZ = 75, 1.25
+_ROUNDING = 1e-9
 
 
 class Steps:
@@ -52,25 +54,31 @@ class Steps:
 class PaperSteps:
     """MPTrain's detector, at its 75 Hz: smoothed vertical acceleration dips below its slow mean.
 
-    The paper's sensor was upright. Here the axis that carries most gravity at the start stands in
-    for the vertical, and the cut-offs, which it does not give, are 3 and 0.3 Hz.
+    It has no least size, so it also finds steps in the noise of somebody who stands still.
+
+    Departures: the paper's sensor was upright. Here the vertical is the direction of the slow mean
+    of all three axes. The cut-offs, which it does not give, are 1.25 and 0.3 Hz. The cadence is the
+    median over pairs of steps, as for the default, and not over single ones.
     """
 
     def __init__(self) -> None:
-        self._resampler = Resampler(75)
-        self._low, self._slow = (Filter(*scipy.signal.butter(2, hz, fs=75)) for hz in (3, 0.3))
-        self._axis: int | None = None
+        self._resampler = Resampler(_PAPER_HZ)
+        self._low, self._slow, *self._gravity = (
+            Filter(*scipy.signal.butter(2, hz, fs=_PAPER_HZ)) for hz in (_PAPER_LOW_HZ, *[0.3] * 4)
+        )
         self._below = False
 
     def feed(self, samples: Recording) -> list[float]:
         """The times of the steps that these samples decide."""
         steps: list[float] = []
         for run in self._resampler.feed(samples):
-            if self._axis is None:
-                self._axis = int(np.abs(run.acc[0]).argmax())
-            vertical = run.acc[:, self._axis]
-            below = self._low(vertical) < self._slow(vertical) - 0.3
+            vertical = self._vertical(run.acc)
+            below = self._low(vertical) < self._slow(vertical) - _ROUNDING
             was_below = np.concatenate([[self._below], below[:-1]])
             steps += run.t[below & ~was_below].tolist()
             self._below = bool(below[-1])
         return steps
+
+    def _vertical(self, acc: Floats) -> Floats:
+        up = np.column_stack([slow(axis) for slow, axis in zip(self._gravity, acc.T, strict=True)])
+        return np.asarray((acc * up).sum(axis=1) / (np.linalg.norm(up, axis=1) + _ROUNDING))

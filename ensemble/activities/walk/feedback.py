@@ -47,7 +47,13 @@ class WalkSettings(Settings):
 
 
 class Feedback:
-    """Turns the trunk's moments into sound commands, for a room and for a recording alike."""
+    """Turns the trunk's moments into sound commands, for a room and for a recording alike.
+
+    The tones and the wind are those of Pang and others (2024), and the bell is from the earlier
+    work that they describe. They give no figures for any, so pitches, levels and the balance region
+    are ours. Their wind follows the same angle as their detector. Ours follows the forward lean,
+    also with `paper`, which changes the detector alone.
+    """
 
     def __init__(self, settings: WalkSettings, baseline: Baseline | None) -> None:
         self.settings = settings

@@ -25,6 +25,7 @@ class Baseline:
 
     step_s: float
     swing: float
+    """From side to side. The first release kept the forward swing here, and no usual step."""
     lean: float
     lean_sd: float
     side_lean: float
@@ -33,6 +34,11 @@ class Baseline:
     drop: float | None = None
     shake: float | None = None
     """The usual `Step`, which a baseline that was kept by the first release lacks."""
+
+    @property
+    def side_swing(self) -> float | None:
+        """The usual swing from side to side, where it was kept."""
+        return None if self.fall is None else self.swing
 
     @property
     def thresholds(self) -> Thresholds:
@@ -54,7 +60,7 @@ class Gait:
         self._impacts = Impacts(baseline.step_s, baseline.thresholds) if baseline else Impacts()
         self._landings: list[HeelStrike] = []
         """The default detector's strikes, whichever detector is heard."""
-        self._turning = TurningPoints(baseline.swing if baseline else None)
+        self._turning = TurningPoints(baseline.side_swing if baseline else None)
         self._paper = paper
         self._angles: list[tuple[float, float, float]] = []
         self._moments = 0

@@ -63,17 +63,20 @@ class _Turn(NamedTuple):
 
 
 class TurningPoints:
-    """The gait paper's detector: a cue at every maximum and minimum of the sagittal angle.
+    """The detector of Pang and others (2024): a cue at each maximum and minimum of the trunk's swing.
 
     With x = (a[n-1] - a[n-2]) * (a[n-2] - a[n-3]) and y = a[n-1] - a[n-2], a[n-2] is a turning
     point where x is negative, and only there does xy tell a maximum from a minimum. One that is
-    too close in size to the last is rejected, by half of the baseline's usual `swing`. With no
-    baseline that is learnt as the walk goes on.
+    too close in size to the last is rejected, by half of the baseline's usual `swing`.
 
-    Departures: the paper gives no size for that threshold and tells no sides, so both are ours. We
-    take its "rotation on the sagittal plane" as the forward lean, which turns twice in a step, so
-    there are about two cues a step. It may mean the sideways lean, which turns once and scores
-    better (docs/engineers/walk.md).
+    The paper calls its angle "rotation on the sagittal plane". But its results describe a swing from
+    leg to leg, with a heel strike at each end, so the angle here is the sideways lean. The forward
+    lean turns twice in a step.
+
+    Departures: the paper reads the angle from its sensor, and ours comes from `Trunk`. It gives no
+    size for the threshold and tells no sides, so both are ours. It always has a baseline, and
+    without one the swing is learnt as the walk goes on. Its walker loses a cue by leaning, which
+    here is the setting `lean`.
     """
 
     def __init__(self, swing: float | None = None) -> None:
@@ -90,11 +93,11 @@ class TurningPoints:
         if len(self._recent) < 3:
             return None
         before, middle, _ = self._recent
-        y = moment.lean - middle.lean
-        x = y * (middle.lean - before.lean)
+        y = moment.side_lean - middle.side_lean
+        x = y * (middle.side_lean - before.side_lean)
         if x >= 0:
             return None
-        turn = _Turn(middle.lean, is_maximum=x * y > 0)
+        turn = _Turn(middle.side_lean, is_maximum=x * y > 0)
         if self._last is None:
             self._last = turn
             return None

@@ -5,7 +5,10 @@ import pytest
 import soundfile
 
 from benchmarks.corpus import DATA
+from ensemble.activities.day.piece import Arrangement, compose
 from ensemble.activities.day.reading import Reading, read_days
+from ensemble.activities.day.segments import Sections
+from ensemble.sound.commands import Strike
 from tests.support.live import result
 from tests.support.needs import shared
 
@@ -34,6 +37,18 @@ def listen(path):
         np.sqrt(power) @ hz / np.sqrt(power).sum(),
         power[pitched][in_scale].sum() / power[pitched].sum(),
     )
+
+
+def test_the_paper_gives_each_section_one_note_and_the_default_strikes_it_again():
+    day = Sections((((20, 1.0),) * 6, ((40, 1.0),) * 3, ((120, 1.0),)))
+
+    def bells(**options):
+        cues = compose([day], 30, Arrangement(), **options)
+        notes = [cue.channel for _, cue in cues if isinstance(cue, Strike) and cue.pitch]
+        return [notes.count(channel) for channel in sorted(set(notes))]
+
+    assert bells(paper=True) == [6, 3, 1]
+    assert bells() == [30, 15, 8]
 
 
 @shared

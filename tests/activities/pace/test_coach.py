@@ -20,17 +20,27 @@ def test_in_closed_loop_steering_beats_the_paper_and_shuffling():
     )
 
 
-def test_songs_are_unplayed_within_a_fifth_of_the_cadence_and_may_be_half_or_double():
-    coach = Coach(
-        HARD, Profile(cadence_ceiling=160), SONGS, Memory(ratings={"118": -1}), paper=True
-    )
+def songs_played(songs, seconds, **options):
+    """For a heart that stays under its plan, at a cadence of 100."""
+    coach = Coach(HARD, Profile(cadence_ceiling=160), songs, Memory(ratings={"118": -1}), **options)
     played = []
-    for t in range(700):
+    for t in range(seconds):
         coach.update(t, 80, 100)
+        assert 80 <= coach.tempo <= 120
         if coach.song not in played[-1:]:
             played.append(coach.song)
-            assert 80 <= coach.tempo <= 120
-    assert [song.file for song in played] == ["228", "110", "54", "103", "50", "200"]
+    return [song.file for song in played]
+
+
+def test_the_papers_songs_are_unplayed_and_within_a_fifth_of_the_cadence():
+    assert songs_played(SONGS, 590, paper=True) == ["110", "103", "96", "90", "118"]
+
+
+@pytest.mark.parametrize("bpm", [54, 228])
+def test_a_song_fits_at_half_or_double_its_tempo_but_not_for_the_paper(bpm):
+    (song,) = (song for song in SONGS if song.bpm == bpm)
+    assert songs_played([song], 5) == [song.file]
+    assert songs_played([song], 5, paper=True) == [""]
 
 
 @given(

@@ -1,6 +1,6 @@
 """A walk's strikes and results."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
@@ -34,7 +34,30 @@ def test_a_walks_results_recover_what_was_planted():
     assert found["angle_mean_deg"] == pytest.approx(5, abs=0.7)
     assert found["angle_sd_deg"] == pytest.approx(1.06, abs=0.25)
     assert found["symmetry_pct"] == pytest.approx(90.5, abs=3.5)
-    assert len(walked(WALK, paper=True).strikes) == pytest.approx(2 * len(STRIKES), abs=4)
+
+
+def test_the_angles_deviation_is_that_of_a_planted_sway():
+    """The walker's own 1.5° has an SD so near to 1 that a variance would pass for it."""
+    sway = 6 * np.sin(2 * np.pi * WALK.t / 3)
+    turn = Rotation.from_euler("y", sway[:, None], degrees=True).inv()
+    turning = np.outer(np.gradient(sway, WALK.t), [0, 1, 0])
+    found = walked(Recording(WALK.t, turn.apply(WALK.acc), turn.apply(WALK.gyro) + turning))
+    assert found.results()["angle_sd_deg"] == pytest.approx(np.hypot(6, 1.5) / np.sqrt(2), rel=0.05)
+
+
+def test_the_papers_detector_cues_once_a_step_at_each_end_of_the_sideways_swing():
+    gait = walked(WALK, paper=True)
+    assert len(gait.strikes) == pytest.approx(len(STRIKES), abs=1)
+    assert gait.results()["cadence"] == pytest.approx(105, abs=2)
+    # The simulated trunk rolls 2° to each side.
+    assert gait.own_baseline().swing == pytest.approx(4, abs=0.5)
+
+
+def test_the_papers_threshold_is_the_baselines_but_never_the_first_releases_forward_swing():
+    wide = replace(walked(WALK).own_baseline(), swing=20)
+    first = replace(wide, fall=None, drop=None, shake=None)
+    assert walked(WALK, baseline=wide, paper=True).strikes == []
+    assert walked(WALK, baseline=first, paper=True).strikes == walked(WALK, paper=True).strikes
 
 
 def test_an_empty_batch_changes_nothing():

@@ -14,6 +14,7 @@ import numpy as np
 
 from benchmarks import release, spring, take_peers, trials
 from benchmarks.corpus import join, people, publish, takes_of, taught, with_tremor
+from benchmarks.trials import AS_OURS, GYRONICS, NEW_PLAYERS, TUNED_ON
 from ensemble import Recording, Take, load_model, recognize, train
 from ensemble.gestures.gesture import Model
 from ensemble.gestures.scoring import Tally, tally
@@ -21,19 +22,6 @@ from ensemble.gestures.starter import PEOPLE, simulated_set
 
 PARTS = ("exercises", "three", "ten", "context", "phones", "starter", "new")
 SEEDS = (0, 1, 2)
-GYRONICS = "gestures/gyronics"
-TUNED_ON = {GYRONICS: 14, "gestures/uhh": 3, "rehab/uci_physio": 2, "rehab/spar": 6}
-"""How many of a set's files, from the first, the settings were chosen on."""
-NEW_PLAYERS = {GYRONICS: 16, "gestures/fbk": 5}
-"""How many people, from the first, teach the model."""
-AS_OURS = {
-    "swipe_up": ("flick_up",),
-    "swipe_down": ("flick_down", "swipe_down"),
-    "swipe_left": ("flick_left",),
-    "swipe_right": ("flick_right",),
-    "circle_cw": ("clockwise",),
-    "circle_ccw": ("counter_clockwise",),
-}
 Found = Iterator[tuple[str, str, object]]
 """A figure's title, how people's parts of it are pooled, and this person's part."""
 POOLS = {

@@ -118,4 +118,5 @@ def after(causes: np.ndarray, effects: np.ndarray, within_s: float = 0.25) -> np
 def spread(ms: np.ndarray) -> str:
     """The median and the 99th percentile, in which a lost note counts as endlessly late."""
     median, slowest = np.quantile(np.where(np.isnan(ms), np.inf, ms), [0.5, 0.99], method="higher")
-    return f"median {median:.2f} ms, 99th {slowest:.2f} ms"
+    lost = f"{np.sum(~np.isfinite(ms))} of {len(ms)} lost or late"
+    return f"median {median:.2f} ms, 99th {slowest:.2f} ms, {lost}"

@@ -16,6 +16,19 @@ from ensemble.gestures.scoring import GRACE_S, Tally, tally
 from ensemble.gestures.signals import HZ
 from ensemble.motion.recording import G
 
+GYRONICS = "gestures/gyronics"
+TUNED_ON = {GYRONICS: 14, "gestures/uhh": 3, "rehab/uci_physio": 2, "rehab/spar": 6}
+"""How many of a set's files, from the first, the settings were chosen on."""
+NEW_PLAYERS = {GYRONICS: 16, "gestures/fbk": 5}
+"""How many people, from the first, teach the model."""
+AS_OURS = {
+    "swipe_up": ("flick_up",),
+    "swipe_down": ("flick_down", "swipe_down"),
+    "swipe_left": ("flick_left",),
+    "swipe_right": ("flick_right",),
+    "circle_cw": ("clockwise",),
+    "circle_ccw": ("counter_clockwise",),
+}
 Spot = Callable[[Recording], list[Gesture]]
 
 

@@ -5,7 +5,9 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from ensemble.activities.check.exercises import EXERCISES, compare, summary
+from benchmarks import check
+from ensemble import Recording
+from ensemble.activities.check.exercises import EXERCISES, summary
 from ensemble.activities.check.exercises import result as figure
 from ensemble.motion.simulated.arm import FORWARD, PITCH, ROLL
 from tests.support.movements import swinging
@@ -20,25 +22,18 @@ def test_the_checks_figures_follow_the_size_of_the_movement():
     assert figure(still, swinging(ROLL, 0)) == pytest.approx(0.06, abs=0.02)
 
 
-def test_no_change_is_seldom_reported_and_a_gain_is_found():
-    rng, alarms, found = np.random.default_rng(0), [], []
-    for _ in range(150):
-        spread = rng.uniform(0.02, 0.15) * np.array([1.2, 0.9, 0.9, 2])
-        checks = [
-            dict(zip((e.key for e in EXERCISES), np.exp(rng.normal(0, spread)), strict=True))
-            for _ in range(16)
-        ]
-        alarms += [
-            bool({"better", "worse"} & {*compare(checks[n], checks[:n]).values()})
-            for n in range(4, 16)
-        ]
-        checks = [{e.key: np.exp(rng.normal(0, 0.04)) for e in EXERCISES} for _ in range(9)]
-        found.append(
-            compare(checks[8] | {"turn": checks[8]["turn"] * 1.25}, checks[:8])["turn"] == "better"
-        )
-    print(np.mean(alarms), np.mean(found))
-    assert np.mean(alarms) <= 0.05
-    assert np.mean(found) >= 0.9
+def test_holding_still_measures_the_shaking():
+    calm = swinging(ROLL, 0)
+    tremor = np.outer(np.sin(2 * np.pi * 5 * calm.t), [0.6, 0, 0.8])
+    found = figure(EXERCISES[-1], Recording(calm.t, calm.acc + tremor))
+    assert found == pytest.approx(np.sqrt(0.5), rel=0.1)
+
+
+@pytest.mark.parametrize(("varying_by", "found"), [("4%", 0.96), ("2 to 15%", 0.45)])
+def test_false_alarms_and_gains_that_are_found_in_the_same_people(varying_by, found):
+    shares = check.shares(check.POPULATIONS[varying_by], 500)
+    assert 0.015 < shares["false alarms"] < 0.055
+    assert shares["a gain of 25%"] == pytest.approx(found, abs=0.05)
 
 
 def test_a_summary_keeps_streaks_bests_and_what_to_practise():

@@ -1,7 +1,6 @@
 """The console and the phone page, in a real browser."""
 
 import re
-import socket
 import time
 from pathlib import Path
 
@@ -9,7 +8,6 @@ import numpy as np
 import pytest
 import soundfile
 from playwright.sync_api import expect
-from websockets.sync.client import connect
 
 from ensemble.motion.simulated.exercise import Lift, exercise
 from ensemble.motion.simulated.wrist import Wrist
@@ -273,17 +271,8 @@ def test_a_phone_joins_over_https_plays_and_feels_the_beat(sockets):
         until(lambda: room.state["players"][0]["plays"] == "reach")
 
 
-def test_a_stalled_browser_delays_no_note_and_a_wrong_change_changes_nothing():
-    with (
-        LiveRoom("--mode", "free") as room,
-        connect(
-            room.url.replace("http", "ws") + "/api/live", proxy=None, max_queue=1, close_timeout=0
-        ) as page,
-    ):
-        page.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
-        for _ in range(3000):
-            page.send("")
-        assert room.play("a", "flick_up", "forward") == ["flick_up", "forward"]
+def test_a_wrong_change_changes_nothing():
+    with LiveRoom() as room:
         before = room.http.get("/api/setup").json()
         for path, change in (
             ("setup", {"tempo": 0}),

@@ -16,7 +16,7 @@ from tests.gestures.simulated import QUICK, labels, lesson, perform
 def test_calibration_lets_a_small_movement_play(model):
     stream = perform(replace(QUICK, size=0.04, noise=0.02), GESTURES[:6], 1)
     heard = model.listener().feed(stream)
-    assert all(isinstance(miss, Miss) and "too small" in miss.reason for miss in heard)
+    assert {isinstance(miss, Miss) and "too small" in miss.reason for miss in heard} == {True}
     assert labels(stream, model, sensitivity=sensitivity_for(stream, model)) == list(GESTURES[:6])
 
 

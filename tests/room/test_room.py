@@ -17,7 +17,7 @@ from ensemble.music.sounds import PITCHED
 from ensemble.room.beat import Loan
 from ensemble.room.observer import Observer
 from ensemble.room.state import describe
-from ensemble.sound.commands import PULSE, Level, Silence
+from ensemble.sound.commands import LEAD_S, PULSE, Level, Silence
 from tests.support.live import flicks
 from tests.support.virtual import START, VirtualRoom, Watch
 
@@ -79,10 +79,11 @@ def test_sync_mode_takes_the_nearest_step_plus_the_lag():
 
 def test_a_late_note_takes_the_next_step_and_is_counted():
     room = VirtualRoom(tempo=120, lag=0)
-    room.stream(Watch("a"), flicks("flick_down"))
+    room.stream(Watch("a"), recording := flicks("flick_down"), batch_s=0.001)
     (note,) = room.run(3).notes
+    (gesture,) = recognize(recording, load_model())
     assert note["late"]
-    assert note["beat"] in (2.5, 3.0)
+    assert note["beat"] == np.ceil((gesture.decided + LEAD_S) / 0.25) / 2
     assert describe(room.room, room.now)["players"][0]["late"] == 1
 
 

@@ -17,7 +17,7 @@ def test_the_looper_repeats_a_layer_until_it_is_undone():
     solo.undo()
     times, round_s = [strike.at for strike in room.run(8).strikes(0)], LOOP_BEATS / 4
     assert times == pytest.approx([t + n * round_s for n in range(3) for t in times[:2]], abs=1e-5)
-    assert all(strike.pitch in room.room.beat.scale for strike in room.strikes(BACKING))
+    assert {strike.pitch in room.room.beat.scale for strike in room.strikes(BACKING)} == {True}
 
 
 def test_solo_gives_the_music_back_as_it_was():

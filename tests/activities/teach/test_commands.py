@@ -46,7 +46,7 @@ def test_cut_makes_takes_of_a_file_once(tmp_path):
     for added in (5, 0):
         found = result("cut", file, "Big lift", "--out", tmp_path / "set")
         assert (len(found["repetitions"]), found["added"], found["set_aside"]) == (5, added, [])
-    assert all(take.recording.gyro is not None for take in read_takes(tmp_path / "set"))
+    assert [take.recording.gyro is not None for take in read_takes(tmp_path / "set")] == [True] * 5
 
 
 @pytest.mark.slow

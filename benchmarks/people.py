@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks import release, trials
+from benchmarks import trials
 from benchmarks.corpus import people, publish, takes_of, taught
 from benchmarks.trials import AS_OURS, GYRONICS, NEW_PLAYERS, TUNED_ON
 from ensemble import Take, load_model, recognize, train
@@ -54,12 +54,9 @@ def exercises() -> dict[str, object]:
 
 
 def ten() -> dict[str, object]:
-    """The held-out people teach ten gestures, to Ensemble and to its first release."""
+    """The held-out people each teach ten gestures."""
     splits = [taught(takes_of(GYRONICS, p), 3) for p in people(GYRONICS)[TUNED_ON[GYRONICS] :]]
-    return {
-        name: played([(learn(teach), test) for teach, test in splits])
-        for name, learn in (("ten gestures", train), ("the first release", release.trained))
-    }
+    return {"ten gestures": played([(train(teach), test) for teach, test in splits])}
 
 
 def starter() -> dict[str, object]:

@@ -90,7 +90,7 @@ def teach(page, room, watch, pictures):
         watch.move(five[0][:1])
         watch.rest(1)
         until(lambda: not watch.moving)
-        press(page, label)
+        page.get_by_role("group", name="Which movement").get_by_role("button", name=label).click()
         press(page, "Do it five times")
         expect(page.get_by_text("Begin when ready")).to_be_visible()
         watch.rest(1)

@@ -109,8 +109,8 @@ def write_it_up(page, pictures):
     go(page, "How did it go")
     page.get_by_label("Your note on Ann").fill("Sang along.", timeout=PATIENCE_MS)
     press(page, "Summary: Ann")
-    summary = page.locator("pre.summary").inner_text()
-    assert all(words in summary for words in ("Mary had", "epetitions", "Goal", "Sang along."))
+    for words in ("Mary Had a Little Lamb", "epetitions", "Goal", "Sang along."):
+        expect(page.locator("pre.summary")).to_contain_text(words)
     press(page, "Close")
     look(page, pictures / "how-did-it-go")
     with page.expect_download(timeout=PATIENCE_MS) as saved:

@@ -12,7 +12,7 @@ MEANINGS = {
     "Goal": "What they aimed for in this session, and how far they came.",
     "Repetitions": "Each movement that made music counts once. A reach counts once, out and back.",
     "Time moving": "How long the arm was moving, out of the time that the watch was on.",
-    "Reach": "The angle through which the arm swung in one movement.",
+    "Reach": "How far the wrist swung and twisted in one movement. It is no joint angle, and can pass 180°.",
     "Forearm range": "How far the forearm tilted up and down, and turned over, in the whole session.",
     "Vigour": "How strongly the notes were played. Their own usual movement scores 70 out of 100.",
     "Keeping the beat": "Where their movements fell against the beat, and how much that varied.",

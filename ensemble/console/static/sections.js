@@ -30,5 +30,5 @@ export function navigation(pages, open) {
 
 export const morePage = (pages) => ({
   content: [h("h1", "More"), h("div.halves", others(pages).map((name) =>
-    h("a.card.door", { href: `#${name}`, "aria-label": pages[name][0] }, h("h2", pages[name][0]), h("p.quiet", ABOUT[name]))))],
+    h("a.card.door", { href: `#${name}` }, h("h2", pages[name][0]), h("p.quiet", ABOUT[name]))))],
 });

@@ -79,7 +79,7 @@ class Film:
     def save(self, name: str) -> None:
         """Write a GIF that loops. Its frames share one palette, so that no colour flickers."""
         images = [opened(png).resize(FILM_SIZE) for png, _ in self._frames]
-        palette = Image.fromarray(np.vstack([*images[:8], images[-1]])).quantize(255)
+        palette = Image.fromarray(np.vstack(images)).quantize(255, Image.Quantize.FASTOCTREE)
         first, *rest = (each.quantize(palette=palette, dither=Image.Dither.NONE) for each in images)
         durations_ms = [round(1000 * seconds) for _, seconds in self._frames]
         first.save(IMAGES / name, save_all=True, append_images=rest, duration=durations_ms, loop=0)

@@ -327,6 +327,27 @@ def test_names_follow_watches_and_can_be_corrected_merged_and_erased():
 
 
 @needs("chromium")
+def test_names_are_typed_straight_in_and_a_sixth_watch_is_told_of_in_plain_words():
+    with LiveRoom() as room, browser_page() as page:
+        page.goto(room.url)
+        for number in range(5):
+            room.callback(CuedWatch(room.connect(), f"w{number}").close)
+        for name in ("Ann", "Mary Jo"):
+            press(page, "Guest: who is it?")
+            expect(page.get_by_label("Somebody new")).to_be_focused()
+            page.keyboard.type(f"{name}\n")
+            expect(page.get_by_role("button", name=f"✓ {name}")).to_be_visible()
+        until(lambda: len(room.state["players"]) == 5)
+        sixth = CuedWatch(room.connect(), "bangle-3f2a")
+        room.callback(sixth.close)
+        news = page.locator("#toasts")
+        expect(news).to_contain_text(re.compile("Another watch is waiting.*It will join"))
+        expect(page.get_by_text("You will join")).to_have_count(0)
+        sixth.close()
+        expect(news).to_contain_text("The watch that was waiting has")
+
+
+@needs("chromium")
 def test_somebody_new_plays_at_once_then_traces_a_range_and_reaches_a_target():
     def lift(degrees, going_s=0.7):
         made = exercise(

@@ -62,7 +62,7 @@ export async function whoDialog({ device, person, name, seat }) {
     h("div.row", button(`Yes, it was never ${name}`, () => correct(known.id), ".big"), button(`No, ${name} has just handed it over`, () => confirm(known.id), ".big")),
     h("p.quiet", `With yes, what was played on it today moves to ${known.name}'s history.`)).querySelector("button").focus();
   const likeliest = (known) => [known.id === offered.last_wearers[device]?.id, known.in_group && !known.here].filter(Boolean).length;
-  const choices = offered.people.filter(({ id }) => id !== person).sort((a, b) => likeliest(b) - likeliest(a));
+  const choices = offered.people.filter(({ id }) => id !== person).sort((a, b) => likeliest(b) - likeliest(a) || a.here - b.here);
   const choice = (known) => button(known.here ? `${known.name} (has another watch)` : known.name, () => (person ? askSince(known) : confirm(known.id)), likeliest(known) ? ".main" : "");
   const body = h("div.stack",
     h("p", "Their own settings come back, and today joins their history."),
@@ -71,6 +71,7 @@ export async function whoDialog({ device, person, name, seat }) {
     keep && h("div.row", keep),
     person && [h("h3", `It is ${name}, but the name is spelt wrongly`), nameRepairs({ id: person, name }, offered.people, () => box.close())]);
   const box = dialog(seat === undefined ? "Who wears this sensor?" : `Who wears watch ${seat + 1}?`, body);
-  body.querySelector(choices.length && !person ? "button" : "input").focus({ preventScroll: true });
+  // A space in a typed name would press a button, so none that takes somebody off their watch has the focus.
+  body.querySelector(!person && choices[0] && !choices[0].here ? "button" : "input").focus({ preventScroll: true });
   if (!person) buzz(device);
 }

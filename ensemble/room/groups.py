@@ -72,8 +72,19 @@ async def correct_wearer(room: Room, roster: Roster, device: str, name: str | No
                 sessions.reassign(db, keeper.session, stretch, person)
 
     await in_store(reassign)
+    had = {members[each].id: _instrument(room, each) for each in wearers if each in members}
     for each, person in wearers.items():
         await roster.confirm(each, person)
+    # Somebody who chose no instrument plays their seat's, and would lose it along with the seat.
+    for each, person in wearers.items():
+        instrument = had.get(person or "")
+        if instrument and _instrument(room, each) not in (None, instrument):
+            await roster.change_seat(room.seats.players[each].seat, {"instrument": instrument})
+
+
+def _instrument(room: Room, device: str) -> str | None:
+    part = room.seats.part_of(device)
+    return part.settings.instrument if part else None
 
 
 def _watch_of(room: Room, person: str) -> str | None:

@@ -69,6 +69,7 @@ def test_two_who_were_swapped_get_each_others_playing(clinic):
     room = met(clinic(), WORN)
     do(room, groups.correct_wearer, "w1", "Bob")
     assert names(room) == WORN | {"w1": "Bob", "w2": "Ann"}
+    assert [room.settings(device).instrument for device in WORN] == ["drums", "marimba", "bass"]
     with opened() as db:
         for device, name in names(room).items():
             (visit,) = sessions.visits(db, person=person(name).id)

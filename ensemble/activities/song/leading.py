@@ -14,6 +14,7 @@ from ensemble.music.chords import Chord
 from ensemble.music.notes import CARRIED, Note
 from ensemble.music.songs.phrases import unit_starts
 from ensemble.music.songs.song import Song, Tone
+from ensemble.music.sounds import KITS
 from ensemble.room.room import Room
 from ensemble.sound.commands import PREVIEW, Strike
 
@@ -25,6 +26,10 @@ _BAND_PACES = (0.45, 12.0)
 _LEAST_PATIENCE_S, _PATIENCE = 4.0, 1.5
 _TAKES_A_ROLE_S = 5.0
 _SAME_BEAT = 1e-3
+_OWN_ROLES = dict.fromkeys(KITS, "percussion") | dict.fromkeys(
+    ("bass", "double_bass", "tuba"), "bass"
+)
+"""The part that goes with an instrument, so that whoever chose the drums plays them."""
 
 
 class Leading(Performance):
@@ -129,9 +134,10 @@ class Leading(Performance):
         seats = self.room.seats
         by_seat = sorted(seats.players.values(), key=lambda player: player.seat)
         heard = [p.device for p in by_seat if not seats.parts[p.seat].settings.mute]
-        self._turns.seat(
-            [device for device in heard if not self.room.claimed(device)], self.room.now
-        )
+        instruments = {p.device: seats.parts[p.seat].settings.instrument for p in by_seat}
+        suited = {d: _OWN_ROLES[name] for d, name in instruments.items() if name in _OWN_ROLES}
+        free = [device for device in heard if not self.room.claimed(device)]
+        self._turns.seat(free, self.room.now, suited)
 
     def _carry_on(self, note: Note, at: float) -> Note:
         """Begin the next piece of the tune at this time, and give its first note."""

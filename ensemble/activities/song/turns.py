@@ -1,6 +1,6 @@
 """Whose turn it is to have the tune. Nobody can hold a group up by keeping still."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 _ROLES = ("chords", "bass", "percussion")
 
@@ -17,14 +17,18 @@ class Turns:
         self._players: list[str] = []
         self._due = 0.0
 
-    def seat(self, players: Sequence[str], due: float) -> None:
-        """Take the players who are here now. If the holder has left, the next has the tune."""
+    def seat(self, players: Sequence[str], due: float, suited: Mapping[str, str]) -> None:
+        """Take the players who are here now. If the holder has left, the next has the tune.
+
+        Whoever is `suited` to a part has it, and the others fill the parts that have fewest.
+        """
         holder_left = self.holder not in players
         if holder_left and self.holder:
             after = self._players[self._players.index(self.holder) + 1 :]
             self.holder = next((player for player in after if player in players), None)
         self._players = list(players)
         self.roles = {player: role for player, role in self.roles.items() if player in players}
+        self.roles |= {player: suited[player] for player in players if player in suited}
         for player in players:
             if player not in self.roles:
                 self.roles[player] = min(_ROLES, key=[*self.roles.values()].count)

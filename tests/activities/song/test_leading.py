@@ -80,15 +80,16 @@ def test_phrases_go_round_and_whoever_keeps_still_or_leaves_is_passed_over():
         ("still", True),
     ]
     told = [role for role, _ in groupby(seat["role"] for seat in world.watches["still"].on("seat"))]
-    assert [role for role in told if role][:3] == ["bass", "tune", "bass"]
+    assert [role for role in told if role][:3] == ["percussion", "tune", "percussion"]
     tune = [note["pitch"] for note in world.notes if note.get("seconds")]
     assert tune == pitches(song)
 
 
 def test_those_who_wait_for_their_turn_play_the_chord_the_bass_and_the_drums():
+    """The second seat has the drums and the third the bass, so those are their parts."""
     world, leading = led(SHORT)
     world.stream(Watch("tune"), lifts([], 10))
-    for place, name in enumerate(("bass", "percussion", "chords"), 1):
+    for place, name in enumerate(("percussion", "bass", "chords"), 1):
         world.stream(Watch(name), lifts([4, 5.5], 10), after=place / 10)
     world.run(8)
     assert len(world.notes) == 6

@@ -25,6 +25,8 @@ MEANINGS = {
 _WITH_THE_BEAT = 0.5
 """Under this vector length, accents fall all round the beat, and their mean says nothing."""
 _ON_THE_BEAT_S = 0.03
+_STILL_POINTS = 2
+"""A still arm scores up to this, and a rate beside such a score would read as a tremor."""
 
 
 class Line(NamedTuple):
@@ -94,4 +96,6 @@ def _routines(routine: Fields) -> str:
 
 def _tremor(tremor: Fields) -> str:
     score = counted(points(tremor["rms"]), "point")
-    return f"{score}, about {round(tremor['hz'])} shakes a second" if tremor["hz"] else score
+    if not tremor["hz"] or points(tremor["rms"]) <= _STILL_POINTS:
+        return score
+    return f"{score}, about {round(tremor['hz'])} shakes a second"

@@ -32,3 +32,14 @@ def test_an_error_keeps_its_cause_and_has_a_cure_that_needs_no_terminal(said, sh
 
 def test_a_note_only_loses_its_flag():
     assert note_for_a_page("It has 2 sources. --part names another.") == "It has 2 sources."
+
+
+@pytest.mark.parametrize(
+    ("step_s", "shown"), [(60, "a minute"), (30, "for each 30 seconds"), (1, "for each second")]
+)
+def test_a_note_about_a_day_has_no_unit_or_term_to_look_up(step_s, shown):
+    said = f"The file holds one figure for each {step_s} s, so only its intensity is used."
+    assert note_for_a_page(said) == (
+        f"The file holds one figure {shown}, "
+        "so it shows how active the wearer was, but not what they did."
+    )

@@ -61,7 +61,7 @@ def draw_day(
     lines = (
         (0.062, 25, theme.ink, _title(diary, day)),
         (0.02, 12, theme.faint, date),
-        (-0.028, 21, theme.ink, f"{day.kcal(weight_kg):,.0f} kcal"),
+        (-0.028, 19, theme.ink, f"{day.kcal(weight_kg):,.0f} calories"),
         (-0.068, 11, theme.faint, hours),
     )
     _centre(axes, *lines)
@@ -92,7 +92,7 @@ def draw_week(
         reference, _ = diary.reference(day) or (None, "")
         axes = _dial(figure, (x, y, 0.42), size, theme, day, reference, scale)
         title = f"{day.date:%a} {day.date.day}" if diary.dated else _title(diary, day)
-        kcal = f"{day.kcal(weight_kg):,.0f} kcal"
+        kcal = f"{day.kcal(weight_kg):,.0f} calories"
         _centre(axes, (0.025, 14, theme.ink, title), (-0.04, 10, theme.faint, kcal))
     return figure
 
@@ -198,7 +198,7 @@ def _mark(axes: Any, highlight: Highlight, theme: Theme) -> None:
         corner = (corner[0], 1.01 - corner[1])
     hours, minutes = divmod(highlight.minutes, 60)
     length = f"{hours} h {minutes} min" if hours else f"{minutes} min"
-    change = f"{'▲' if highlight.kcal > 0 else '▼'} {highlight.kcal:+} kcal"
+    change = f"{'▲' if highlight.kcal > 0 else '▼'} {highlight.kcal:+} calories"
     # From the far corner, a line to the arc would cut across the dial.
     line = None if taken else {"arrowstyle": "-", "color": colour, "linewidth": 1, "shrinkA": 6}
     axes.annotate(

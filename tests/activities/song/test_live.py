@@ -18,7 +18,7 @@ def test_a_known_song_is_two_clicks_from_an_empty_home_and_a_dropped_one_joins_t
     (tmp_path / "ours.txt").write_text(SONG)
     with LiveRoom() as room, browser_page() as page:
         page.goto(room.url)
-        page.get_by_role("link", name="Songs").click()
+        page.get_by_role("link", name="What shall we play").click()
         page.get_by_role("button", name="Play: Ode to Joy").click()
         expect(page.get_by_role("heading", name="Ode to Joy")).to_be_visible()
         room.client.stream("a", lifts([1, 2.5, 4])).join()
@@ -54,6 +54,6 @@ def test_a_draft_outlives_a_mistake_and_a_reload_and_choices_are_remembered():
         typed.fill(SONG)
         save.click()
         page.get_by_role("button", name="More: <b>Ours</b>").click()
-        page.get_by_role("combobox", name="Pitch").select_option("2")
+        page.get_by_role("combobox", name="Higher or lower").select_option("2")
         expect(page.get_by_text("In D major")).to_be_visible()
         assert library.listing()[0]["key"] == "D major"

@@ -155,15 +155,15 @@ class Link:
 
     def _warning(self, now: float, loss: float, delay_s: float) -> str:
         if now < self._shared_until:
-            return "Two devices have the same name, and only the first is heard. Rename one."
+            return "Two devices use this id, and only the first is heard. Rename one."
         if self.status.warning:
             return self.status.warning
         if 0 < self.hz < SLOWEST_HZ:
-            return f"It measures only {self.hz:.0f} times a second. Set 50 or more on the device."
+            return f"It sends only {self.hz:.0f} samples a second. Set 50 or more on the device."
         if delay_s > LATEST_S:
-            return f"It is {delay_s:.1f} seconds behind. Move it closer, or have its app send more often."
+            return f"Its movements arrive {delay_s:.1f} s late. Shorten its batches, or move it closer."
         if loss > 0.1:
-            return f"It loses {loss:.0%} of its movements. Move it closer."
+            return f"It loses {loss:.0%} of its samples. Move it closer."
         battery = self.status.battery
         if battery is not None and battery < 15:
             return "Its battery is low."

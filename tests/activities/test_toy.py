@@ -63,5 +63,6 @@ def test_a_toy_adds_a_page_a_route_and_a_command(tmp_path, monkeypatch):
     assert result("twice", 60) == {"twice": 120}
     with LiveRoom("--tempo", 70) as room, browser_page() as page:
         page.goto(room.url)
+        page.get_by_role("link", name="More").click()
         page.get_by_role("link", name="Toy").click()
         expect(page.get_by_role("heading")).to_have_text("Twice is 140")

@@ -1,4 +1,4 @@
-// The room's news is written for a terminal too. Here it loses the words that only an engineer knows.
+// The room's news and warnings are written for a terminal too. Here they lose the words that only an engineer knows.
 import { room } from "./api.js";
 
 const PLAINER = [
@@ -9,6 +9,10 @@ const PLAINER = [
   [/^The clock of (.*) jumped.*/, "$1 has started again."],
   [/You will join when someone leaves/, "It will join when somebody leaves"],
   [/Ask the therapist to give you one/, "To free one, press its Settings"],
+  [/Two devices use this id/, "Two devices have the same name"],
+  [/It sends only (\d+) samples a second/, "It measures only $1 times a second"],
+  [/arrive ([\d.]+) s late. Shorten its batches/, "arrive $1 seconds late. Have its app send more often"],
+  [/of its samples/, "of its movements"],
   [/^(Player \d) \(.*\) (has|is) /, "$1 $2 "],
 ];
 

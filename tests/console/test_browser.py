@@ -16,21 +16,6 @@ from tests.support.live import CuedWatch, LiveRoom, free_port, lan_room, until
 from tests.support.needs import needs
 
 AXE = Path(__file__).parents[1] / "node_modules/axe-core/axe.min.js"
-PAGES = (
-    "room",
-    "teach",
-    "songs",
-    "routines",
-    "stage",
-    "solo",
-    "walk",
-    "pace",
-    "day",
-    "check",
-    "progress",
-    "more",
-    "computer",
-)
 OLDER_SAFARI = """
     window.asked = [];
     delete AbortSignal.timeout;
@@ -145,7 +130,8 @@ def test_a_new_user_teaches_maps_plays_saves_restarts_and_finds_it_again(tmp_pat
 @needs("chromium")
 @pytest.mark.skipif(not AXE.exists(), reason="needs axe-core, which `make test` installs with npm")
 @pytest.mark.slow
-def test_every_page_works_and_has_no_serious_accessibility_fault(tmp_path):
+def test_pages_in_use_have_no_serious_accessibility_fault(tmp_path):
+    """Their dialogs and running activities. The week's test opens every page at rest."""
     (tmp_path / "day.csv").write_text(
         "time,acc_mg\n"
         + "".join(
@@ -175,8 +161,6 @@ def test_every_page_works_and_has_no_serious_accessibility_fault(tmp_path):
         check()
         press(page, "Close")
         room.post("/api/people/confirm", device="simulated-player-1", name="Ann")
-        for name in PAGES:
-            visit(name)
         steps = {
             "room": ["Sounds", "Silence all", "Sound on again", "Close", "✓ Ann", "Close"],
             "progress": [

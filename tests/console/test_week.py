@@ -11,7 +11,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.console.looking import by_keyboard, look
-from tests.console.test_browser import AXE, PAGES
+from tests.console.test_browser import AXE
 from tests.support.browser import browser_page, go, press
 from tests.support.live import LiveRoom, until
 from tests.support.needs import needs, shared
@@ -19,6 +19,21 @@ from tests.support.players import Wearer, repetitions, shake
 
 PEOPLE = {"Ann": "s01R", "Bob": "s02R", "Cy": "s03R", "Di": "s04R", "Eve": "s05R"}
 CONTROLS = ".player :is(button, select, input)"
+PAGES = (
+    "room",
+    "teach",
+    "songs",
+    "routines",
+    "stage",
+    "solo",
+    "walk",
+    "pace",
+    "day",
+    "check",
+    "progress",
+    "more",
+    "computer",
+)
 PATIENCE_MS = 120_000
 
 

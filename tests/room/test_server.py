@@ -56,7 +56,8 @@ def test_five_real_people_play_through_both_brokers_in_both_modes(tmp_path):
     save_model(model, tmp_path / "five")
     streams = {}
     for person, (_, others) in splits.items():
-        stream, events = join(others)
+        next_three, _ = taught(others, 3)
+        stream, events = join(next_three)
         streams[person] = Recording.at_rate(resample(stream, 100), 100), events
     expected = {person: recognize(stream, model) for person, (stream, _) in streams.items()}
     port = free_port()

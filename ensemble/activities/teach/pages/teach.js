@@ -139,7 +139,7 @@ export default function () {
           folded("More choices", readyMade, h("div.row", single, button("Give this player the ready-made gestures", giveReadyMade)),
             field("Keep these gestures under the name", name), sets, filePicker("Add examples from a file, such as one from micro:bit CreateAI", bring))),
         h("div.stack",
-          card("2. Learn them, and try them", h("p.quiet", "Learning can take a minute or two on a busy computer. You can play a song meanwhile, and come back."),
+          card("2. Learn them, and try them", h("p.quiet", "Learning can last a minute or two on a busy computer. You can play a song meanwhile, and come back."),
             h("div.row", learn, trying, assign), bar, advice, heard, missed),
           card("The examples so far", recorded))),
     ],

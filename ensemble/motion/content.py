@@ -31,6 +31,7 @@ _LONGEST_LINE = MB
 _FOOTER = 50_000
 """So many characters wait for the next block, in case they prove to be the file's last."""
 MOST_PACKING = 300
+_ALWAYS_ALLOWED = 20 * MB
 _ONLY_DAY = "Use a smaller file. Only `ensemble day` reads longer ones."
 DAMAGE = (OSError, EOFError, zlib.error, zipfile.BadZipFile)
 """What reading a damaged file raises."""
@@ -109,7 +110,9 @@ class Content:
 
     def _note_progress(self, file: IO[bytes] | io.BufferedIOBase) -> None:
         packed = getattr(file, "fileobj", file).tell()
-        if file.tell() > min(MOST_PACKING * packed + LARGEST, LARGEST_STREAMED):
+        # A file that is held whole has been measured already, however well it packs.
+        allowance = _ALWAYS_ALLOWED if self.limit > LARGEST else LARGEST
+        if file.tell() > min(MOST_PACKING * packed + allowance, LARGEST_STREAMED):
             raise _no_table(self.name)
         self.report(min(packed / max(self.size, 1), 1))
 

@@ -21,7 +21,7 @@ from ensemble.motion.formats.summaries import (
     Summary,
     summary_in,
 )
-from ensemble.motion.options import UNITS, ReadOptions
+from ensemble.motion.options import ReadOptions, unit_scale
 from ensemble.motion.quick import Wanted
 from ensemble.motion.recording import Floats, G, Ints
 from ensemble.motion.source import Source
@@ -114,7 +114,7 @@ def _add_intensity(
         mad = values * _G_PER_COUNT_A_MINUTE * 60 / counted_s
     else:
         unit = options.unit or stated_unit(name) or _unstated_unit(name, values)
-        mad = np.minimum(values * UNITS[unit] / G, 8)
+        mad = np.minimum(values * (unit_scale(unit) or 1.0) / G, 8)
     _add(tally, head, wall, mad, step_s)
     return rows, step_s
 

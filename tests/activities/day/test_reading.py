@@ -1,15 +1,17 @@
 """Reading files as days."""
 
+import gzip
 from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
 
-from ensemble import EnsembleError
+from ensemble import EnsembleError, ReadOptions
 from ensemble.activities.day.days import EPOCHS, UNKNOWN
 from ensemble.activities.day.highlights import find_highlights
 from ensemble.activities.day.reading import Reading, read_days
+from ensemble.motion.content import Content
 from ensemble.motion.recording import G
 from tests.activities.day.made_up import MIDNIGHT, epoch_file, raw_file
 
@@ -84,3 +86,16 @@ def test_postures_come_from_thigh_and_chest_and_non_wear_is_missing(tmp_path):
     assert day.posture[[60, 180, 300, 420, 1000]].tolist() == [0, 1, 2, 3, UNKNOWN]
     assert day.mad[360:480].mean() == pytest.approx(2.5 * 0.78 / G, rel=0.1)
     assert np.isnan(day.mad[480:]).all()
+
+
+def test_epochs_take_a_unit_that_is_the_size_of_one_count(tmp_path):
+    rows = "".join(f"2026-03-02 10:{minute:02},64\n" for minute in range(60))
+    (tmp_path / "e.csv").write_text(f"time,acc\n{rows}")
+    (day,) = read_days(tmp_path / "e.csv", Reading(ReadOptions(unit="1/256g"))).days.values()
+    assert np.nanmedian(day.mad) == pytest.approx(0.25)
+
+
+def test_a_file_that_unpacks_to_300_times_its_size_is_refused_after_20_mb(tmp_path):
+    (tmp_path / "d.gz").write_bytes(gzip.compress(b"0,0,1\n" * 10_000_000))
+    with pytest.raises(EnsembleError, match="no table of samples"):
+        list(Content.streamed(tmp_path / "d.gz", lambda _: None).chunks())

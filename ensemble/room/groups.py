@@ -63,7 +63,7 @@ async def correct_wearer(room: Room, roster: Roster, device: str, name: str | No
     wrongly = members[device].id if device in members else None
     other = really and _watch_of(room, really)
     wearers = ({other: wrongly} if other else {}) | {device: really}
-    stretches = {keeper.wearing(each): person for each, person in wearers.items()}
+    stretches = {keeper.wearer_of(each): person for each, person in wearers.items()}
     await roster.settle()
 
     def reassign(db: Connection) -> None:

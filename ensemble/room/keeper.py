@@ -106,11 +106,6 @@ class Keeper(Observer):
         """Make a file of the home folder belong to whoever wears the device."""
         self._writer.file(self._wearer(device).id, path)
 
-    def wearing(self, device: str) -> str | None:
-        """The id of the stretch for which a device has had its present wearer."""
-        wearer = self._session.wearers.get(device) if self._session else None
-        return wearer.id if wearer else None
-
     def device_worn(self, session: str, wearer: str) -> str | None:
         """The device that a wearer, named by id or by device, still has on in this session."""
         if not self._session or self._session.id != session:

@@ -59,5 +59,3 @@ export function wearerChoice(label, onwearer = () => {}) {
 
 // What few need, out of sight until it is asked for.
 export const folded = (title, ...children) => h("details", h("summary", title), h("div.stack", children));
-
-export const counted = (count, one, several = `${one}s`) => `${count} ${count === 1 ? one : several}`;

@@ -49,6 +49,8 @@ export const attempt = (action) => async (...values) => {
 
 export const spoken = (name) => name.replaceAll("_", " ");
 export const titled = (name) => spoken(name).replace(/^./, (letter) => letter.toUpperCase());
+export const counted = (count, one, several = `${one}s`) => `${count} ${count === 1 ? one : several}`;
+export const listed = (names) => new Intl.ListFormat("en-GB").format(names);
 export const button = (text, onclick, style = "", more = {}) => h(`button${style}`, { type: "button", onclick, ...more }, text);
 export const field = (text, control, style = "") => h(`label${style}`, h("span", text), control);
 export const card = (title, ...children) => h("section.card", h("h2", title), children);

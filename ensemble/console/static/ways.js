@@ -1,6 +1,6 @@
 // The three ways of playing, as every page names and shows them.
 import { room } from "./api.js";
-import { h, setText, titled } from "./ui.js";
+import { counted, h, setText, titled } from "./ui.js";
 
 export const WAYS = {
   strokes: ["Any movement", "Any movement plays a note."],
@@ -11,7 +11,7 @@ export const WAYS = {
 // What a player's last note is called.
 export function noteName({ plays, last, notes }) {
   if (plays === "reach") return `Note ${last.gesture}`;
-  return last.gesture === "stroke" ? `${notes} ${notes === 1 ? "note" : "notes"}` : titled(last.gesture);
+  return last.gesture === "stroke" ? counted(notes, "note") : titled(last.gesture);
 }
 
 // Where an arm is in its range, with the target if there is one.

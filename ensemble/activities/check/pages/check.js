@@ -1,7 +1,7 @@
 // The Self-check, for an older person alone: one thing at a time, in large type.
 import { post, room } from "../api.js";
-import { counted, wearerChoice } from "../choosing.js";
-import { button, field, fill, h, select, setText } from "../ui.js";
+import { wearerChoice } from "../choosing.js";
+import { button, counted, field, fill, h, select, setText } from "../ui.js";
 
 const VERDICTS = {
   better: "▲ Better than usual", steady: "● Steady", worse: "▼ Less good than usual",

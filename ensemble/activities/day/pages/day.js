@@ -1,7 +1,6 @@
 // The Day page: drop a recording, see it as a clock, and hear it while a hand sweeps round.
 import { post, upload, url } from "../api.js";
-import { counted } from "../choosing.js";
-import { button, card, field, filePicker, fill, h, once, select, setOptions, setText, switched } from "../ui.js";
+import { button, card, counted, field, filePicker, fill, h, once, select, setOptions, setText, switched } from "../ui.js";
 
 const inWords = ({ kcal, activity, minutes }) =>
   `${counted(Math.abs(kcal), "calorie")} ${kcal > 0 ? "more" : "fewer"} than usual, ${activity}, for ${counted(minutes, "minute")}.`;

@@ -1,9 +1,9 @@
 // The Pace page: a workout that music steers.
 import { get, post, room } from "../api.js";
-import { choice, counted, folded, wearerChoice } from "../choosing.js";
+import { choice, folded, wearerChoice } from "../choosing.js";
 import { chooseFolder } from "../computer/folder-chooser.js";
 import { chart, draw } from "../drawing.js";
-import { attempt, button, card, field, figures, h, once, redrawn, select, setOptions, setText, switched, toast } from "../ui.js";
+import { attempt, button, card, counted, field, figures, h, once, redrawn, select, setOptions, setText, switched, toast } from "../ui.js";
 
 // Each figure's label, and the least and most that it can be.
 const PROFILE = {

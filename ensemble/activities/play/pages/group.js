@@ -1,9 +1,9 @@
 // The strip that brings a known group back: on the same watches with one press, or by shaking each.
 import { get, post, room } from "../api.js";
 import { buzz } from "../people.js";
-import { attempt, button, dialog, fill, h, once, redrawn, toast } from "../ui.js";
+import { attempt, button, dialog, fill, h, listed, once, redrawn, toast } from "../ui.js";
 
-const listed = (people) => new Intl.ListFormat("en-GB").format(people.map(({ name }) => name));
+const names = (people) => listed(people.map(({ name }) => name));
 const day = (started) => new Date(1000 * started).toLocaleDateString([], { weekday: "long", day: "numeric", month: "long" });
 const guests = () => room.state.players.filter(({ person }) => !person);
 const awaited = (group) => group.people.filter(({ here }) => !here);
@@ -75,7 +75,7 @@ export function groupStrip() {
       box.close();
       show();
     };
-    const box = dialog("Which group is it?", h("div.stack.folders", groups.map((group) => button(`${listed(group.people)}: ${day(group.started)}`, choose(group)))));
+    const box = dialog("Which group is it?", h("div.stack.folders", groups.map((group) => button(`${names(group.people)}: ${day(group.started)}`, choose(group)))));
   }
 
   const draw = redrawn(content, (group, latest, several) => {
@@ -83,8 +83,8 @@ export function groupStrip() {
     const missing = awaited(group).filter(({ device }) => !device);
     return [
       onWatches.length > 0 && button(latest ? "Same group as last time" : "This group", once(() => takeUp(group, true)), ".main"),
-      h("p", onWatches.length > 0 && `${listed(onWatches)}, with the ${onWatches.length > 1 ? "watches" : "watch"} they had on ${day(group.started)}. `,
-        missing.length > 0 && `Not yet on a watch: ${listed(missing)}.`),
+      h("p", onWatches.length > 0 && `${names(onWatches)}, with the ${onWatches.length > 1 ? "watches" : "watch"} they had on ${day(group.started)}. `,
+        missing.length > 0 && `Not yet on a watch: ${names(missing)}.`),
       button(onWatches.length ? "They have other watches" : "Find their watches", () => takeUp(group, false)),
       several && button("Another group", chooseAnother),
     ];

@@ -1,12 +1,12 @@
 // What can be chosen for each way of playing, at the top of a player's dialog.
 import { patch, post, room } from "../api.js";
 import { button, field, h, once, select, setText, toggle } from "../ui.js";
+import { occupant } from "./seat.js";
 
 const A_LITTLE_FURTHER = 1.1;
 
 export function waySettings(seat, redraw) {
   const chosen = room.config.setup.players[seat];
-  const occupant = () => room.state.players.find((player) => player.seat === seat);
   const change = async (changes) => {
     await patch(`seats/${seat}`, changes);
     await redraw();
@@ -21,7 +21,7 @@ export function waySettings(seat, redraw) {
     const said = h("p", { role: "status" });
     const calibrate = async () => {
       setText(said, "Keep making a gesture…");
-      const asked = post(`seats/${seat}/calibrate`, { device: occupant()?.device ?? "" });
+      const asked = post(`seats/${seat}/calibrate`, { device: occupant(seat)?.device ?? "" });
       const { sensitivity } = await asked.finally(() => setText(said, ""));
       setText(said, sensitivity > 1.1 ? "✓ Done. Smaller movements now play." : "✓ Done. Their movements are large enough as they are.");
     };
@@ -49,7 +49,7 @@ export function waySettings(seat, redraw) {
     steps.value = chosen.steps;
     const target = h("input", { type: "number", min: 5, max: 200, value: chosen.target_deg, onchange: () => change({ target_deg: Number(target.value) || null }) });
     const beyond = () => {
-      const today = room.state.views.play[occupant()?.device]?.range_deg;
+      const today = room.state.views.play[occupant(seat)?.device]?.range_deg;
       if (!today) throw new Error("Let the player move first, so that today's range is known.");
       return change({ target_deg: Math.min(Math.max(Math.ceil(A_LITTLE_FURTHER * today), today + 2, 5), 200) });
     };

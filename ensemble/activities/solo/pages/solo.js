@@ -1,8 +1,8 @@
 // The Solo page: free playing over a backing, with a looper.
 import { patch, post, room } from "../api.js";
-import { choice, counted } from "../choosing.js";
+import { choice } from "../choosing.js";
 import { beatDots, chart, drawMotion, sign } from "../drawing.js";
-import { button, card, field, h, redrawn, select, setText, setValue, titled, toggle } from "../ui.js";
+import { button, card, counted, field, h, redrawn, select, setText, setValue, titled, toggle } from "../ui.js";
 import { WAYS, reachMeter } from "../ways.js";
 
 export default function () {

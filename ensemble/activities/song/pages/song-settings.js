@@ -1,7 +1,6 @@
 // One song's dialog: its key, pace, band, melody and verse. Each choice is remembered.
 import { get, post } from "../api.js";
-import { counted } from "../choosing.js";
-import { button, dialog, field, fill, h, select, titled } from "../ui.js";
+import { button, counted, dialog, field, fill, h, select, titled } from "../ui.js";
 
 const upTo = (count, first) => Array.from({ length: count }, (_, n) => first + n);
 const moved = (n) => (n ? `${Math.abs(n)} semitone${Math.abs(n) > 1 ? "s" : ""} ${n > 0 ? "higher" : "lower"}` : "As written");

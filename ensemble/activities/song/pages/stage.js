@@ -1,14 +1,12 @@
 // The Stage: what the group looks at. Gestures travel along each lane to a ring, and are made there.
 import { post, room } from "../api.js";
-import { counted } from "../choosing.js";
 import { beatDots } from "../drawing.js";
 import { recordButton } from "../recording.js";
-import { button, fill, h, setText, toggle } from "../ui.js";
+import { button, counted, fill, h, listed, setText, toggle } from "../ui.js";
 import { howTo, lane } from "./lane.js";
 import { songCheer, songPanel } from "./song-stage.js";
 
 const CHEERS = ["Lovely!", "Well played!", "Keep it going!", "Together, beautiful!"];
-const listed = (names) => new Intl.ListFormat("en-GB").format(names);
 
 function awaiting(players, routine) {
   const names = listed(players.filter(({ seat }) => routine.waiting.includes(seat)).map(({ name }) => name));

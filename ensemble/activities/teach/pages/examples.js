@@ -1,7 +1,6 @@
 // The recorded examples of each gesture, which the files and commands call takes.
-import { counted } from "../choosing.js";
 import { chart, drawMotion, sign } from "../drawing.js";
-import { button, h, spoken, titled } from "../ui.js";
+import { button, counted, h, spoken, titled } from "../ui.js";
 
 export const REST = "no_gesture";
 const WANTED = 3;

@@ -1,9 +1,9 @@
 // The Teach page: record a player's own movements, learn them, try them, and give them to the player.
 import { get, post, room, upload } from "../api.js";
-import { choice, counted, folded, wearerChoice } from "../choosing.js";
+import { choice, folded, wearerChoice } from "../choosing.js";
 import { GESTURES, chart, demonstration, drawMotion, known, sign } from "../drawing.js";
 import { missedButtons } from "../missed.js";
-import { attempt, button, card, field, filePicker, fill, h, once, redrawn, setText, titled, toast, toggle } from "../ui.js";
+import { attempt, button, card, counted, field, filePicker, fill, h, once, redrawn, setText, titled, toast, toggle } from "../ui.js";
 import { REST, examples } from "./examples.js";
 
 const SUGGESTED = ["Lift", "Wave", "Push", "Turn", "Drink"];

@@ -1,9 +1,8 @@
 // The card that backs everything up, and restores it.
 import { get, post, upload, url } from "../api.js";
-import { attempt, button, card, dialog, fill, h, once, setText } from "../ui.js";
+import { attempt, button, card, counted, dialog, fill, h, once, setText } from "../ui.js";
 
 const FIRST_FILE = "ensemble-backup.json", NAME_AT = 30;
-const counted = (count, one, many) => `${count} ${count === 1 ? one : many}`;
 
 export default function () {
   const [status, problem, earlier] = [h("p", { role: "status" }), h("p.warning", { role: "alert" }), h("div.stack")];

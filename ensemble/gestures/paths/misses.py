@@ -12,7 +12,8 @@ from ensemble.motion.recording import Floats
 
 _MOVING = 0.5
 """The least speed of a movement, as a share of the clock's slow speed."""
-_CALM_S, _SHORTEST_S = 0.6, 0.25
+_CALM_S, _SHORTEST_S = 0.61, 0.25
+"""Both fall between two frames, so that no clock's rounding decides a miss."""
 _LEAST_REACH = 0.8
 _BACK = 0.4
 """An arm is back once it is within this share of its furthest from where it set off."""

@@ -18,10 +18,11 @@ from ensemble.motion.resample import Frames
 
 _HOP, _HURRIED_HOP = 2, 4
 """The fewest frames between one look and the next. An arm that is still is not looked at."""
-_HELD_S = 0.2
-_FULL_SIZE = 0.65
-_REMEMBERED_S = 6.0
+_HELD_S = 0.21
+"""This time and the next fall between two frames, so that no clock's rounding decides a note."""
+_REMEMBERED_S = 6.01
 """A repetition is a reference for the next until the arm has done nothing known for this long."""
+_FULL_SIZE = 0.65
 
 
 class Spotter:

@@ -18,7 +18,7 @@ from benchmarks.trials import AS_OURS, GYRONICS, NEW_PLAYERS, TUNED_ON
 from ensemble import Recording, Take, load_model, recognize, train
 from ensemble.gestures.gesture import Model
 from ensemble.gestures.scoring import Tally, tally
-from ensemble.gestures.starter import PEOPLE, simulated_set
+from ensemble.gestures.starter import PEOPLE, simulated_set, starter_model
 
 PARTS = ("exercises", "three", "ten", "context", "phones", "starter", "new")
 SEEDS = (0, 1, 2)
@@ -180,7 +180,7 @@ def new_player(folder: str, seed: int, turn: int) -> Found:
 
 def starter(seed: int, turn: int) -> Found:
     """The shipped model, and two more of its set, on the people whom its simulator never saw."""
-    model = train(simulated_set(PEOPLE, seed=1), seed=seed) if seed else load_model()
+    model = starter_model(simulated_set(PEOPLE, seed=1), seed) if seed else load_model()
     unseen = people(GYRONICS)[NEW_PLAYERS[GYRONICS] :]
     test = [t for person in unseen for t in takes_of(GYRONICS, person) if t.label in AS_OURS]
     notes = zip(trials.first_notes(model, test), test, strict=True)

@@ -13,8 +13,8 @@ from ensemble import (
     recognize,
 )
 from ensemble.motion.recording import G
-from ensemble.motion.simulated.arm import ROLL, YAW, ease, sense
-from ensemble.motion.simulated.wrist import GESTURES
+from ensemble.motion.simulated.arm import PITCH, ROLL, YAW, ease, sense
+from ensemble.motion.simulated.wrist import GESTURES, Wrist
 from tests.gestures.simulated import QUICK, labels, perform
 
 
@@ -31,21 +31,53 @@ def test_quick_gestures_follow_each_other_at_two_a_second(model):
     assert labels(perform(QUICK, gestures, 0.5), model) == gestures
 
 
+def out_and_back(joint, radians, stroke_s, pause_s):
+    t, poses = np.arange(700) / 100, np.zeros((700, 6))
+    there = ease((t - 1) / stroke_s) - ease((t - 1 - stroke_s - pause_s) / stroke_s)
+    poses[:, joint] = radians * there
+    return Recording(t, sense(poses, 100))
+
+
 @pytest.mark.parametrize("pause_s", [0.1, 0.3, 0.6, 1.5])
 def test_a_pause_inside_a_stroke_never_plays_the_way_back(model, pause_s):
+    assert labels(out_and_back(YAW, 0.3, 0.25, pause_s), model) in ([], ["flick_left"])
+
+
+def test_the_starter_model_does_not_play_the_way_back_after_a_pause():
+    flicks = {(YAW, 1): "left", (YAW, -1): "right", (PITCH, 1): "up", (PITCH, -1): "down"}
+    starter = load_model()
+    wrong = [
+        labels(out_and_back(joint, sign * radians, stroke_s, pause_s), starter)
+        not in ([], [f"flick_{way}"])
+        for (joint, sign), way in flicks.items()
+        for radians, stroke_s in ((0.3, 0.25), (0.5, 0.4), (0.7, 0.6))
+        for pause_s in (0.3, 0.6, 1, 1.5, 3)
+    ]
+    assert not any(wrong)
+
+
+@pytest.mark.parametrize("wrist", [Wrist(0.3, 0.3), QUICK, Wrist(0.5, 0.45), Wrist(1.0, 0.8)])
+def test_the_starter_model_plays_the_nine_gestures_as_they_are_defined(wrist):
+    assert labels(perform(wrist, GESTURES * 3, 2.5), load_model()) == list(GESTURES * 3)
+
+
+def turned_over_and_back(radians, seconds):
     t, poses = np.arange(500) / 100, np.zeros((500, 6))
-    poses[:, YAW] = 0.3 * (ease((t - 1) / 0.25) - ease((t - 1.25 - pause_s) / 0.25))
-    for each in (model, load_model()):
-        assert labels(Recording(t, sense(poses, 100)), each) in ([], ["flick_left"])
+    poses[:, ROLL] = radians * np.sin(np.pi * np.clip((t - 1) / seconds, 0, 1)) ** 2
+    return Recording(t, sense(poses, 100))
 
 
 @pytest.mark.parametrize("seconds", [0.7, 1, 1.5])
 def test_turning_the_forearm_over_and_back_is_no_flick(model, seconds):
-    t, poses = np.arange(500) / 100, np.zeros((500, 6))
     for radians in (-1.2, -0.5, 0.8, 1.2):
-        poses[:, ROLL] = radians * np.sin(np.pi * np.clip((t - 1) / seconds, 0, 1)) ** 2
-        for each in (model, load_model()):
-            assert not labels(Recording(t, sense(poses, 100)), each)
+        assert not labels(turned_over_and_back(radians, seconds), model)
+
+
+@pytest.mark.parametrize("seconds", [0.5, 0.7, 1, 1.25, 1.5, 2])
+def test_looking_at_the_watch_plays_nothing_on_the_starter_model(seconds):
+    starter = load_model()
+    for radians in (-1.5, -1.2, -0.8, -0.5, -0.3, 0.3, 0.5, 0.8, 1.2, 1.5):
+        assert not labels(turned_over_and_back(radians, seconds), starter)
 
 
 def test_the_watchs_own_buzz_plays_nothing(model):

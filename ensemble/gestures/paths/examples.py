@@ -1,5 +1,6 @@
 """The windows that the network learns from, and what each of them holds."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import NamedTuple
 
@@ -71,8 +72,13 @@ class Examples:
         return Examples(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     def __add__(self, other: "Examples") -> "Examples":
-        names = [field.name for field in fields(self)]
-        return Examples(*(np.concatenate([getattr(self, n), getattr(other, n)]) for n in names))
+        return Examples.joined([self, other])
+
+    @classmethod
+    def joined(cls, parts: Iterable["Examples"]) -> "Examples":
+        """The windows of all the parts."""
+        columns = zip(*(vars(part).values() for part in parts), strict=True)
+        return cls(*map(np.concatenate, columns))
 
     def own_distances(self, label: int | None = None) -> Singles:
         """How far the performances, of one gesture or of all, lie from another take of theirs."""

@@ -1,6 +1,6 @@
 """Says what windows hold, from the accelerometer alone or with the gyroscope."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, NamedTuple
 
 import msgspec
@@ -35,7 +35,7 @@ class Settings(msgspec.Struct, frozen=True):
     quick_s: float
     """A gesture that is shorter than this waits until its accent shows."""
     caution: float = 0.0
-    """Taken off the log odds of every look, where a recorded rest would otherwise play."""
+    """Taken off the log odds of every look, where what is no gesture would otherwise play."""
 
     def until_accent_shows(self, label: int, progress: float) -> float:
         """The share of a gesture that is still to come before its accent can be measured."""
@@ -91,6 +91,10 @@ class Judge:
             return None
         chances, progress = self.network.ask(windows.features[near], distances[near])
         return Verdicts(lengths[near], windows.sizes[near], chances, nearest, progress)
+
+    def with_caution(self, caution: float) -> "Judge":
+        """The same judge, asking for this much more evidence than usual."""
+        return replace(self, settings=msgspec.structs.replace(self.settings, caution=caution))
 
     def stored(self) -> tuple[dict[str, object], Arrays]:
         """The settings and the arrays that a model file holds."""

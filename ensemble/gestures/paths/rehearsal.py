@@ -1,5 +1,6 @@
 """Makes the unbroken streams that the network learns from: varied takes, and other movement."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,8 +20,10 @@ _TURN, _ROLL = 0.14, 0.24
 """Deviations of the posture in radians. A watch slips round the arm more freely than it turns."""
 _NEAR = 4.0
 """A gesture can follow another unbroken if it begins this near to where that ended, in m/s²."""
-_MOST_FRAMES = 400_000
+_MOST_PERFORMANCES, _MOST_FRAMES = 2000, 400_000
+"""In one rehearsal. Each of its windows is compared with every reference, which takes memory."""
 _POSED_FRAMES = round(32 * HZ)
+_AS_THE_TAKES, _ANY_WAY_ROUND = 0.5, 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,10 +43,25 @@ def rehearse(
     unusual: float,
     gravity: bool,
     rng: np.random.Generator,
-) -> Rehearsal:
-    """About `count` performances, with each gesture as often as any other."""
+) -> Iterator[Rehearsal]:
+    """About `count` performances in all, with each gesture as often as any other."""
     groups = [np.flatnonzero(labels == label) for label in range(labels.max() + 1)]
     done = np.zeros(len(groups), np.int64)
+    parts = -(-count // _MOST_PERFORMANCES)
+    for _ in range(parts):
+        yield _rehearsal(performers, groups, done, count // parts, unusual, gravity, rng)
+
+
+def _rehearsal(
+    performers: list[Performer],
+    groups: list[Ints],
+    done: Ints,
+    count: int,
+    unusual: float,
+    gravity: bool,
+    rng: np.random.Generator,
+) -> Rehearsal:
+    """Each gesture's group of takes is gone through in turn. `done` keeps count of how far."""
     runs: list[Floats] = []
     marks: list[tuple[int, int, int]] = []
     frames, last = 0, None
@@ -68,20 +86,28 @@ def rehearse(
 
 
 def other_movement(
-    seconds: float, takes: list[Trace], gravity: bool, rng: np.random.Generator
+    seconds: float, takes: list[Trace], gravity: bool, any_way_round: bool, rng: np.random.Generator
 ) -> Floats:
-    """A path with a gyroscope and no gesture. Half of it is in the postures that the takes start from."""
+    """A path with a gyroscope and no gesture. Half of it is in the postures that the takes start from.
+
+    With `any_way_round`, much of the rest is from a watch whose face is turned by quarters.
+    """
     path = path_of(at_a_table(seconds, HZ, rng))
     if not gravity:
         path[:, :3] -= scipy.ndimage.gaussian_filter1d(path[:, :3], 0.4 * HZ, axis=0)
         return path
     for first in range(0, len(path), _POSED_FRAMES):
-        if rng.random() < 0.5:
+        part = slice(first, first + _POSED_FRAMES)
+        if rng.random() < _AS_THE_TAKES:
             take = takes[rng.integers(len(takes))]
             up = take.path[take.start - 5 : take.start, :3].mean(axis=0) + 1e-6
             turn = scipy.spatial.transform.Rotation.align_vectors([[0, 0, 1]], [up])[0].as_matrix()
-            part = slice(first, first + _POSED_FRAMES)
             path[part] = _turned(path[part], turn)
+        elif any_way_round and rng.random() < _ANY_WAY_ROUND:
+            quarters = scipy.spatial.transform.Rotation.from_euler(
+                "z", rng.integers(1, 4) * np.pi / 2
+            )
+            path[part] = _turned(path[part], quarters.as_matrix())
     return path
 
 

@@ -1,9 +1,8 @@
 """Trains the default model."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-import msgspec
 import numpy as np
 
 from ensemble.gestures.bounds import padded
@@ -18,6 +17,7 @@ from ensemble.gestures.paths.rehearsal import other_movement, rehearse
 from ensemble.gestures.paths.steps import Clock
 from ensemble.gestures.paths.traces import TILT, TURN, Trace, path_of
 from ensemble.gestures.paths.variations import Performer
+from ensemble.gestures.paths.wearing import either_way_round
 from ensemble.gestures.vetting import LONGEST_S
 from ensemble.motion.recording import Floats, Ints, Recording
 
@@ -25,12 +25,14 @@ from ensemble.motion.recording import Floats, Ints, Recording
 _PERFORMANCES = 800
 _OTHERS, _OTHERS_S = 6000, 600
 _STEPS = 650
-_SMALL_SET_TAKES, _MOST_EFFORT = 120, 5
+_SMALL_SET_TAKES, _MOST_EFFORT = 120, 20
 _SHARED_EFFORT = 0.65
 """What each judge gets where there are two, so that the therapist waits little longer."""
-_UNUSUAL = 0.33
+_UNUSUAL, _LEAST_UNUSUAL = 0.33, 0.12
 """The share of a small set's performances at an unusual pace. A large set has its own variety."""
-_QUICK_S, _FEW_PEOPLE = 0.75, 5
+_FEW_PEOPLE = 5
+"""A set from more people than this is meant for anybody, however they wear the watch."""
+_QUICK_S = 0.75
 """Many people begin their gestures in too many ways for an early note, so all of theirs wait."""
 _NOISE = 0.09
 """A sensor at rest shows up to this size, in m/s²."""
@@ -51,19 +53,23 @@ def train_paths(
     """A model that uses the gyroscope if at least half of each gesture's takes have one."""
     traces = [Trace.of(take) for take in takes]
     gravity = bool(np.mean([take.gravity for take in takes]) > 0.5)
+    rng, for_anybody = np.random.default_rng(seed), people > _FEW_PEOPLE
+    if for_anybody:
+        as_worn = lesson_of([trace.cut_to(TILT) for trace in traces], labels, gravity)
+        traces, labels = either_way_round(traces, as_worn, rng)
+
     turning = np.array([trace.channels == TURN for trace in traces])
-    members = {TILT: np.arange(len(takes))}
+    members = {TILT: np.arange(len(traces))}
     if (2 * np.bincount(labels, turning) >= np.bincount(labels)).all():
         members[TURN] = np.flatnonzero(turning)
 
-    rng = np.random.default_rng(seed)
-    scale = float(np.clip(len(takes) / _SMALL_SET_TAKES, 1, _MOST_EFFORT))
+    scale = float(np.clip(len(traces) / _SMALL_SET_TAKES, 1, _MOST_EFFORT))
     teacher = _Teacher(
         gravity,
         effort=scale * (_SHARED_EFFORT if TURN in members else 1),
-        unusual=_UNUSUAL / scale,
-        quick_s=_QUICK_S if people <= _FEW_PEOPLE else LONGEST_S,
-        others=other_movement(_OTHERS_S * scale, traces, gravity, rng),
+        unusual=max(_UNUSUAL / scale, _LEAST_UNUSUAL),
+        quick_s=LONGEST_S if for_anybody else _QUICK_S,
+        others=other_movement(_OTHERS_S * scale, traces, gravity, for_anybody, rng),
         rests=[path_of(padded(rest)) for rest in rests],
         rng=rng,
     )
@@ -75,7 +81,8 @@ def train_paths(
             lambda share: report((len(judges) + share) / len(members)),
         )
     model = PathModel(names, judges, size)
-    for rest in rests:
+    # One person's rest must not make a model harder to play for everybody else.
+    for rest in [] if for_anybody else rests:
         _silence(model, rest)
         _silence(model, Recording(rest.t, rest.acc))
     return model
@@ -95,11 +102,11 @@ class _Teacher:
 
     def teach(self, takes: list[Trace], labels: Ints, report: Callable[[float], None]) -> Judge:
         """A judge of paths with these takes' channels."""
-        lesson, rng, gestures = _lesson(takes, labels, self.gravity), self.rng, labels.max() + 1
+        lesson, rng, gestures = lesson_of(takes, labels, self.gravity), self.rng, labels.max() + 1
         performers = [Performer(take, lesson.clock, self.gravity) for take in takes]
         count = round(_PERFORMANCES * self.effort * min(0.4 + gestures / 12, 1))
-        rehearsal = rehearse(performers, labels, count, self.unusual, self.gravity, rng)
-        examples = lesson.gestures(rehearsal, rng)
+        rehearsals = rehearse(performers, labels, count, self.unusual, self.gravity, rng)
+        examples = Examples.joined(lesson.gestures(rehearsal, rng) for rehearsal in rehearsals)
         spreads = [_spread(examples, label) for label in range(gestures)]
         examples += self._no_gestures(lesson, takes[0].channels, examples)
         network = fit(examples, round(_STEPS * self.effort), int(rng.integers(2**31)), report)
@@ -128,7 +135,8 @@ class _Teacher:
         return examples
 
 
-def _lesson(takes: list[Trace], labels: Ints, gravity: bool) -> Lesson:
+def lesson_of(takes: list[Trace], labels: Ints, gravity: bool) -> Lesson:
+    """The clock, the references and the windows that suit these takes."""
     clock = Clock.suiting(takes)
     staged: list[Windows] = []
     lengths, accents = [], []
@@ -174,5 +182,4 @@ def _silence(model: PathModel, rest: Recording) -> None:
     for caution in _CAUTIONS:
         judge = model.judge_for(rest)
         if caution > judge.settings.caution and recognize(rest, model):
-            settings = msgspec.structs.replace(judge.settings, caution=caution)
-            model.judges[judge.channels] = replace(judge, settings=settings)
+            model.judges[judge.channels] = judge.with_caution(caution)

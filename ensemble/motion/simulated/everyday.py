@@ -84,7 +84,7 @@ def _shift(t: Floats, hz: float, rng: np.random.Generator) -> Floats:
     return path
 
 
-def _turn(t: Floats, hz: float, rng: np.random.Generator) -> Floats:
+def turned_over(t: Floats, hz: float, rng: np.random.Generator) -> Floats:
     """The forearm turned over and back, as to look at the watch. Gravity then mimics a sideways flick."""
     path = _rest(t, hz, rng)
     now = 1.5
@@ -157,7 +157,7 @@ _DOINGS: tuple[_Part, ...] = (
     _reach,
     _shift,
     _shift,
-    _turn,
+    turned_over,
     _drink,
     _drink,
     _fidget,

@@ -148,9 +148,12 @@ def test_a_session_can_be_reassigned_rendered_and_recognised_again(tmp_path):
         ("Ann", 12),
         ("Zoë", 12),
     ]
+    messages = list(mido.MidiFile(tmp_path / "s.mid", charset="utf-8"))
+    struck = np.cumsum([m.time for m in messages])[[m.type == "note_on" for m in messages]]
+    assert np.ptp(struck) == pytest.approx(22, abs=0.51)
     wave, rate = soundfile.read(tmp_path / "s.wav")
     assert (len(wave) / rate, np.argmax(np.abs(wave[:, 0]) > 0.003) / rate) == pytest.approx(
-        (25.5, 0.5), abs=0.002
+        (np.ptp(struck) + 3.5, 0.5), abs=0.002
     )
     assert all(
         player["found"] == player["played"] for player in result("rescore", "last")["players"]

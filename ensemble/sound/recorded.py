@@ -4,6 +4,7 @@ import contextlib
 import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -47,6 +48,8 @@ Keep = Callable[[Singles], Singles]
 """Moves a wave to where it will be played from, so that a bank is never in memory twice."""
 _Cut = tuple[tuple[Sample, ...], int, int, int]
 """The samples that are added, their loop's start and end, and the change to their own end."""
+_sounding = lru_cache(maxsize=1024)(Sounding)
+"""A player's notes recur, and working out an envelope again would make each a little later."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,7 @@ class Instrument:
         key = next(iter(self.keys)) if pitch is None else pitch
         layers = self.keys.get(key) or self.keys[min(self.keys, key=lambda k: abs(k - key))]
         held_s = self.held_s if pitch is None or seconds is None else seconds
-        return [Sounding(zone, key, held_s) for zone in layers]
+        return [_sounding(zone, key, held_s) for zone in layers]
 
 
 def read_instruments(

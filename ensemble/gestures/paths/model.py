@@ -8,7 +8,7 @@ import numpy as np
 from ensemble.gestures.bounds import padded
 from ensemble.gestures.gesture import Arrays, Body, Gesture, Miss, recognize
 from ensemble.gestures.paths.judge import Judge
-from ensemble.gestures.paths.references import stages_of
+from ensemble.gestures.paths.references import stages_of_take
 from ensemble.gestures.paths.spotter import Spotter
 from ensemble.gestures.paths.traces import TILT, TURN, Trace
 from ensemble.gestures.signals import HZ
@@ -42,9 +42,7 @@ class PathModel:
         """How near a whole take is to each gesture, from 0 to 1, and 1 more for that which it plays."""
         judge = self.judge_for(take)
         trace = Trace.of(take).cut_to(judge.channels)
-        steps = judge.settings.clock.run(trace.path)
-        first, length = map(float, steps.bounds(trace.start, trace.end))
-        stages = stages_of(steps.rows, first, length, judge.settings.gravity, 1.0)
+        stages = stages_of_take(trace, judge.settings.clock, judge.settings.gravity)
         scores = 1 / (1 + judge.references.nearest(stages)[-1, :, -1].astype(np.float64))
         for note in recognize(padded(take), self)[:1]:
             scores[self.labels.index(note.label)] += 1

@@ -14,6 +14,8 @@ from ensemble.gestures.paths.features import (
     Windows,
     describe,
 )
+from ensemble.gestures.paths.steps import Clock
+from ensemble.gestures.paths.traces import Trace
 from ensemble.motion.recording import Floats, Ints, Singles
 
 STAGES = np.array([0.2, 0.3, 0.42, 0.56, 0.75, 1.0])
@@ -82,6 +84,13 @@ def stages_of(steps: Floats, first: float, length: float, gravity: bool, gain: f
     ends = np.maximum(np.round(first + STAGES * length).astype(np.int64), starts + 4)
     ends = np.minimum(ends, len(steps))
     return describe(steps, np.minimum(starts, ends - 4), ends, gravity, gain)
+
+
+def stages_of_take(take: Trace, clock: Clock, gravity: bool) -> Windows:
+    """A take's gesture, as far as each stage."""
+    steps = clock.run(take.path)
+    first, length = map(float, steps.bounds(take.start, take.end))
+    return stages_of(steps.rows, first, length, gravity, 1.0)
 
 
 def choose(takes: list[Windows], labels: Ints) -> Ints:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ensemble.gestures.paths.examples import Lesson
-from ensemble.gestures.paths.references import FAR, stages_of
+from ensemble.gestures.paths.references import FAR, stages_of_take
 from ensemble.gestures.paths.traces import TILT, Trace
 from ensemble.motion.recording import Ints, Singles
 
@@ -41,8 +41,6 @@ def _half_turned(take: Trace) -> Trace:
 
 def _distances(take: Trace, number: int, lesson: Lesson) -> Singles:
     """From a whole take to each gesture's nearest, by the accelerometer. It is no match for itself."""
-    steps = lesson.clock.run(take.cut_to(TILT).path)
-    first, length = map(float, steps.bounds(take.start, take.end))
-    stages = stages_of(steps.rows, first, length, lesson.gravity, 1.0)
+    stages = stages_of_take(take.cut_to(TILT), lesson.clock, lesson.gravity)
     whole_to_whole = lesson.references.distances(stages)[-1, :, -1]
     return np.asarray(np.where(lesson.chosen == number, FAR, whole_to_whole).min(axis=1))

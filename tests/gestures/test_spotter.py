@@ -51,7 +51,7 @@ def test_the_starter_model_does_not_play_the_way_back_after_a_pause():
         not in ([], [f"flick_{way}"])
         for (joint, sign), way in flicks.items()
         for radians, stroke_s in ((0.3, 0.25), (0.5, 0.4), (0.7, 0.6))
-        for pause_s in (0.3, 0.6, 1, 1.5, 3)
+        for pause_s in (0.1, 0.3, 0.6, 1, 1.5, 3)
     ]
     assert not any(wrong)
 

@@ -40,7 +40,7 @@ def test_any_rate_and_batch_gives_the_gestures_of_recognize(hz, batch_s):
     room.run(26)
     assert room.gestures() == [g.label for g in expected] == list(GESTURES)
     assert [n["confidence"] for n in room.notes] == pytest.approx(
-        [g.confidence for g in expected], abs=0.005
+        [g.confidence for g in expected], abs=0.002
     )
     assert [n["moved_at"] - START for n in room.notes] == pytest.approx(
         [g.accent for g in expected], abs=0.001

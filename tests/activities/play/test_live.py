@@ -118,7 +118,7 @@ def test_a_target_is_heard_seen_and_counted_with_the_degrees(clinic):
 
 
 def test_a_quiet_voice_follows_a_gesture_from_its_start_into_its_note():
-    recording = Wrist(1.0, 1.0).perform([(2, "flick_up", 1)], 4, np.random.default_rng(0))
+    recording = Wrist(1.0, 0.8).perform([(2, "flick_up", 1)], 4, np.random.default_rng(0))
     room = played(recording, mode="sync")
     (note,), voice = room.notes, room.holds(0)
     assert 1.5 < voice[0].at - START < 1.7 < note["sounds_at"] - START - 0.5

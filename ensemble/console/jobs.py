@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -20,42 +21,29 @@ from ensemble.scratch import own_folder, remove_leftovers
 _AT_ONCE = 2
 
 
-class Jobs:
-    """The work under way, and a folder for what it makes, which goes when the room stops."""
+class _Job:
+    """One command. `run` blocks, so it has a thread; `kill` may come from another, at any time."""
 
-    def __init__(self) -> None:
-        self.progress: dict[str, float] = {}
-        self._running: set[subprocess.Popen[str]] = set()
-        self._slots = asyncio.Semaphore(_AT_ONCE)
-        self._folder = own_folder()
-        remove_leftovers()
+    def __init__(self, title: str, arguments: list[str]) -> None:
+        self.title = title
+        self.share = 0.0
+        self._arguments = arguments
+        self._process: subprocess.Popen[str] | None = None
+        self._killed = False
 
-    def path(self, name: str) -> Path:
-        """A place for a file."""
-        self._folder.mkdir(parents=True, exist_ok=True)
-        return self._folder / name
+    def kill(self) -> None:
+        """End the process, even one that is only now starting."""
+        self._killed = True
+        if self._process:
+            self._process.kill()
 
-    async def run(self, title: str, *arguments: object) -> dict[str, Any]:
-        """The command's JSON. Its error, if it fails, is raised in words for a page."""
-        async with self._slots:
-            try:
-                self.progress[title] = 0
-                return await asyncio.to_thread(self._run, title, [str(a) for a in arguments])
-            finally:
-                self.progress.pop(title, None)
-
-    def close(self) -> None:
-        """End all work."""
-        for process in list(self._running):
-            process.kill()
-        shutil.rmtree(self._folder, ignore_errors=True)
-
-    def _run(self, title: str, arguments: list[str]) -> dict[str, Any]:
+    def run(self, report: Callable[[float], object], folder: Path) -> dict[str, Any]:
+        """The command's JSON."""
         quiet = {"ENSEMBLE_PROGRESS": "1", "OMP_NUM_THREADS": "1", "PYTHONUTF8": "1"}
         with (
             tempfile.TemporaryFile() as result,
             subprocess.Popen(
-                [sys.executable, "-P", "-m", "ensemble", *arguments, "--json"],
+                [sys.executable, "-P", "-m", "ensemble", *self._arguments, "--json"],
                 stdin=subprocess.DEVNULL,
                 stdout=result,
                 stderr=subprocess.PIPE,
@@ -64,19 +52,78 @@ class Jobs:
                 env=os.environ | quiet,
             ) as process,
         ):
-            self._running.add(process)
+            self._process = process
+            if self._killed:
+                process.kill()
             with contextlib.suppress(psutil.Error):
                 psutil.Process(process.pid).nice(getattr(psutil, "IDLE_PRIORITY_CLASS", 19))
-            last = f"{title} was stopped."
+            last = f"{self.title} was stopped."
             assert process.stderr
             for line in process.stderr:
                 if line.startswith("progress "):
-                    self.progress[title] = float(line.split()[1])
+                    report(float(line.split()[1]))
                 else:
                     last = line.strip() or last
-            self._running.discard(process)
             if process.wait():
-                said = last.removeprefix("ensemble: ").replace(f"{self._folder}{os.sep}", "")
+                said = last.removeprefix("ensemble: ").replace(f"{folder}{os.sep}", "")
                 raise EnsembleError(error_for_a_page(said))
             result.seek(0)
             return dict(json.load(result))
+
+
+class Jobs:
+    """The work under way, and a folder for what it makes, which goes when the room stops."""
+
+    def __init__(self) -> None:
+        self._jobs: list[_Job] = []
+        self._slots = asyncio.Semaphore(_AT_ONCE)
+        self._folder = own_folder()
+        remove_leftovers()
+
+    @property
+    def progress(self) -> dict[str, float]:
+        """The share that is done, by title. Of jobs with one title, it is the oldest's."""
+        return {job.title: job.share for job in reversed(self._jobs)}
+
+    def path(self, name: str) -> Path:
+        """A place for a file."""
+        self._folder.mkdir(parents=True, exist_ok=True)
+        return self._folder / name
+
+    async def run(
+        self, title: str, *arguments: object, on_progress: Callable[[float], object] | None = None
+    ) -> dict[str, Any]:
+        """The command's JSON, or its error. Cancelling this kills the command.
+
+        `on_progress` is told this job's own share that is done, on the event loop.
+        """
+        job = _Job(title, [str(argument) for argument in arguments])
+        loop = asyncio.get_running_loop()
+
+        def advance(share: float) -> None:
+            job.share = share
+            if on_progress:
+                on_progress(share)
+
+        def report(share: float) -> None:
+            loop.call_soon_threadsafe(advance, share)
+
+        self._jobs.append(job)
+        try:
+            async with self._slots:
+                worker = loop.run_in_executor(None, job.run, report, self._folder)
+                try:
+                    return await asyncio.shield(worker)
+                except asyncio.CancelledError:
+                    job.kill()
+                    # Once this has returned, the command writes nothing more.
+                    await asyncio.gather(worker, return_exceptions=True)
+                    raise
+        finally:
+            self._jobs.remove(job)
+
+    def close(self) -> None:
+        """End all work."""
+        for job in self._jobs:
+            job.kill()
+        shutil.rmtree(self._folder, ignore_errors=True)

@@ -16,7 +16,7 @@ from urllib.parse import quote, unquote
 
 import platformdirs
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 
 MB = 1_000_000
 _MARKS = (
@@ -43,7 +43,10 @@ def home() -> Path:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     except OSError as error:
         raise EnsembleError(
-            f"{folder}: {error.strerror}. Set ENSEMBLE_HOME to a folder that you can write to."
+            f"{folder}: {error.strerror}.",
+            cure="Ask whoever looks after this computer to let you write to that folder.",
+            terminal_cure="Set ENSEMBLE_HOME to a folder that you can write to.",
+            code=Code.UNAVAILABLE,
         ) from error
     return folder
 
@@ -67,11 +70,21 @@ def read_head(path: Path, count: int) -> bytes:
         with path.open("rb") as file:
             return unpacked(file).read(count)
     except FileNotFoundError:
-        raise EnsembleError(f"{path}: there is no such file. Check its name and folder.") from None
+        raise EnsembleError(
+            f"{path}: there is no such file.",
+            cure="Check its name and folder.",
+            code=Code.NOT_FOUND,
+        ) from None
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-        raise EnsembleError(f"{path}: the gzip data is damaged. Copy it again.") from error
+        raise EnsembleError(
+            f"{path}: the gzip data is damaged.", cure="Copy it again.", code=Code.DAMAGED
+        ) from error
     except OSError as error:
-        raise EnsembleError(f"{path}: {error.strerror}. Name a file that you can read.") from error
+        raise EnsembleError(
+            f"{path}: {error.strerror}.",
+            cure="Name a file that you can read.",
+            code=Code.UNAVAILABLE,
+        ) from error
 
 
 def unpacked(file: io.BufferedReader) -> io.BufferedIOBase:
@@ -83,7 +96,11 @@ def read_limited(file: IO[bytes], limit: int, name: str) -> bytes:
     """All of an open file, or a refusal as soon as it passes `limit` bytes."""
     data = file.read(limit + 1)
     if len(data) > limit:
-        raise EnsembleError(f"{name}: it holds over {limit / MB:g} MB. Use a smaller file.")
+        raise EnsembleError(
+            f"{name}: it holds over {limit / MB:g} MB.",
+            cure="Use a smaller file.",
+            code=Code.TOO_LARGE,
+        )
     return data
 
 
@@ -92,12 +109,21 @@ def decode(data: bytes, name: str, encoding: str | None = None, *, lenient: bool
     try:
         text = data.decode(encoding or find_encoding(data), "replace" if lenient else "strict")
     except (UnicodeError, LookupError) as error:
-        cure = "Check --encoding." if encoding else "Save it as UTF-8 text."
-        raise EnsembleError(f"{name}: it cannot be read as text. {cure}") from error
+        raise not_text(name, encoding) from error
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # Some programs end a file with zeros, or with Ctrl-Z.
     text = text.rstrip("\x00\x1a")
     return text if text.isascii() else unicodedata.normalize("NFC", text.replace("\ufeff", ""))
+
+
+def not_text(name: str, encoding: str | None) -> EnsembleError:
+    """The refusal of bytes that are not in the `encoding` given, or in any that can be found."""
+    return EnsembleError(
+        f"{name}: it cannot be read as text.",
+        cure="Save it as UTF-8 text.",
+        terminal_cure="Check --encoding." if encoding else None,
+        code=Code.DAMAGED,
+    )
 
 
 def find_encoding(data: bytes) -> str:
@@ -141,7 +167,9 @@ def writing(path: Path) -> Iterator[IO[bytes]]:
         spare.replace(path)
     except OSError as error:
         raise EnsembleError(
-            f"{path}: it cannot be written: {error.strerror}. Choose another place."
+            f"{path}: it cannot be written: {error.strerror}.",
+            cure="Choose another place.",
+            code=Code.UNAVAILABLE,
         ) from error
     finally:
         if spare:
@@ -159,7 +187,7 @@ def named(folder: str, name: str, suffix: str = "") -> Path:
     name = " ".join(name.split())
     safe = re.sub(r"[^\w ()+,-]", _escaped, name)
     if not 0 < len(name) <= 60 or len(safe.encode()) > 200:
-        raise EnsembleError("A name needs 1 to 60 letters.")
+        raise EnsembleError("A name needs 1 to 60 letters.", code=Code.INVALID)
     return home() / folder / (safe + suffix)
 
 

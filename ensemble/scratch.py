@@ -9,7 +9,7 @@ from pathlib import Path
 
 import psutil
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.files import home
 
 
@@ -36,7 +36,11 @@ def scratch_folder() -> Iterator[Path]:
         own_folder().mkdir(parents=True, exist_ok=True)
         folder = tempfile.mkdtemp(dir=own_folder())
     except OSError as error:
-        raise EnsembleError(f"{home()}: {error.strerror}. Check the disk's free space.") from error
+        raise EnsembleError(
+            f"{home()}: {error.strerror}.",
+            cure="Check the disk's free space.",
+            code=Code.UNAVAILABLE,
+        ) from error
     try:
         yield Path(folder)
     finally:

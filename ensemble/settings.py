@@ -10,7 +10,7 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.files import MB, decode, read_bytes
 
 _TYPED = str.maketrans("\u00a0\u202f“”„‘’−", '  """\'\'-', "\u200b")
@@ -60,7 +60,9 @@ class Settings(BaseModel):
             place = " ".join(str(p + 1) if isinstance(p, int) else p[:40] for p in error["loc"])
             problem = error["msg"].removeprefix("Value error, ").replace("Input", "it")
             stop = "" if problem.endswith("?") else "."
-            raise EnsembleError(": ".join(filter(None, [source, place, problem + stop]))) from None
+            raise EnsembleError(
+                ": ".join(filter(None, [source, place, problem + stop])), code=Code.INVALID
+            ) from None
 
     def changed(self, changes: Mapping[str, object], source: str = "") -> Self:
         """A copy with these fields changed, and checked again."""
@@ -76,4 +78,4 @@ def read_toml(path: Path) -> dict[str, Any]:
         except (ValueError, RecursionError) as error:
             problem = str(error)[:120]
     cure = "Text needs quotes, and a Windows path 'single' ones."
-    raise EnsembleError(f"{path}: it is not TOML: {problem}. {cure}")
+    raise EnsembleError(f"{path}: it is not TOML: {problem}.", cure=cure, code=Code.INVALID)

@@ -76,6 +76,11 @@ def say(text: str) -> None:
     print(printable(text), file=sys.stderr, flush=True)
 
 
+def is_job() -> bool:
+    """Whether the console runs this command, and reads its `progress` and `error` lines."""
+    return bool(os.environ.get("ENSEMBLE_PROGRESS"))
+
+
 def printable(text: str) -> str:
     """Text in which no name can move the cursor or start a new line."""
     return "".join(c if c.isprintable() else " " for c in text)
@@ -84,8 +89,7 @@ def printable(text: str) -> str:
 @contextlib.contextmanager
 def progress(doing: str) -> Iterator[Callable[[float], None]]:
     """A bar on a terminal, which is told the share that is done."""
-    if os.environ.get("ENSEMBLE_PROGRESS"):
-        # The console runs commands, and reads their progress from these lines.
+    if is_job():
         # The cache makes each hundredth be said only once.
         told = functools.cache(lambda share: say(f"progress {share}"))
         yield lambda share: told(round(share, 2))

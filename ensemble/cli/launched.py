@@ -10,7 +10,7 @@ import filelock
 import msgspec
 
 from ensemble.cli.browser import browse
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.files import home, write_whole
 from ensemble.links.listening import listener
 
@@ -44,7 +44,11 @@ def claim() -> Iterator[Running | None]:
             return
         # The other room is still starting, or it is closing.
         if time.monotonic() > deadline:
-            raise EnsembleError("Ensemble is open in another window, and stuck. Close that window.")
+            raise EnsembleError(
+                "Ensemble is open in another window, and stuck.",
+                cure="Close that window.",
+                code=Code.UNAVAILABLE,
+            )
         time.sleep(0.2)
     try:
         _note().unlink(missing_ok=True)

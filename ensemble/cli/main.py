@@ -1,6 +1,7 @@
 """The `ensemble` command."""
 
 import io
+import json
 import os
 import sys
 
@@ -8,7 +9,7 @@ from typer import Typer
 
 from ensemble.activities import offered
 from ensemble.cli import backups, devices, launch, recordings, rooms
-from ensemble.cli.common import say
+from ensemble.cli.common import is_job, say
 from ensemble.errors import EnsembleError
 
 app = Typer(
@@ -31,5 +32,5 @@ def main() -> None:
     try:
         app(prog_name="ensemble")
     except EnsembleError as error:
-        say(f"ensemble: {error}")
+        say(f"error {json.dumps(error.packed())}" if is_job() else f"ensemble: {error}")
         sys.exit(1)

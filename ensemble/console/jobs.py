@@ -3,7 +3,9 @@
 import asyncio
 import contextlib
 import json
+import logging
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -14,11 +16,13 @@ from typing import Any
 
 import psutil
 
-from ensemble.console.wording import error_for_a_page
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.scratch import own_folder, remove_leftovers
 
 _AT_ONCE = 2
+_RAISED = re.compile(r"([\w.]+(?:Error|Exception))(?::|$)")
+"""The kind of exception, on a traceback's last line."""
+_log = logging.getLogger(__name__)
 
 
 class _Job:
@@ -57,18 +61,30 @@ class _Job:
                 process.kill()
             with contextlib.suppress(psutil.Error):
                 psutil.Process(process.pid).nice(getattr(psutil, "IDLE_PRIORITY_CLASS", 19))
-            last = f"{self.title} was stopped."
+            error = crash = None
             assert process.stderr
             for line in process.stderr:
                 if line.startswith("progress "):
                     report(float(line.split()[1]))
-                else:
-                    last = line.strip() or last
-            if process.wait():
-                said = last.removeprefix("ensemble: ").replace(f"{folder}{os.sep}", "")
-                raise EnsembleError(error_for_a_page(said))
+                elif line.startswith("error {"):
+                    error = EnsembleError.unpacked(json.loads(line.removeprefix("error ")))
+                elif raised := _RAISED.match(line):
+                    crash = raised[1]
+            if status := process.wait():
+                raise (error or self._died(status, crash)).renamed(f"{folder}{os.sep}", "")
             result.seek(0)
             return dict(json.load(result))
+
+    def _died(self, status: int, crash: str | None) -> EnsembleError:
+        """The error of a command that gave none. Its last words may name a flag, or a person."""
+        if self._killed or status < 0:
+            return EnsembleError(f"{self.title} was stopped.", cure="Try again.", code=Code.STOPPED)
+        _log.error("The job %s ended with status %d (%s)", self._arguments[0], status, crash)
+        return EnsembleError(
+            f"{self.title} met a fault in Ensemble{f' ({crash})' if crash else ''}.",
+            cure="Try again. If it goes on, press Check this computer, under This computer.",
+            code=Code.FAILED,
+        )
 
 
 class Jobs:

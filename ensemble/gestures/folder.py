@@ -6,7 +6,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.gestures.sets import LONGEST_LABEL, Take, read_takes, tidy_label, write_takes
 from ensemble.gestures.vetting import SetAside, vet
 
@@ -16,7 +16,12 @@ class SetFolder:
 
     def __init__(self, path: Path) -> None:
         if path.is_file():
-            raise EnsembleError(f"{path} is a file. Name a folder, and `merge` the file into it.")
+            raise EnsembleError(
+                f"{path} is a file.",
+                cure="Choose another name.",
+                terminal_cure="Name a folder, and `merge` the file into it.",
+                code=Code.INVALID,
+            )
         self.path = path
 
     def takes(self) -> dict[str, Take]:
@@ -45,7 +50,9 @@ class SetFolder:
         """Move a take out of the set, and say where to."""
         file = self.path / Path(name).name
         if not file.is_file():
-            raise EnsembleError(f"{self.path.name} no longer has that example.")
+            raise EnsembleError(
+                f"{self.path.name} no longer has that example.", code=Code.NOT_FOUND
+            )
         (self.path / "deleted").mkdir(exist_ok=True)
         return file.replace(self.path / "deleted" / f"{file.stat().st_mtime_ns}-{file.name}")
 
@@ -68,7 +75,9 @@ def checked_label(label: str) -> str:
     """A gesture's name as it is saved."""
     label = tidy_label(label)
     if not 0 < len(label) <= LONGEST_LABEL:
-        raise EnsembleError(f"A gesture's name needs 1 to {LONGEST_LABEL} letters.")
+        raise EnsembleError(
+            f"A gesture's name needs 1 to {LONGEST_LABEL} letters.", code=Code.INVALID
+        )
     return label
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.gestures.bounds import padded
 from ensemble.gestures.gesture import Gesture, Model, recognize
 from ensemble.gestures.sets import REST, Take
@@ -36,8 +36,9 @@ def evaluate(
     takes = [take for take in takes if take.label != REST]
     if not any(take.label in model.labels for take in takes):
         raise EnsembleError(
-            f"The set has none of the model's gestures ({', '.join(model.labels)}). "
-            "Choose the model that was trained for it."
+            f"The set has none of the model's gestures ({', '.join(model.labels)}).",
+            cure="Choose the model that was trained for it.",
+            code=Code.WRONG_KIND,
         )
     confusion = {
         label: dict.fromkeys(model.labels, 0) for label in sorted({t.label for t in takes})

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.files import decode, read_head, write_whole
 from ensemble.motion.formats import microbit
 from ensemble.motion.options import ReadOptions
@@ -65,7 +65,10 @@ def set_files(path: Path) -> list[Path]:
     )
     if not files:
         raise EnsembleError(
-            f"{path}: it holds no files of takes. Make some with `ensemble record`."
+            f"{path}: it holds no files of takes.",
+            cure="Record some under Teach.",
+            terminal_cure="Make some with `ensemble record`.",
+            code=Code.TOO_LITTLE,
         )
     return files
 
@@ -113,11 +116,17 @@ def _read(path: Path, options: ReadOptions) -> list[Take]:
     if "format" in rows.head.header:
         version = rows.head.texts(rows.head.header.index("format"))[0]
         if version.isdecimal() and int(version) > FORMAT:
-            raise EnsembleError(f"{path}: a newer Ensemble wrote it. Upgrade this one.")
+            raise EnsembleError(
+                f"{path}: a newer Ensemble wrote it.", cure="Upgrade this one.", code=Code.TOO_NEW
+            )
     takes = []
     for key, own in rows.takes().items():
         subject, session, label, take = map(_as_typed, key)
         takes.append(Take(tidy_label(label), rows.recording(own), take, subject, session))
     if not takes:
-        raise EnsembleError(f"{path}: it has no label and take columns. Add both to make a set.")
+        raise EnsembleError(
+            f"{path}: it has no label and take columns.",
+            cure="Add both to make a set.",
+            code=Code.UNCLEAR,
+        )
     return takes

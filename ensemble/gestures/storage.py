@@ -11,7 +11,7 @@ import numpy as np
 import safetensors
 import safetensors.numpy
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.files import MB, read_bytes, shipped, write_whole
 from ensemble.gestures.gesture import Arrays, Model
 from ensemble.gestures.sets import MOST_GESTURES
@@ -77,13 +77,20 @@ def model_file(path: Path, kind: str, command: str) -> Iterator[tuple[dict[str, 
         arrays = safetensors.numpy.load(data)
         fields = json.loads(_metadata(data)["ensemble"])
         if fields["format"] > FORMAT:
-            raise EnsembleError(f"{path}: a newer Ensemble made this model. Upgrade this one.")
+            raise EnsembleError(
+                f"{path}: a newer Ensemble made this model.",
+                cure="Upgrade this one.",
+                code=Code.TOO_NEW,
+            )
         if not all(a.dtype == np.float32 and (np.abs(a) < 1e9).all() for a in arrays.values()):
             raise ValueError("its weights are not numbers")
         yield fields, arrays
     except (safetensors.SafetensorError, LookupError, ValueError, TypeError, RuntimeError) as error:
         raise EnsembleError(
-            f"{path}: it is no {kind}, or it is damaged. Make one with `ensemble {command}`."
+            f"{path}: it is no {kind}, or it is damaged.",
+            cure="Teach it again, or copy the file again.",
+            terminal_cure=f"Make one with `ensemble {command}`.",
+            code=Code.DAMAGED,
         ) from error
 
 

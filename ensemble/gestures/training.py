@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.gestures.bounds import STILL, find_movement, padded
 from ensemble.gestures.gesture import Model, recognize
 from ensemble.gestures.paper import train_paper
@@ -34,10 +34,14 @@ def train(
     gestures = [take for take in kept if take.label != REST]
     if not gestures and all(each.fault == "motionless" for each in set_aside):
         raise EnsembleError(
-            "No example shows any movement. Record them again, or check the file's unit."
+            "No example shows any movement.",
+            cure="Record them again, or check the file's unit.",
+            code=Code.TOO_LITTLE,
         )
     if not gestures:
-        raise EnsembleError(f"No example is left to learn from. {set_aside[0]}")
+        raise EnsembleError(
+            f"No example is left to learn from. {set_aside[0]}", code=Code.TOO_LITTLE
+        )
 
     names = tuple(sorted({take.label for take in gestures}))
     labels = np.array([names.index(take.label) for take in gestures])
@@ -62,16 +66,21 @@ def _ignore(_share: float) -> None:
 def _check(takes: list[Take]) -> None:
     names = {take.label for take in takes}
     if not takes:
-        raise EnsembleError("There are no gestures to learn. Record at least one.")
+        raise EnsembleError(
+            "There are no gestures to learn.", cure="Record at least one.", code=Code.TOO_LITTLE
+        )
     if len(names) > MOST_GESTURES or len(takes) > _MOST_TAKES:
         raise EnsembleError(
-            f"There are too many to learn: {len(takes)} examples of {len(names)} gestures. "
-            f"Keep to {MOST_GESTURES} gestures and {_MOST_TAKES} examples."
+            f"There are too many to learn: {len(takes)} examples of {len(names)} gestures.",
+            cure=f"Keep to {MOST_GESTURES} gestures and {_MOST_TAKES} examples.",
+            code=Code.TOO_LARGE,
         )
     longest = max(names, key=len)
     if len(longest) > LONGEST_LABEL:
         raise EnsembleError(
-            f"The label {longest[:30]!r}… is too long. Use {LONGEST_LABEL} letters."
+            f"The label {longest[:30]!r}… is too long.",
+            cure=f"Use {LONGEST_LABEL} letters.",
+            code=Code.INVALID,
         )
 
 

@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion.layout import Layout
 from ensemble.motion.recording import Floats
 from ensemble.motion.source import Source
@@ -47,8 +47,9 @@ def array_source(name: str, maker: str, unit: str, parts: Callable[[], Iterator[
     head = next(tables(), None)
     if head is None:
         raise EnsembleError(
-            f"{name}: this {maker} file holds no raw samples that can be read. "
-            "Download it from the device again, or export it as CSV."
+            f"{name}: this {maker} file holds no raw samples that can be read.",
+            cure="Download it from the device again, or export it as CSV.",
+            code=Code.DAMAGED,
         )
     layout = Layout(
         maker,

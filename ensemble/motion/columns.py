@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError, UsageError
 from ensemble.motion.recording import Floats
 from ensemble.motion.table import Table
 
@@ -58,7 +58,9 @@ def find_column(table: Table, *patterns: str) -> int | None:
         same = [column for column in found if table.header[column] == table.header[found[0]]]
         if len(same) > 1 and table.texts(same[0]) != table.texts(same[1]):
             raise EnsembleError(
-                f"{table.name}: two columns are called {table.header[same[0]]!r}. Rename one."
+                f"{table.name}: two columns are called {table.header[same[0]]!r}.",
+                cure="Rename one.",
+                code=Code.UNCLEAR,
             )
         if found:
             return found[0]
@@ -106,9 +108,14 @@ def chosen_columns(table: Table, choice: str) -> tuple[int | None, Triple]:
         elif word.isdecimal() and 1 <= int(word) <= table.width:
             found.append(int(word) - 1)
         else:
-            raise EnsembleError(f"{table.name}: it has no column {word!r}. Check --columns.")
+            raise EnsembleError(
+                f"{table.name}: it has no column {word!r}.",
+                cure="Give it a first row that names the columns time, ax, ay and az.",
+                terminal_cure="Check --columns.",
+                code=Code.INVALID,
+            )
     if len(found) not in (3, 4):
-        raise EnsembleError("--columns needs time, x, y and z, or x, y and z with --hz.")
+        raise UsageError("--columns needs time, x, y and z, or x, y and z with --hz.")
     time = found[0] if len(found) == 4 else None
     x, y, z = found[-3:]
     return time, (x, y, z)

@@ -14,8 +14,16 @@ from gzip import GzipFile
 from pathlib import Path
 from typing import IO
 
-from ensemble.errors import EnsembleError
-from ensemble.files import MB, find_encoding, read_bytes, read_head, read_limited, unpacked
+from ensemble.errors import Code, EnsembleError
+from ensemble.files import (
+    MB,
+    find_encoding,
+    not_text,
+    read_bytes,
+    read_head,
+    read_limited,
+    unpacked,
+)
 
 LARGEST = 100 * MB
 """The most of a file whose samples are held in memory."""
@@ -32,7 +40,6 @@ _FOOTER = 50_000
 """So many characters wait for the next block, in case they prove to be the file's last."""
 MOST_PACKING = 300
 _ALWAYS_ALLOWED = 20 * MB
-_ONLY_DAY = "Use a smaller file. Only `ensemble day` reads longer ones."
 DAMAGE = (OSError, EOFError, zlib.error, zipfile.BadZipFile)
 """What reading a damaged file raises."""
 
@@ -83,8 +90,10 @@ class Content:
     def within_limit(self) -> "Content":
         """Itself, unless it is too large."""
         if self.size > self.limit:
-            cure = _ONLY_DAY if self.limit < LARGEST_STREAMED else "Split it."
-            raise EnsembleError(f"{self.name}: it holds over {self.limit / MB:g} MB. {cure}")
+            cause = f"{self.name}: it holds over {self.limit / MB:g} MB."
+            if self.limit < LARGEST_STREAMED:
+                raise _only_for_day(cause)
+            raise EnsembleError(cause, cure="Split it.", code=Code.TOO_LARGE)
         return self
 
     def whole(self) -> bytes:
@@ -129,7 +138,9 @@ def _named_damage(name: str) -> Iterator[None]:
         yield
     except DAMAGE as error:
         why = getattr(error, "strerror", None) or "it is damaged"
-        raise EnsembleError(f"{name}: it cannot be read ({why}). Copy it again.") from error
+        raise EnsembleError(
+            f"{name}: it cannot be read ({why}).", cure="Copy it again.", code=Code.DAMAGED
+        ) from error
 
 
 def text_blocks(content: Content, encoding: str | None) -> Iterator[tuple[str, bool]]:
@@ -162,8 +173,7 @@ def decoded(content: Content, encoding: str | None) -> Iterator[tuple[str, bool]
                 decoder = codecs.getincrementaldecoder(found)("replace")
             yield decoder.decode(chunk, last) if decoder else chunk.decode("ascii"), last
     except (UnicodeError, LookupError) as error:
-        cure = "Check --encoding." if encoding else "Save it as UTF-8 text."
-        raise EnsembleError(f"{content.name}: it cannot be read as text. {cure}") from error
+        raise not_text(content.name, encoding) from error
 
 
 def _plain_text(text: str, last: bool) -> str:
@@ -191,8 +201,19 @@ def _last_cut(text: str) -> int:
 
 def too_many_samples(name: str) -> EnsembleError:
     """The refusal of a small file that stands for more samples than can be held."""
-    return EnsembleError(f"{name}: it holds over {MOST_SAMPLES:,} samples. {_ONLY_DAY}")
+    return _only_for_day(f"{name}: it holds over {MOST_SAMPLES:,} samples.")
+
+
+def _only_for_day(cause: str) -> EnsembleError:
+    return EnsembleError(
+        cause,
+        cure="Use a smaller file.",
+        terminal_cure="Use a smaller file. Only `ensemble day` reads longer ones.",
+        code=Code.TOO_LARGE,
+    )
 
 
 def _no_table(name: str) -> EnsembleError:
-    return EnsembleError(f"{name}: it is no table of samples. Export it again as CSV.")
+    return EnsembleError(
+        f"{name}: it is no table of samples.", cure="Export it again as CSV.", code=Code.WRONG_KIND
+    )

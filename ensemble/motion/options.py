@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import UsageError
 from ensemble.motion.recording import Floats, G
 
 UNITS = {"m/s2": 1.0, "g": G, "mg": G / 1000}
@@ -39,14 +39,14 @@ class ReadOptions:
             ("--date-order", self.date_order, ("dmy", "mdy")),
         ):
             if value is not None and value not in known:
-                raise EnsembleError(f"{flag} {value} is unknown. Use one of: {', '.join(known)}.")
+                raise UsageError(f"{flag} {value} is unknown. Use one of: {', '.join(known)}.")
         if self.unit is not None and unit_scale(self.unit) is None:
-            raise EnsembleError(
+            raise UsageError(
                 f"--unit {self.unit[:40]} is unknown. Use one of: {', '.join(UNITS)}, "
                 "or the size of one count, such as 1/256g."
             )
         if self.hz is not None and not 0.001 <= self.hz <= 10_000:
-            raise EnsembleError("--hz is out of range. Give a rate from 0.001 to 10000.")
+            raise UsageError("--hz is out of range. Give a rate from 0.001 to 10000.")
         if self.axes is not None:
             axes_matrix(self.axes)
 
@@ -67,7 +67,7 @@ def axes_matrix(axes: str) -> Floats:
     """The matrix `m` for which `acc @ m` has the axes that are written as in `-y,x,z`."""
     found = re.findall(r"([-+]?)([xyz])", axes.lower())
     if sorted(axis for _, axis in found) != ["x", "y", "z"]:
-        raise EnsembleError(f"The axes {axes!r} are unclear. Name x, y and z once each: -y,x,z.")
+        raise UsageError(f"The axes {axes!r} are unclear. Name x, y and z once each: -y,x,z.")
     matrix = np.zeros((3, 3))
     for ours, (sign, theirs) in enumerate(found):
         matrix["xyz".index(theirs), ours] = -1 if sign == "-" else 1

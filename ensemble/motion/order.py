@@ -2,11 +2,23 @@
 
 import numpy as np
 
+from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Floats, Ints, Recording
+from ensemble.motion.table import line_fault
 
-JUMPS_BACK = "the time jumps back here. Split the file, number its takes, or give --hz."
 _STRAY_S = 1.0
 _SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
+
+
+def jumps_back(name: str, line: int) -> EnsembleError:
+    """The refusal of a file whose clock starts again at this line."""
+    return line_fault(
+        name,
+        line,
+        "the time jumps back here.",
+        cure="Split the file there.",
+        terminal_cure="Split the file, number its takes, or give --hz.",
+    )
 
 
 def find_restart(samples: Recording) -> int | None:

@@ -103,7 +103,12 @@ def _check_strength(table: Table, acc: Floats) -> None:
     wild = np.abs(acc) > STRONGEST
     if wild.any():
         row = int(wild.any(axis=1).argmax())
-        raise table.fault(row, "no wearable measures so much. Check it, or give --unit.")
+        raise table.fault(
+            row,
+            "no wearable measures so much.",
+            cure="Check it.",
+            terminal_cure="Check it, or give --unit.",
+        )
 
 
 def _lacks_gravity(t: Floats, acc: Floats) -> bool | None:

@@ -11,17 +11,17 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion.columns import find_column
 from ensemble.motion.content import MOST_SAMPLES, Content, too_many_samples
 from ensemble.motion.formats import open_source
 from ensemble.motion.layout import Layout
 from ensemble.motion.options import ReadOptions
 from ensemble.motion.order import (
-    JUMPS_BACK,
     find_restart,
     in_order,
     interpolated,
+    jumps_back,
     known_in_order,
 )
 from ensemble.motion.pieces import Reader
@@ -44,9 +44,13 @@ class Rows:
     texts: dict[str, list[str]]
     """The cells of the columns that name takes or were asked for, by the pattern of their name."""
 
-    def fault(self, row: int, problem: str) -> EnsembleError:
+    def fault(
+        self, row: int, cause: str, *, cure: str, terminal_cure: str | None = None
+    ) -> EnsembleError:
         """An error that points at a row."""
-        return line_fault(self.head.name, int(self.lines[row]), problem)
+        return line_fault(
+            self.head.name, int(self.lines[row]), cause, cure=cure, terminal_cure=terminal_cure
+        )
 
     def recording(self, rows: Ints | None = None) -> Recording:
         """The whole samples among these rows in order of time, starting from zero."""
@@ -54,19 +58,24 @@ class Rows:
         lines = self.lines if rows is None else self.lines[rows]
         whole = np.isfinite(given.t) & np.isfinite(given.acc).all(axis=1)
         if rows is not None and len(rows) == 1:
-            problem = "no other row has its label and take. Spell them alike in all a take's rows."
-            raise self.fault(int(rows[0]), problem)
+            raise self.fault(
+                int(rows[0]),
+                "no other row has its label and take.",
+                cure="Spell them alike in all a take's rows.",
+            )
         if whole.sum() < 2 or not np.ptp(given.t[whole]):
             where = f" from line {lines[whole][0]} on" if whole.any() else ""
             raise EnsembleError(
                 f"{self.head.name}: it has too few samples with a time and all three axes{where}. "
-                "Rows of 0, 0, 0 are no samples. Record it again."
+                "Rows of 0, 0, 0 are no samples.",
+                cure="Record it again.",
+                code=Code.TOO_LITTLE,
             )
         if whole.all() and (given.t[1:] > given.t[:-1]).all():
             part, t = given, given.t.copy()
         else:
             if (restart := find_restart(given if whole.all() else given[whole])) is not None:
-                raise line_fault(self.head.name, int(lines[whole][restart]), JUMPS_BACK)
+                raise jumps_back(self.head.name, int(lines[whole][restart]))
             kept, t = in_order(given, np.flatnonzero(whole))
             part = given[kept]
         t -= t[0]
@@ -105,9 +114,14 @@ class Rows:
 
     def _check_names(self, row: int, label: str, take: str) -> None:
         if not label or not take:
-            raise self.fault(row, "its label or take is empty. Fill in every row.")
+            raise self.fault(row, "its label or take is empty.", cure="Fill in every row.")
         if "\ufffd" in label:
-            raise self.fault(row, "its label is not UTF-8. Save it so, or give --encoding.")
+            raise self.fault(
+                row,
+                "its label is not UTF-8.",
+                cure="Save it so.",
+                terminal_cure="Save it so, or give --encoding.",
+            )
 
 
 def read_recording(path: Path | str, options: ReadOptions | None = None) -> Recording:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion.columns import find_column
 from ensemble.motion.content import Content, text_blocks
 from ensemble.motion.layout import Layout
@@ -114,5 +114,8 @@ def _rows_of_device(source: Source, column: int, name: str) -> Source:
 def _several_devices(source: Source, names: set[str]) -> EnsembleError:
     listed = ", ".join(sorted(names))[:200]
     return EnsembleError(
-        f"{source.head.name}: it holds the devices {listed}. Choose one with --part."
+        f"{source.head.name}: it holds the devices {listed}.",
+        cure="Export one device at a time.",
+        terminal_cure="Choose one with --part.",
+        code=Code.UNCLEAR,
     )

@@ -66,8 +66,11 @@ def read_stamps(table: Table, column: int) -> Written:
         parts = _STAMP.fullmatch(shape, len(shape) - len(shape.lstrip()), len(shape.rstrip()))
         if not parts:
             cell = stamps[rows[0]].decode(errors="replace").strip()
-            problem = f"{cell[:40]!r} is no time. Write it as 2024-05-31 14:30:00.250."
-            raise table.fault(int(rows[0]), problem)
+            raise table.fault(
+                int(rows[0]),
+                f"{cell[:40]!r} is no time.",
+                cure="Write it as 2024-05-31 14:30:00.250.",
+            )
         own = characters if len(rows) == len(stamps) else characters[rows]
         clock[rows] = _clock_s(own, parts)
         offsets[rows] = _offset_s(own, parts)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion.recording import Floats
 
 Stamps = NDArray[np.bytes_]
@@ -82,9 +82,11 @@ class Table:
         """A column of written times, as bytes with ASCII digits."""
         return np.array([_stamp_bytes(cell) for cell in self.texts(column)], dtype=np.bytes_)
 
-    def fault(self, row: int, problem: str) -> EnsembleError:
+    def fault(
+        self, row: int, cause: str, *, cure: str, terminal_cure: str | None = None
+    ) -> EnsembleError:
         """An error that points at a row."""
-        return line_fault(self.name, self.lines[row], problem)
+        return line_fault(self.name, self.lines[row], cause, cure=cure, terminal_cure=terminal_cure)
 
     def only(self, rows: Sequence[int]) -> "Table":
         """The table with just these rows."""
@@ -129,13 +131,17 @@ class Table:
             return float(tidy.replace(",", "") if grouped else tidy)
         except ValueError:
             where = repr(self.header[column]) if self.header else column + 1
-            problem = f"{cell[:40]!r} in column {where} is no number. Correct it or empty it."
-            raise self.fault(row, problem) from None
+            cause = f"{cell[:40]!r} in column {where} is no number."
+            raise self.fault(row, cause, cure="Correct it or empty it.") from None
 
 
-def line_fault(name: str, line: int, problem: str) -> EnsembleError:
+def line_fault(
+    name: str, line: int, cause: str, *, cure: str, terminal_cure: str | None = None
+) -> EnsembleError:
     """An error that points at a line of a file."""
-    return EnsembleError(f"{name}, line {line}: {problem}")
+    return EnsembleError(
+        f"{name}, line {line}: {cause}", cure=cure, terminal_cure=terminal_cure, code=Code.INVALID
+    )
 
 
 def parse_table(text: str, name: str, *, complete: bool = True) -> Table:
@@ -152,13 +158,17 @@ def parse_table(text: str, name: str, *, complete: bool = True) -> Table:
     commonest = Counter(n for n in counts[delimiter] if n > 1).most_common(1)
     if not commonest:
         raise EnsembleError(
-            f"{name}: it holds no table of numbers. A recording has the columns t, ax, ay and az."
+            f"{name}: it holds no table of numbers.",
+            cure="A recording has the columns t, ax, ay and az.",
+            code=Code.WRONG_KIND,
         )
     usual = commonest[0][0]
     first = _first_data_row(rows, counts[delimiter], usual)
     if len(rows[first]) > MOST_COLUMNS:
         raise EnsembleError(
-            f"{name}: it has over {MOST_COLUMNS} columns. Keep those that you need."
+            f"{name}: it has over {MOST_COLUMNS} columns.",
+            cure="Keep those that you need.",
+            code=Code.TOO_LARGE,
         )
     form = Table(
         name,
@@ -221,7 +231,7 @@ def _split(
             yield first_line + reader.line_num - 1, row
     except csv.Error as error:
         line = first_line + reader.line_num - 1
-        raise line_fault(name, line, f"{error}. Check its quotes.") from error
+        raise line_fault(name, line, f"{error}.", cure="Check its quotes.") from error
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -265,6 +275,6 @@ def _check_widths(table: Table) -> None:
         if len(row) > allowed and _count_values(row[allowed:]):
             raise table.fault(
                 number,
-                f"it has {_filled_width(row)} values under {table.width} column names. "
-                "Name every column, and use ; between numbers that have decimal commas.",
+                f"it has {_filled_width(row)} values under {table.width} column names.",
+                cure="Name every column, and use ; between numbers that have decimal commas.",
             )

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion.options import TIME_UNITS, ReadOptions
 from ensemble.motion.quick import Wanted
 from ensemble.motion.recording import Floats
@@ -90,12 +90,17 @@ class _Numbered:
         values = next((values for values in columns if not np.isnan(values).all()), None)
         if values is None:
             raise EnsembleError(
-                f"{source.head.name}: its time column is empty. Give the rate with --hz."
+                f"{source.head.name}: its time column is empty.",
+                cure="Export it again, with the times.",
+                terminal_cure="Give the rate with --hz.",
+                code=Code.TOO_LITTLE,
             )
         if rounded_by_excel(source.head, column) and not slow:
             raise EnsembleError(
-                f"{source.head.name}: a spreadsheet has rounded its times, as in 1.7E+12. "
-                "Use the file as the app wrote it, or give the rate with --hz."
+                f"{source.head.name}: a spreadsheet has rounded its times, as in 1.7E+12.",
+                cure="Use the file as the app wrote it.",
+                terminal_cure="Use the file as the app wrote it, or give the rate with --hz.",
+                code=Code.DAMAGED,
             )
         self._unit = unit or _find_unit(source.head, column, values, slow)
         self._unix = 3e8 < np.nanmedian(values) * TIME_UNITS[self._unit] < 5e9
@@ -162,8 +167,12 @@ class _DatedTimes:
         try:
             seconds = written.days(self._order) * DAY_S + written.clock
         except ValueError:
-            problem = "the dates from here on are not all real. Check them and --date-order."
-            raise table.fault(0, problem) from None
+            raise table.fault(
+                0,
+                "the dates from here on are not all real.",
+                cure="Check them, and whether the day or the month comes first.",
+                terminal_cure="Check them and --date-order.",
+            ) from None
         if np.isnan(written.offsets).all():
             return Times(seconds, "local", date_doubtful=self._doubtful)
         return Times(seconds - written.offsets, "utc", written.offsets, self._doubtful)
@@ -200,7 +209,12 @@ def stated_date_order(table: Table, options: ReadOptions) -> str | None:
 
 def no_time_column(table: Table) -> EnsembleError:
     """The refusal of rows that have neither times nor a rate."""
-    return EnsembleError(f"{table.name}: it has no time column. Give its rate with --hz.")
+    return EnsembleError(
+        f"{table.name}: it has no time column.",
+        cure="Use the file just as its app or device saved it.",
+        terminal_cure="Give its rate with --hz.",
+        code=Code.UNCLEAR,
+    )
 
 
 def _find_unit(table: Table, column: int, values: Floats, slow: bool) -> str:
@@ -224,6 +238,8 @@ def _find_unit(table: Table, column: int, values: Floats, slow: bool) -> str:
         if 0.0019 < step * TIME_UNITS[unit] < 0.9:
             return unit
     raise EnsembleError(
-        f"{table.name}: its times rise in steps of {step:g}, in no stated unit. "
-        "Give --time-unit (s, ms, us or ns), or the rate with --hz."
+        f"{table.name}: its times rise in steps of {step:g}, in no stated unit.",
+        cure="Add the unit to the time column's name, as in time (ms).",
+        terminal_cure="Give --time-unit (s, ms, us or ns), or the rate with --hz.",
+        code=Code.UNCLEAR,
     )

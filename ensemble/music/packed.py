@@ -11,7 +11,7 @@ import av
 import numpy as np
 from av.container import InputContainer
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion.recording import Singles
 from ensemble.music.audio import damaged, unreadable
 
@@ -37,8 +37,9 @@ def open_packed(path: Path) -> tuple[int, float, Iterator[Singles]]:
     with path.open("rb") as file:
         if _is_locked(file):
             raise EnsembleError(
-                f"{path}: it is copy-protected (DRM), so only its shop's player can play it. "
-                "Use a copy without protection."
+                f"{path}: it is copy-protected (DRM), so only its shop's player can play it.",
+                cure="Use a copy without protection.",
+                code=Code.WRONG_KIND,
             )
     try:
         container = av.open(

@@ -10,7 +10,7 @@ from ensemble.activities.day.activities import HZ, MOVING, SLOWEST_HZ
 from ensemble.activities.day.days import ACTIVITIES
 from ensemble.activities.day.network import NetworkClassifier, fit_network
 from ensemble.activities.day.thesis import FirstThesisClassifier, ThesisClassifier, fit_thesis
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.files import shipped
 from ensemble.gestures.storage import model_file, write_model_file
 from ensemble.motion.options import ReadOptions
@@ -36,14 +36,17 @@ def labelled_bouts(
         if word(activity) in ACTIVITIES:
             return [(str(word(activity)), rows.recording())]
         raise EnsembleError(
-            f"{path}: it has no label column. Add one that names each row's activity, "
-            f"or give --activity with one of: {', '.join(ACTIVITIES)}."
+            f"{path}: it has no label column.",
+            cure="Add one that names each row's activity.",
+            terminal_cure="Add one that names each row's activity, or give --activity with one "
+            f"of: {', '.join(ACTIVITIES)}.",
+            code=Code.UNCLEAR,
         )
     labels = np.array([str(word(text)) for text in rows.texts[_LABEL]])
     known = (*ACTIVITIES, "lie", "")
     if len(wrong := np.flatnonzero(~np.isin(labels, known))):
         raise rows.fault(
-            int(wrong[0]), f"its label is unknown. Use one of: {', '.join(known[:-1])}."
+            int(wrong[0]), "its label is unknown.", cure=f"Use one of: {', '.join(known[:-1])}."
         )
     edges = [0, *np.flatnonzero(labels[1:] != labels[:-1]) + 1, len(labels)]
     return [
@@ -61,7 +64,8 @@ def train(
     frames = [(label, acc) for label, acc in frames if len(acc) >= _SHORTEST]
     if not any(label in MOVING for label, _ in frames):
         raise EnsembleError(
-            f"The recordings need five seconds or more of one of: {', '.join(MOVING)}."
+            f"The recordings need five seconds or more of one of: {', '.join(MOVING)}.",
+            code=Code.TOO_LITTLE,
         )
     if thesis:
         return fit_thesis([(label, acc) for label, acc in frames if label in ACTIVITIES])

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option, Typer
 
 from ensemble.cli.common import AsJson, Paper, progress, reads_recordings, report, say
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError, UsageError
 
 if TYPE_CHECKING:
     from ensemble.activities.day.activities import Classifier
@@ -50,8 +50,16 @@ def _read(
         classifier = None if plain or chest else lambda: _classifier(model)
         diary = read_days(file, Reading(options, find_zone(zone), classifier, done), chest)
     for note in diary.notes:
-        say(note)
+        say(note.terminal_text)
     return diary
+
+
+def _said_of(diary: "Diary") -> dict[str, object]:
+    """How a file was read: `notes` as the terminal says them, and `remarks` for a page."""
+    return {
+        "notes": [note.terminal_text for note in diary.notes],
+        "remarks": [{"code": note.code, "text": note.text} for note in diary.notes],
+    }
 
 
 @day.command()
@@ -122,7 +130,7 @@ def picture(
     from ensemble.activities.day.picture import THEMES, draw_day, draw_week, save_figure
 
     if theme not in THEMES or out.suffix.lower() not in (".png", ".svg"):
-        raise EnsembleError("--theme must be day or night, and --out a .png or .svg file.")
+        raise UsageError("--theme must be day or night, and --out a .png or .svg file.")
     diary = _read(file, options, zone, model, intensity_only)
     chosen = diary.choose(date.date() if date else None)
     draw = draw_week if week else draw_day
@@ -135,7 +143,7 @@ def picture(
         "coverage": round(chosen.coverage, 3),
         "kcal": round(chosen.kcal(weight)),
         "events": [asdict(highlight) for highlight in find_highlights(chosen, reference, weight)],
-        "notes": diary.notes,
+        **_said_of(diary),
     }
     report(result, as_json, f"Wrote {out}: {chosen.date}, about {result['kcal']} kcal.")
 
@@ -179,7 +187,11 @@ def music(
     from ensemble.sound.render import render
 
     if len(files) > len(INSTRUMENTS):
-        raise EnsembleError(f"A piece has room for {len(INSTRUMENTS)} people. Give fewer files.")
+        raise EnsembleError(
+            f"A piece has room for {len(INSTRUMENTS)} people.",
+            cure="Give fewer files.",
+            code=Code.TOO_LARGE,
+        )
     given = {name: value for name, value in (("key", key), ("scale", scale)) if value}
     arranged = Arrangement.checked(
         (read_toml(arrangement) if arrangement else {}) | given, str(arrangement or "")
@@ -211,7 +223,7 @@ def music(
                 "boundaries": boundaries,
                 "date": str(chosen.date),
                 "clock": found.times.tolist(),
-                "notes": diary.notes,
+                **_said_of(diary),
             }
         )
     if segments:

@@ -6,7 +6,8 @@ from datetime import date, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
-from ensemble.errors import EnsembleError
+from ensemble.activities.day.remarks import Remark
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion.recording import Floats
 from ensemble.motion.times import DAY_S
 
@@ -50,16 +51,21 @@ class Diary:
     first_s: float
     """The first sample's time on the wall clock, counted as Unix time is."""
     dated: bool
-    notes: tuple[str, ...] = ()
+    notes: tuple[Remark, ...] = ()
 
     def choose(self, wanted: date | None = None) -> Day:
         """The day asked for; else the latest full one; else the best covered."""
         known = [day for day in self.days.values() if day.coverage]
         if not known:
-            raise EnsembleError("The sensor was not worn at any time in this recording.")
+            raise EnsembleError(
+                "The sensor was not worn at any time in this recording.", code=Code.TOO_LITTLE
+            )
         if wanted and wanted not in [day.date for day in known]:
             raise EnsembleError(
-                f"Nothing is known of {wanted}. Give a --date from {known[0].date} to {known[-1].date}."
+                f"Nothing is known of {wanted}.",
+                cure=f"Choose a day from {known[0].date} to {known[-1].date}.",
+                terminal_cure=f"Give a --date from {known[0].date} to {known[-1].date}.",
+                code=Code.NOT_FOUND,
             )
         if wanted:
             return self.days[wanted]

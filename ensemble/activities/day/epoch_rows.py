@@ -9,9 +9,10 @@ from datetime import tzinfo
 import numpy as np
 
 from ensemble.activities.day.days import EPOCH_S
+from ensemble.activities.day.remarks import Remark
 from ensemble.activities.day.tally import MOST_DAYS
 from ensemble.activities.day.wallclock import on_the_wall
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion.columns import find_column, find_time
 from ensemble.motion.formats import actigraph
 from ensemble.motion.options import ReadOptions
@@ -36,7 +37,7 @@ class EpochRows:
     wall: Floats
     figures: Floats
     dated: bool
-    notes: list[str]
+    notes: list[Remark]
 
     def steps_s(self) -> Floats:
         """The steps between the different times."""
@@ -70,11 +71,19 @@ def read_rows(
         days.update(np.unique(wall[kept] // DAY_S).tolist())
         count += len(table)
         if len(days) > MOST_DAYS:
-            raise EnsembleError(f"{name}: it spans over {MOST_DAYS} days. Split it.")
+            raise EnsembleError(
+                f"{name}: it spans over {MOST_DAYS} days.", cure="Split it.", code=Code.TOO_LARGE
+            )
         if count > MOST_ROWS:
-            raise EnsembleError(f"{name}: it has over {MOST_ROWS:,} rows. Split it.")
+            raise EnsembleError(
+                f"{name}: it has over {MOST_ROWS:,} rows.", cure="Split it.", code=Code.TOO_LARGE
+            )
     if not days:
-        raise EnsembleError(f"{name}: none of its rows has a time. Check its time column.")
+        raise EnsembleError(
+            f"{name}: none of its rows has a time.",
+            cure="Check its time column.",
+            code=Code.UNCLEAR,
+        )
     seconds, wall, figures = map(np.concatenate, zip(*parts, strict=True))
     return EpochRows(seconds, wall, figures, dated, whose.notes)
 
@@ -88,7 +97,7 @@ class _Whose:
         self._column = find_column(head, _WHOSE) if device is None else device
         self._chosen: str | None = None
         self.wanted = Wanted()
-        self.notes: list[str] = []
+        self.notes: list[Remark] = []
         if self._column is None:
             return
         self.wanted = Wanted(texts=(self._column,))
@@ -98,7 +107,11 @@ class _Whose:
         for table in source.tables(self.wanted):
             rows.update(filter(None, table.texts(self._column)))
             if rows.total() > MOST_ROWS:
-                raise EnsembleError(f"{head.name}: it has over {MOST_ROWS:,} rows. Split it.")
+                raise EnsembleError(
+                    f"{head.name}: it has over {MOST_ROWS:,} rows.",
+                    cure="Split it.",
+                    code=Code.TOO_LARGE,
+                )
         if len(rows) < 2:
             return
         if part in rows:
@@ -106,13 +119,16 @@ class _Whose:
         elif part or device is None:
             raise EnsembleError(
                 f"{head.name}: its column {head.header[self._column]!r} tells {len(rows)} wearers "
-                "or devices apart. Give one of its values with --part."
+                "or devices apart.",
+                cure="Export one of them at a time.",
+                terminal_cure="Give one of its values with --part.",
+                code=Code.UNCLEAR,
             )
         else:
             self._chosen = rows.most_common(1)[0][0]
+            text = f"The file has {len(rows)} data sources, and the one with most rows is used."
             self.notes.append(
-                f"The file has {len(rows)} data sources, and the one with most rows is used. "
-                "--part names another."
+                Remark("sources", text, terminal_text=f"{text} --part names another.")
             )
 
     def own(self, table: Table) -> np.typing.NDArray[np.bool_]:
@@ -160,7 +176,11 @@ def _timing(source: Source, options: ReadOptions) -> Timing:
     if step_s and start and not (_is_date(first) and ":" in first):
         return Counted(1 / step_s, start)
     if column is None:
-        raise EnsembleError(f"{head.name}: it has no time column. Name that column 'time'.")
+        raise EnsembleError(
+            f"{head.name}: it has no time column.",
+            cure="Name that column 'time'.",
+            code=Code.UNCLEAR,
+        )
     if find_column(head, "activitycode.*|eventtype") is not None and re.match(
         r"[3-6]\d{4}\b", first
     ):

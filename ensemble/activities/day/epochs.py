@@ -9,8 +9,9 @@ import numpy as np
 from ensemble.activities.day.days import EPOCH_S, EPOCHS
 from ensemble.activities.day.epoch_rows import EpochRows, read_rows
 from ensemble.activities.day.postures import Events
+from ensemble.activities.day.remarks import each, estimated, intensity_only
 from ensemble.activities.day.tally import MAD_POINTS, MET_POINTS, MOST_DAYS, Tally
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion.columns import find_column, plain, stated_unit
 from ensemble.motion.formats import actigraph
 from ensemble.motion.formats.summaries import (
@@ -50,13 +51,16 @@ def add_epochs(
     summary = summary_in(head)
     if summary is Summary.POSTURES:
         rows = _add_postures(tally, head, read)
-        note = "The file holds the device's own postures, from which intensity is estimated."
+        note = estimated("postures", "the device's own postures")
     elif summary is Summary.STEPS:
         rows, step_s = _add_steps(tally, head, read)
-        note = f"The file holds the steps of each {step_s:g} s, from which intensity is estimated."
+        note = estimated("steps", f"the steps of {each(step_s)}", f"the steps of each {step_s:g} s")
     else:
         rows, step_s = _add_intensity(tally, head, read, options)
-        note = f"The file holds one figure for each {step_s:g} s, so only its intensity is used."
+        rate = "a minute" if round(step_s, 3) == 60 else f"for {each(step_s)}"
+        note = intensity_only(
+            "epochs", f"holds one figure {rate}", f"holds one figure for each {step_s:g} s"
+        )
     return replace(rows, notes=[note, *rows.notes])
 
 
@@ -87,13 +91,17 @@ def _add_steps(tally: Tally, head: Table, read: _Read) -> tuple[EpochRows, float
         wall, step_s = _spread(rows, step_s)
     if step_s > 3600:
         raise EnsembleError(
-            f"{head.name}: its steps are totals of over an hour. Export them by the minute."
+            f"{head.name}: its steps are totals of over an hour.",
+            cure="Export them by the minute.",
+            code=Code.WRONG_KIND,
         )
     cadence = rows.figures.ravel() * 60 / step_s
     if (cadence > _HIGHEST_CADENCE).mean() > 0.02:
         raise EnsembleError(
             f"{head.name}: nobody takes over {_HIGHEST_CADENCE} steps a minute, so it holds "
-            "running totals or another measure. Export the steps of each minute."
+            "running totals or another measure.",
+            cure="Export the steps of each minute.",
+            code=Code.WRONG_KIND,
         )
     mad = np.interp(np.interp(cadence, _CADENCES, _METS_OF_CADENCE), MET_POINTS, MAD_POINTS)
     _add(tally, head, wall, mad + _STIR_G / 2, step_s)
@@ -140,7 +148,9 @@ def _measured(head: Table, read: _Read, columns: tuple[int, ...]) -> EpochRows:
     rows = read(Wanted(numbers=columns, texts=() if flag is None else (flag,)), figures_of)
     if np.isnan(rows.figures).all():
         raise EnsembleError(
-            f"{head.name}: every epoch's figure is empty, or is marked as not worn. Export it again."
+            f"{head.name}: every epoch's figure is empty, or is marked as not worn.",
+            cure="Export it again.",
+            code=Code.TOO_LITTLE,
         )
     return rows
 
@@ -175,7 +185,9 @@ def _covered(table: Table, starts: Floats, seconds: Floats) -> tuple[Ints, Ints]
     # Times in days are not exact, and neighbours must agree on their edge.
     first, last = (np.ceil(edge.round(2) / EPOCH_S - 0.5) for edge in (starts, starts + seconds))
     if not (last - first).sum() <= MOST_DAYS * EPOCHS:
-        raise EnsembleError(f"{table.name}: it spans over {MOST_DAYS} days. Split it.")
+        raise EnsembleError(
+            f"{table.name}: it spans over {MOST_DAYS} days.", cure="Split it.", code=Code.TOO_LARGE
+        )
     counts = (last - first).astype(np.int64)
     rows = np.repeat(np.arange(len(counts)), counts)
     place_in_stretch = np.arange(len(rows)) - np.repeat(counts.cumsum() - counts, counts)

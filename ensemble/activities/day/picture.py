@@ -17,7 +17,7 @@ from ensemble.activities.day.highlights import (
     in_points,
     smoothed,
 )
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.files import writing
 from ensemble.motion.recording import Floats
 
@@ -100,7 +100,9 @@ def draw_week(
 def save_figure(figure: Figure, path: Path) -> None:
     """Write a PNG or an SVG."""
     if path.suffix.lower() not in (".png", ".svg"):
-        raise EnsembleError(f"{path}: a picture's name must end in .png or .svg.")
+        raise EnsembleError(
+            f"{path}: a picture's name must end in .png or .svg.", code=Code.INVALID
+        )
     with writing(path) as file:
         figure.savefig(file, format=path.suffix[1:].lower(), facecolor=figure.get_facecolor())
 

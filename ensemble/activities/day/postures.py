@@ -54,7 +54,8 @@ class Events:
             if kind is None:
                 raise table.fault(
                     labels.index(label),
-                    f"{label[:30]!r} is no posture. Use lying, sitting, standing or stepping.",
+                    f"{label[:30]!r} is no posture.",
+                    cure="Use lying, sitting, standing or stepping.",
                 )
         posture, met = np.array([kinds[label] for label in labels], float).reshape(-1, 2).T
         seconds = table.numbers(self._duration)

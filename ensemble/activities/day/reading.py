@@ -11,10 +11,11 @@ import numpy as np
 from ensemble.activities.day.activities import SLOWEST_HZ, Classifier, Labeller, named_windows
 from ensemble.activities.day.days import EPOCH_S, Codes, Diary
 from ensemble.activities.day.epochs import add_epochs
+from ensemble.activities.day.remarks import Remark, intensity_only
 from ensemble.activities.day.samples import read_samples
 from ensemble.activities.day.tally import Tally
 from ensemble.activities.day.wallclock import on_the_wall
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion.content import Content
 from ensemble.motion.formats import open_source
 from ensemble.motion.formats.summaries import summary_in
@@ -42,7 +43,7 @@ class _Added:
 
     first_s: float
     dated: bool
-    notes: list[str]
+    notes: list[Remark]
 
 
 def read_days(path: Path, reading: Reading, chest: Path | None = None) -> Diary:
@@ -59,7 +60,8 @@ def read_days(path: Path, reading: Reading, chest: Path | None = None) -> Diary:
         chest_source = _open(chest, reading.options, reading.report)
         _add_raw(upper, chest, chest_source, replace(reading, classifier=None))
     if not added.dated:
-        added.notes.append("The file has no dates, so its times are counted from a midnight.")
+        text = "The file has no dates, so its times are counted from a midnight."
+        added.notes.append(Remark("undated", text, terminal_text=text))
     days = {day.date: day for day in tally.days(upper)}
     return Diary(days, added.first_s, added.dated, tuple(added.notes))
 
@@ -89,7 +91,7 @@ def _add_raw(tally: Tally, path: Path, source: Source, reading: Reading) -> _Add
         labeller = Labeller(reading.classifier())
     elif reading.classifier:
         why = f"only {opening.hz:.2g} samples a second" if gravity else "no gravity"
-        notes.append(f"The file has {why}, so only its intensity is used.")
+        notes.append(intensity_only("slow" if gravity else "no_gravity", f"has {why}"))
     first_s = np.inf
     held = opening[:0]
     for samples in chain([opening], runs):
@@ -115,7 +117,9 @@ def _opening(runs: Iterator[Recording], path: Path) -> Recording:
     for samples in runs:
         if np.ptp(samples.t):
             return samples
-    raise EnsembleError(f"{path}: it has too few samples with a time and all three axes.")
+    raise EnsembleError(
+        f"{path}: it has too few samples with a time and all three axes.", code=Code.TOO_LITTLE
+    )
 
 
 def _vote(tally: Tally, windows: tuple[Floats, Codes]) -> None:
@@ -147,14 +151,19 @@ def read_activities(
     source = _open(path, options, report)
     if _holds_epochs(source, options):
         raise EnsembleError(
-            f"{path}: it holds epochs, which are too coarse for activities. Use raw data."
+            f"{path}: it holds epochs, which are too coarse for activities.",
+            cure="Use raw data.",
+            code=Code.WRONG_KIND,
         )
     runs, _ = read_samples(path, source, options, lambda times: times.seconds)
     opening = _opening(runs, path)
     if opening.hz < SLOWEST_HZ or not opening.gravity:
         raise EnsembleError(
-            f"{path}: activities need gravity and {SLOWEST_HZ} samples a second, and it is "
-            "too slow or has none. `day picture` can still use its intensity."
+            f"{path}: activities need gravity and {SLOWEST_HZ} samples a second, and it is too "
+            "slow or has none.",
+            cure="The Day page can still use its intensity.",
+            terminal_cure="`day picture` can still use its intensity.",
+            code=Code.WRONG_KIND,
         )
     labeller = Labeller(classifier)
     parts = [labeller.feed(samples.shifted(-opening.t[0])) for samples in chain([opening], runs)]

@@ -7,8 +7,7 @@ from fastapi.responses import FileResponse
 from pydantic import BaseModel, Field
 
 from ensemble.console.context import Here, Json, receive_file
-from ensemble.console.wording import note_for_a_page
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.files import MB
 
 router = APIRouter(prefix="/api/day")
@@ -49,7 +48,7 @@ async def picture(wishes: Wishes, console: Here) -> Json:
     found = await console.jobs.run(
         "Drawing the day", *command, *wishes.flags("theme", "weight", "week")
     )
-    return found | {"notes": [note_for_a_page(note) for note in found["notes"]]}
+    return found | {"notes": [remark["text"] for remark in found["remarks"]]}
 
 
 @router.post("/music")
@@ -63,5 +62,5 @@ async def music(wishes: Wishes, console: Here) -> Json:
 async def made(form: Literal["png", "wav"], console: Here) -> FileResponse:
     """The latest picture or piece."""
     if not (path := console.jobs.path(f"day.{form}")).exists():
-        raise EnsembleError("Drop a file first.")
+        raise EnsembleError("Drop a file first.", code=Code.NOT_FOUND)
     return FileResponse(path)

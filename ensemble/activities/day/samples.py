@@ -10,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from ensemble.motion.options import ReadOptions
-from ensemble.motion.order import JUMPS_BACK, find_restart, in_order
+from ensemble.motion.order import find_restart, in_order, jumps_back
 from ensemble.motion.pieces import Piece, Reader
 from ensemble.motion.reader import holds_takes, read_recording
 from ensemble.motion.recording import Floats, Recording
@@ -64,7 +64,7 @@ def _whole_samples(
             restart = find_restart(Recording.join([opening, samples]))
             if restart is not None:
                 row = np.flatnonzero(whole)[max(restart - len(opening), 0)]
-                raise piece.table.fault(int(row), JUMPS_BACK)
+                raise jumps_back(piece.table.name, piece.table.lines[int(row)])
         if not len(opening):
             opening = samples
         latest = samples.t[-1]

@@ -22,7 +22,7 @@ from scipy import ndimage, signal
 from scipy.spatial.distance import cdist
 
 from ensemble.activities.day.days import EPOCH_S, POSTURES, Day
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.files import MB, decode, read_bytes
 from ensemble.motion.recording import Floats, Ints
 
@@ -102,7 +102,8 @@ def segment(day: Day, *, paper: bool = False) -> Segmentation:
     windows = windows[np.isfinite(day.mad[windows]).mean(axis=1) > 0.5]
     if len(windows) < 3:
         raise EnsembleError(
-            "That day has under 20 minutes of data, which is too little for a piece."
+            "That day has under 20 minutes of data, which is too little for a piece.",
+            code=Code.TOO_LITTLE,
         )
     sums = np.nanmean(day.mad[windows], axis=1) * WINDOW
     scores = np.log1p(sums) / math.log(3)
@@ -170,6 +171,8 @@ def read_sections(path: Path) -> Sections | None:
     totals = {sum(length for length, _ in level) for level in levels}
     if not (sound and windows < 100_000 and totals == {windows}):
         raise EnsembleError(
-            f"{path}: its sections do not add up to {windows:g} windows. Write it again."
+            f"{path}: its sections do not add up to {windows:g} windows.",
+            cure="Write it again.",
+            code=Code.DAMAGED,
         )
     return Sections(levels)

@@ -14,7 +14,7 @@ from ensemble.activities.day.days import (
     date_of,
     winners,
 )
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion.recording import Floats, Ints
 
 MOST_DAYS = 120
@@ -60,7 +60,9 @@ class Tally:
     def days(self, chest: "Tally | None" = None) -> list[Day]:
         """The days. With a chest sensor's tally, this one is the thigh's, and postures come from both."""
         if not self._sums:
-            raise EnsembleError(f"{self._name}: it has no whole five seconds of data.")
+            raise EnsembleError(
+                f"{self._name}: it has no whole five seconds of data.", code=Code.TOO_LITTLE
+            )
         numbers = sorted(self._sums)
         sums = self._joined(numbers)
         count = np.where(sums[:, _COUNT] > 0, sums[:, _COUNT], np.nan).astype(np.float64)
@@ -90,7 +92,11 @@ class Tally:
         for day in np.unique(days).tolist():
             if day not in self._sums:
                 if len(self._sums) >= MOST_DAYS:
-                    raise EnsembleError(f"{self._name}: it spans over {MOST_DAYS} days. Split it.")
+                    raise EnsembleError(
+                        f"{self._name}: it spans over {MOST_DAYS} days.",
+                        cure="Split it.",
+                        code=Code.TOO_LARGE,
+                    )
                 self._sums[day] = np.zeros((EPOCHS, _POSTURES.stop), np.float32)
             np.add.at(
                 self._sums[day][:, columns],
@@ -122,7 +128,10 @@ def _postures(
     walking = mad > 2 * _WALKING_MAD
     if not (walking & chest.any(axis=1)).any():
         raise EnsembleError(
-            "The two sensors share no walking, so upright is not known. Leave out --chest."
+            "The two sensors share no walking, so upright is not known.",
+            cure="Use the thigh's file alone.",
+            terminal_cure="Leave out --chest.",
+            code=Code.TOO_LITTLE,
         )
 
     def tilt_deg(up: np.typing.NDArray[np.float32]) -> Floats:

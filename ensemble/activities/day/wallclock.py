@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError, UsageError
 from ensemble.motion.recording import Floats
 from ensemble.motion.times import Times
 
@@ -17,7 +17,7 @@ def find_zone(name: str | None) -> tzinfo | None:
     try:
         return ZoneInfo(name) if name else None
     except (KeyError, ValueError, OSError):
-        raise EnsembleError(f"--zone {name} is unknown. Name one such as Europe/Paris.") from None
+        raise UsageError(f"--zone {name} is unknown. Name one such as Europe/Paris.") from None
 
 
 def on_the_wall(times: Times, zone: tzinfo | None, name: str) -> Floats:
@@ -25,10 +25,18 @@ def on_the_wall(times: Times, zone: tzinfo | None, name: str) -> Floats:
     seconds = times.seconds
     if times.date_doubtful:
         raise EnsembleError(
-            f"{name}: its dates could be day first or month first. Give --date-order dmy or mdy."
+            f"{name}: its dates could be day first or month first.",
+            cure="Choose Day first or Month first under Dates.",
+            terminal_cure="Give --date-order dmy or mdy.",
+            code=Code.DATE_ORDER,
         )
     if not (np.abs(seconds[np.isfinite(seconds)]) < 1e10).all():
-        raise EnsembleError(f"{name}: some of its times are centuries away. Check --time-unit.")
+        raise EnsembleError(
+            f"{name}: some of its times are centuries away.",
+            cure="Check its time column.",
+            terminal_cure="Check --time-unit.",
+            code=Code.INVALID,
+        )
     if times.calendar != "utc":
         return seconds
     if times.offsets is not None and not zone and times.offsets.any():

@@ -15,7 +15,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.files import MB, home, read_bytes, write_whole
 from ensemble.music import songs
 from ensemble.music.scales import KEYS
@@ -49,7 +49,11 @@ class Choices(Settings):
         """The song in her key, style and tempo."""
         song = song.transposed(self.transpose)
         if not all(0 <= tone.pitch <= 127 for tone in song.melody):
-            raise EnsembleError("That takes the tune past every instrument. Transpose it less.")
+            raise EnsembleError(
+                "That takes the tune past every instrument.",
+                cure="Transpose it less.",
+                code=Code.INVALID,
+            )
         return replace(song, style=self.style or song.style, tempo=self.tempo or song.tempo)
 
 
@@ -83,7 +87,7 @@ def entry(song_id: str) -> Entry:
         return known | summary(load(song_id))
     except EnsembleError as error:
         blank = {"about": "", "metre": "", "key": "", "tempo": 0, "style": ""}
-        return known | blank | {"title": name, "problem": str(error)}
+        return known | blank | {"title": name, "problem": error.for_a_page}
 
 
 def summary(song: Song) -> Entry:
@@ -198,12 +202,18 @@ def delete(song_id: str) -> None:
         if song_id not in _files():
             return
         if not song_id.startswith(_OWN):
-            raise EnsembleError("That song is part of the songbook. Only your own can be deleted.")
+            raise EnsembleError(
+                "That song is part of the songbook.",
+                cure="Only your own can be deleted.",
+                code=Code.FORBIDDEN,
+            )
         try:
             _file(song_id).unlink()
             _record_file(song_id).unlink(missing_ok=True)
         except OSError as error:
-            raise EnsembleError(f"The song cannot be deleted: {error.strerror}.") from error
+            raise EnsembleError(
+                f"The song cannot be deleted: {error.strerror}.", code=Code.UNAVAILABLE
+            ) from error
 
 
 def _files() -> dict[str, Path]:
@@ -214,7 +224,9 @@ def _files() -> dict[str, Path]:
 
 def _file(song_id: str) -> Path:
     if not (path := _files().get(song_id)):
-        raise EnsembleError("That song is no longer there. Choose another.")
+        raise EnsembleError(
+            "That song is no longer there.", cure="Choose another.", code=Code.NOT_FOUND
+        )
     return path
 
 
@@ -241,9 +253,13 @@ def _record(song_id: str) -> _Record:
         kept = json.loads(read_bytes(path, MB))
         is_newer = kept["format"] > FORMAT
     except (ValueError, LookupError, TypeError, RecursionError):
-        raise EnsembleError(f"{path}: it is damaged. Delete it, and choose again.") from None
+        raise EnsembleError(
+            f"{path}: it is damaged.", cure="Delete it, and choose again.", code=Code.DAMAGED
+        ) from None
     if is_newer:
-        raise EnsembleError(f"{path}: a newer Ensemble wrote it. Update Ensemble.")
+        raise EnsembleError(
+            f"{path}: a newer Ensemble wrote it.", cure="Update Ensemble.", code=Code.TOO_NEW
+        )
     return _Record.checked(kept, str(path))
 
 

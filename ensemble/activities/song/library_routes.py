@@ -8,7 +8,7 @@ from fastapi import APIRouter, Body, Request
 
 from ensemble.activities.song import library
 from ensemble.console.context import Json, Text
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.music.songs.xml_file import LARGEST
 
 router = APIRouter(prefix="/api")
@@ -40,7 +40,7 @@ def choose_for_song(choices: Annotated[Json, Body()]) -> Json:
     """Remember a `song`'s track, verse, transpose, style or tempo. Null takes a choice back."""
     song = choices.pop("song", None)
     if not isinstance(song, str):
-        raise EnsembleError("song: it is missing. Give a song's id.")
+        raise EnsembleError("song: it is missing.", cure="Give a song's id.", code=Code.INVALID)
     library.choose(song, choices)
     return library.details(song)
 

@@ -9,7 +9,7 @@ import msgspec
 import numpy as np
 import scipy
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.gestures.reach.arc import LEVEL, Arc, Lift, angle_about
 from ensemble.gestures.reach.range import LEAST_DEG, MOST_DEG
 from ensemble.gestures.reach.rotation import Rotation, unit
@@ -48,7 +48,11 @@ def trace(samples: Recording) -> Span:
     """The range of a few seconds of moving to and fro."""
     frames = list(Framer().feed(samples))
     if len(frames) * DT < 1:
-        raise EnsembleError("Too little arrived from the device. Check it, and trace again.")
+        raise EnsembleError(
+            "Too little arrived from the device.",
+            cure="Check it, and trace again.",
+            code=Code.TOO_LITTLE,
+        )
     path = np.cumsum([rotation.turn for rotation in _rotations(frames)], axis=0)
     axis = np.linalg.svd(path - path.mean(axis=0), full_matrices=False)[2][0]
     angles = path @ axis
@@ -66,7 +70,11 @@ def trace(samples: Recording) -> Span:
 
     degrees = _usual_leg(angles)
     if degrees < LEAST_TRACED_DEG + 2 * np.median(tremors):
-        raise EnsembleError("The arm hardly moved. Trace again, moving to and fro by 10° or more.")
+        raise EnsembleError(
+            "The arm hardly moved.",
+            cure="Trace again, moving to and fro by 10° or more.",
+            code=Code.TOO_LITTLE,
+        )
     return Span(round(min(degrees, MOST_DEG), 1), _plain(axis), _plain(ups[angles.argmin()]))
 
 

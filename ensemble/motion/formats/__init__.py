@@ -6,7 +6,7 @@ from pathlib import PurePath
 
 import numpy as np
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion.columns import chosen_columns, other_quantity, plain, stated_unit
 from ensemble.motion.content import Content
 from ensemble.motion.formats import (
@@ -134,6 +134,8 @@ def _find_unit(source: Source, layout: Layout) -> str:
     if usual and typical_length(opening) * UNITS[usual] < 4 * G:
         return usual
     raise EnsembleError(
-        f"{head.name}: it states no unit, and gravity does not show one. "
-        "Give --unit: m/s2, g, mg, or the size of one count, such as 1/256g."
+        f"{head.name}: it states no unit, and gravity does not show one.",
+        cure="Add the unit to the columns' names, as in ax (g) or ax (m/s2).",
+        terminal_cure="Give --unit: m/s2, g, mg, or the size of one count, such as 1/256g.",
+        code=Code.UNCLEAR,
     )

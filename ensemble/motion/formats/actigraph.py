@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion.formats.format import Format
 from ensemble.motion.formats.plain_table import (
     plain_layout,
@@ -61,8 +61,9 @@ def _layout(table: Table, options: ReadOptions) -> Layout | None:
     rate = re.search(r"at (\d+) Hz", table.preamble)
     if not rate or (period and period[1].strip("0:")):
         raise EnsembleError(
-            f"{table.name}: it holds ActiGraph activity counts, which are not acceleration. "
-            "Export the raw data from ActiLife instead."
+            f"{table.name}: it holds ActiGraph activity counts, which are not acceleration.",
+            cure="Export the raw data from ActiLife instead.",
+            code=Code.WRONG_KIND,
         )
     start = start_s(table, options)
     return replace(

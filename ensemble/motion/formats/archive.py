@@ -8,7 +8,7 @@ from dataclasses import replace
 from lzma import LZMAError
 from typing import IO
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion.content import DAMAGE, HEAD_BYTES, LARGEST, MOST_PACKING, Content
 
 _MOST_MEMBERS = 1000
@@ -24,7 +24,9 @@ class Archive:
             self.members = {member.filename: member for member in archive.filelist}
         if len(self.members) > _MOST_MEMBERS:
             raise EnsembleError(
-                f"{self.name}: it holds over {_MOST_MEMBERS} files. Unpack it first."
+                f"{self.name}: it holds over {_MOST_MEMBERS} files.",
+                cure="Unpack it first.",
+                code=Code.TOO_LARGE,
             )
 
     def has(self, name: str) -> bool:
@@ -61,5 +63,7 @@ class Archive:
                     yield archive
         except (*DAMAGE, RuntimeError, ValueError, LZMAError) as error:
             raise EnsembleError(
-                f"{self.name}: the zip is damaged or locked. Export it again."
+                f"{self.name}: the zip is damaged or locked.",
+                cure="Export it again.",
+                code=Code.DAMAGED,
             ) from error

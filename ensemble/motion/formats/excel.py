@@ -9,7 +9,7 @@ from datetime import date, datetime, time, timedelta
 from functools import cache, partial
 from typing import Any
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.files import MB
 from ensemble.motion.columns import find_acceleration, plain
 from ensemble.motion.content import Content
@@ -125,15 +125,18 @@ def _named_faults(name: str) -> Iterator[None]:
         raise
     except BaseException as error:  # A panic in calamine's Rust code is no `Exception`.
         raise EnsembleError(
-            f"{name}: it is no workbook that can be read. It may be damaged, or have a password. "
-            "Open it in Excel, and save it as CSV."
+            f"{name}: it is no workbook that can be read. It may be damaged, or have a password.",
+            cure="Open it in Excel, and save it as CSV.",
+            code=Code.DAMAGED,
         ) from error
 
 
 def _too_large(name: str) -> EnsembleError:
     return EnsembleError(
         f"{name}: the workbook holds over {LARGEST_UNPACKED / MB:g} MB unpacked, or a sheet spans "
-        f"over {MOST_CELLS:,} cells. Save the sheet as CSV."
+        f"over {MOST_CELLS:,} cells.",
+        cure="Save the sheet as CSV.",
+        code=Code.TOO_LARGE,
     )
 
 

@@ -4,7 +4,7 @@ import re
 from pathlib import PurePath
 from typing import Any
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion.content import Content
 from ensemble.motion.formats.format import Format
 from ensemble.motion.formats.lines import opening_text, source_of_rows, whole_json
@@ -27,8 +27,9 @@ def _open(content: Content, options: ReadOptions) -> Source | None:
     else:
         return None
     no_steps = EnsembleError(
-        f"{content.name}: it is from Fitbit, but holds no steps by the minute. "
-        "Use one of the export's steps-DATE.json files."
+        f"{content.name}: it is from Fitbit, but holds no steps by the minute.",
+        cure="Use one of the export's steps-DATE.json files.",
+        code=Code.WRONG_KIND,
     )
     if _OTHER_MEASURE.match(PurePath(content.name).name):
         raise no_steps

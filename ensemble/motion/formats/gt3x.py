@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion import content
 from ensemble.motion.arrays import array_source
 from ensemble.motion.content import Content
@@ -43,7 +43,11 @@ def open_gt3x(archive: Archive) -> Source | None:
     facts = _read_facts(archive)
     seconds = facts.end_s - facts.start_s
     if seconds > _MOST_DAYS * DAY_S:
-        raise EnsembleError(f"{archive.name}: it spans over {_MOST_DAYS} days. Split it.")
+        raise EnsembleError(
+            f"{archive.name}: it spans over {_MOST_DAYS} days.",
+            cure="Split it.",
+            code=Code.TOO_LARGE,
+        )
     if archive.limit <= content.LARGEST and seconds * facts.hz > content.MOST_SAMPLES:
         raise content.too_many_samples(archive.name)
     if archive.has("log.bin"):
@@ -69,7 +73,9 @@ def _read_facts(archive: Archive) -> _Facts:
         in_g = _own_calibration(archive, hz) or (lambda raw: raw / counts)
     except (KeyError, ValueError, TypeError, AttributeError, OverflowError) as error:
         raise EnsembleError(
-            f"{archive.name}: the facts in this ActiGraph file are damaged. Download it again."
+            f"{archive.name}: the facts in this ActiGraph file are damaged.",
+            cure="Download it again.",
+            code=Code.DAMAGED,
         ) from error
     return _Facts(hz, start, end if start > 0 else start, in_g)
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.files import MB, decode
 from ensemble.motion.content import Content
 from ensemble.motion.options import ReadOptions
@@ -32,12 +32,18 @@ def whole_json(content: Content, options: ReadOptions) -> Any:
     """What a JSON file holds."""
     data = content.whole()
     if len(data) > LARGEST_JSON:
-        raise EnsembleError(f"{content.name}: it holds over {LARGEST_JSON // MB} MB. Split it.")
+        raise EnsembleError(
+            f"{content.name}: it holds over {LARGEST_JSON // MB} MB.",
+            cure="Split it.",
+            code=Code.TOO_LARGE,
+        )
     try:
         return json.loads(decode(data, content.name, options.encoding))
     except (ValueError, RecursionError) as error:
         raise EnsembleError(
-            f"{content.name}: its JSON is damaged or cut short. Export it again."
+            f"{content.name}: its JSON is damaged or cut short.",
+            cure="Export it again.",
+            code=Code.DAMAGED,
         ) from error
 
 
@@ -54,7 +60,11 @@ def source_of_lines(
                 yield replace(form, rows=list(rows.values()), lines=list(rows))
 
     if (head := next(tables(), None)) is None:
-        raise EnsembleError(f"{form.name}: it has a header and no data. Export it again.")
+        raise EnsembleError(
+            f"{form.name}: it has a header and no data.",
+            cure="Export it again.",
+            code=Code.TOO_LITTLE,
+        )
     return Source(head, lambda _: islice(tables(), 1, None))
 
 

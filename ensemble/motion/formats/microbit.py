@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion.content import Content
 from ensemble.motion.formats.format import Format
 from ensemble.motion.formats.lines import (
@@ -53,11 +53,16 @@ def _open(content: Content, options: ReadOptions) -> Source | None:
         rows = _rows(actions["data"] if isinstance(actions, dict) else actions)
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise EnsembleError(
-            f"{content.name}: not every action of this micro:bit set has recordings of x, y and z. "
-            "Download the data samples again."
+            f"{content.name}: not every action of this micro:bit set has recordings of x, y and z.",
+            cure="Download the data samples again.",
+            code=Code.DAMAGED,
         ) from error
     if not rows:
-        raise EnsembleError(f"{content.name}: this micro:bit set has no recordings. Record some.")
+        raise EnsembleError(
+            f"{content.name}: this micro:bit set has no recordings.",
+            cure="Record some.",
+            code=Code.TOO_LITTLE,
+        )
     return source_of_rows(Table(content.name, _HEADER, [], [], _NAME), rows)
 
 
@@ -126,8 +131,9 @@ def _from_hex(text: str, name: str) -> Any:
         lzma.LZMAError,
     ) as error:
         raise EnsembleError(
-            f"{name}: it is a .hex program in which no data samples are found. In CreateAI, "
-            'choose "Download all data samples", and use that .json file.'
+            f"{name}: it is a .hex program in which no data samples are found.",
+            cure='In CreateAI, choose "Download all data samples", and use that .json file.',
+            code=Code.WRONG_KIND,
         ) from error
 
 

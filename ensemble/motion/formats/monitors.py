@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion.arrays import array_source
 from ensemble.motion.content import Content
 from ensemble.motion.formats.format import Format
@@ -70,7 +70,9 @@ def _bin_slices(content: Content) -> Iterator[bytes]:
     for chunk, last in content.chunks():
         *pages, held = (held + chunk + _BIN_PAGE * last).split(_BIN_PAGE)
         if len(held) > _LONGEST_PAGE:
-            raise EnsembleError(f"{content.name}: it is damaged. Download it again.")
+            raise EnsembleError(
+                f"{content.name}: it is damaged.", cure="Download it again.", code=Code.DAMAGED
+            )
         if pages and not header:
             header = _bin_header(pages.pop(0), content.name)
         # In some countries the program writes its rate with a decimal comma.
@@ -82,7 +84,9 @@ def _bin_slices(content: Content) -> Iterator[bytes]:
 def _bin_header(written: bytes, name: str) -> bytes:
     facts = [b"".join(fact) for fact in _BIN_CALIBRATION.findall(written)]
     if len(facts) < _BIN_CALIBRATED:
-        raise EnsembleError(f"{name}: its calibration is missing. Download it again.")
+        raise EnsembleError(
+            f"{name}: its calibration is missing.", cure="Download it again.", code=Code.DAMAGED
+        )
     lines = [_BIN_START, b"Calibration Data", *facts, *[b""] * _BIN_HEADER_LINES]
     return b"\n".join(lines[:_BIN_HEADER_LINES])
 

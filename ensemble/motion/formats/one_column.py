@@ -7,7 +7,7 @@ ever quoted in a message.
 import re
 from functools import partial
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion.columns import ACCELERATION, find_column, find_triple
 from ensemble.motion.content import Content
 from ensemble.motion.formats.format import Format
@@ -95,7 +95,7 @@ def _row(name: str, decimal_comma: bool, line: str, number: int) -> list[str] | 
     if not cell or cell.startswith(("#", "//")):
         return None
     if not _NUMBER.fullmatch(cell):
-        raise line_fault(name, number, "it is not one number. Correct it or delete it.")
+        raise line_fault(name, number, "it is not one number.", cure="Correct it or delete it.")
     if "," in cell and (decimal_comma or not re.search(r",\d{3}(\.|$)", cell)):
         return [cell.replace(".", "").replace(",", ".")]
     return [cell.replace(",", "")]
@@ -104,12 +104,17 @@ def _row(name: str, decimal_comma: bool, line: str, number: int) -> list[str] | 
 def _refuse(table: Table, _: ReadOptions) -> None:
     if ecg_column(table) is not None and not find_triple(table, ACCELERATION):
         raise EnsembleError(
-            f"{table.name}: it holds an ECG, and no acceleration. `ensemble pace measure` reads it."
+            f"{table.name}: it holds an ECG, and no acceleration.",
+            cure="Use the accelerometer's file.",
+            terminal_cure="`ensemble pace measure` reads it.",
+            code=Code.WRONG_KIND,
         )
     if table.width == 1:
         raise EnsembleError(
-            f"{table.name}: it has one column, and acceleration needs three. "
-            "If it is an ECG, `ensemble pace measure` reads it."
+            f"{table.name}: it has one column, and acceleration needs three.",
+            cure="Use the accelerometer's file.",
+            terminal_cure="If it is an ECG, `ensemble pace measure` reads it.",
+            code=Code.WRONG_KIND,
         )
 
 

@@ -6,7 +6,7 @@ Its early form, which UK Biobank hands out, has its start and its step in a colu
 import re
 from datetime import datetime, timedelta
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion.content import Content
 from ensemble.motion.formats.format import Format
 from ensemble.motion.formats.lines import opening_text, source_of_lines, whole_text
@@ -38,13 +38,15 @@ def _early(name: str, text: str, header: re.Match[str]) -> Source:
     try:
         start = datetime.fromisoformat(header[1])
     except ValueError:
-        raise EnsembleError(f"{name}: the start in its first line is no real date.") from None
+        raise EnsembleError(
+            f"{name}: the start in its first line is no real date.", code=Code.INVALID
+        ) from None
     step, delimiter = timedelta(seconds=int(header[3])), header[4] or ";"
     imputed = "imputed" in header[5]
 
     def row_of(line: str, number: int) -> list[str]:
         if "sampleRate" in line:
-            raise line_fault(name, number, "another recording starts here. Split the file.")
+            raise line_fault(name, number, "another recording starts here.", cure="Split the file.")
         cells = [cell.strip('" ').replace(",", ".") for cell in line.split(delimiter)]
         return [str(start + (number - 2) * step), *cells[: 1 + imputed]]
 

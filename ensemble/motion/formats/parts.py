@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion.columns import plain
 from ensemble.motion.source import Source
 
@@ -31,7 +31,12 @@ def choose_part(parts: Parts, name: str, asked: str | None) -> Source:
     chosen = next((part for part in wanted if part in parts), only)
     if chosen is None:
         known = ", ".join(parts)[:200] or "no table"
-        raise EnsembleError(f"{name}: it holds {known}. Name the acceleration with --part.")
+        raise EnsembleError(
+            f"{name}: it holds {known}.",
+            cure="Save the acceleration as a file of its own.",
+            terminal_cure="Name the acceleration with --part.",
+            code=Code.UNCLEAR,
+        )
     source = parts[chosen]()
     if "gravity" in parts and chosen.startswith(("accelerometer", "linear")):
         source = replace(source, gravity=parts["gravity"]())

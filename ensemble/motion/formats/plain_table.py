@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion import columns
 from ensemble.motion.columns import find_acceleration, find_triple, other_quantity, plain, stack
 from ensemble.motion.layout import Layout
@@ -59,15 +59,19 @@ def _no_acceleration(table: Table) -> EnsembleError:
     if what := next(filter(None, map(other_quantity, table.header)), None):
         return not_acceleration(table.name, what)
     return EnsembleError(
-        f"{table.name}: its {table.width} columns do not include ax, ay and az. "
-        "Name or number the time, x, y and z columns with --columns."
+        f"{table.name}: its {table.width} columns do not include ax, ay and az.",
+        cure="Give it a first row that names the columns time, ax, ay and az.",
+        terminal_cure="Name or number the time, x, y and z columns with --columns.",
+        code=Code.UNCLEAR,
     )
 
 
 def not_acceleration(name: str, what: str) -> EnsembleError:
     """The refusal of another sensor's file."""
     return EnsembleError(
-        f"{name}: it holds {what}, not acceleration. Use the accelerometer's file."
+        f"{name}: it holds {what}, not acceleration.",
+        cure="Use the accelerometer's file.",
+        code=Code.WRONG_KIND,
     )
 
 
@@ -76,7 +80,9 @@ def _unnamed(table: Table) -> Layout:
         return Layout("table", None, (0, 1, 2))
     if not is_unnamed_with_times(table):
         raise EnsembleError(
-            f"{table.name}: it has {table.width} columns and no header. "
-            "Number the time, x, y and z columns with --columns, as in 1,2,3,4."
+            f"{table.name}: it has {table.width} columns and no header.",
+            cure="Give it a first row that names the columns time, ax, ay and az.",
+            terminal_cure="Number the time, x, y and z columns with --columns, as in 1,2,3,4.",
+            code=Code.UNCLEAR,
         )
     return Layout("table", 0, (1, 2, 3), gyro=(4, 5, 6) if table.width == 7 else None)

@@ -8,7 +8,7 @@ from itertools import islice
 
 import msgspec
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.files import decode
 from ensemble.motion.columns import plain
 from ensemble.motion.content import BLOCK, Content, decoded
@@ -74,7 +74,9 @@ def _records(content: Content, encoding: str | None) -> Iterator[list[_Record]]:
         except (msgspec.DecodeError, RecursionError) as error:
             if last or len(held) > 3 * BLOCK:
                 raise EnsembleError(
-                    f"{content.name}: the JSON is damaged. Export it again."
+                    f"{content.name}: the JSON is damaged.",
+                    cure="Export it again.",
+                    code=Code.DAMAGED,
                 ) from error
 
 

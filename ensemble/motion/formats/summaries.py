@@ -3,7 +3,7 @@
 import re
 from enum import Enum
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion.columns import ACCELERATION, find_column, find_triple
 from ensemble.motion.content import Content
 from ensemble.motion.formats import actigraph
@@ -58,8 +58,11 @@ def _open(content: Content, options: ReadOptions) -> Source | None:
 def _refuse(table: Table, _: ReadOptions) -> None:
     if summary := summary_in(table):
         raise EnsembleError(
-            f"{table.name}: it holds {summary.value}, which are not acceleration. "
-            "`ensemble day picture` and `day music` read it. For anything else, export the raw data."
+            f"{table.name}: it holds {summary.value}, which are not acceleration.",
+            cure="The Day page reads it. For anything else, export the raw data.",
+            terminal_cure="`ensemble day picture` and `day music` read it. For anything else, "
+            "export the raw data.",
+            code=Code.WRONG_KIND,
         )
 
 

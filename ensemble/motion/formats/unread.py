@@ -2,7 +2,7 @@
 
 import re
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion.content import Content
 from ensemble.motion.formats.archive import Archive
 from ensemble.motion.formats.format import Format
@@ -65,7 +65,9 @@ def _refuse(content: Content, _: ReadOptions) -> None:
 
 
 def _refusal(name: str, kind: str, cure: str) -> EnsembleError:
-    return EnsembleError(f"{name}: it is {kind}, which Ensemble does not read. {cure}")
+    return EnsembleError(
+        f"{name}: it is {kind}, which Ensemble does not read.", cure=cure, code=Code.WRONG_KIND
+    )
 
 
 FORMAT = Format(open=_refuse)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import PurePosixPath
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.files import decode
 from ensemble.motion.columns import plain
 from ensemble.motion.content import Content
@@ -48,7 +48,11 @@ def _open_tables(archive: Archive, options: ReadOptions) -> Source:
         if archive.members[path].file_size > 1000 or len(first_lines(path)) > 1
     }
     if not parts:
-        raise EnsembleError(f"{archive.name}: the zip holds no table in text. Unpack it first.")
+        raise EnsembleError(
+            f"{archive.name}: the zip holds no table in text.",
+            cure="Unpack it first.",
+            code=Code.WRONG_KIND,
+        )
     return replace(choose_part(parts, archive.name, options.part), apple=has_apple_signs(metadata))
 
 

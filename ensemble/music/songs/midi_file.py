@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 import mido
 
+from ensemble.errors import Code
 from ensemble.files import MB
 from ensemble.music.scales import pitch_class
 from ensemble.music.songs.code_pages import decoded, find_code_page
@@ -35,7 +36,6 @@ _HEADER_WITHIN = 256
 """Windows and old Macs put a wrapper of their own before the header."""
 _IMPOSSIBLE_KEY = re.compile(rb"\xff\x59\x02(?![\x00-\x07\xf9-\xff][\x00\x01])")
 _NO_TITLE = re.compile(r"(untitled|unnamed|track|tempo|conductor|control|soft karaoke|seq)", re.I)
-_DAMAGED = "the MIDI data is damaged or cut short. Copy or export it again."
 _MIDO_ERRORS = (OSError, EOFError, ValueError, LookupError, struct.error, mido.KeySignatureError)
 
 Track = list[tuple[float, Any]]
@@ -53,7 +53,11 @@ def read_midi(data: bytes) -> Score:
     tracks = _tracks(data)
     struck = [beat for track in tracks for beat, m in track if _strikes(m)]
     if not struck:
-        raise ScoreError("it has no notes, or only drums. Choose a file with a tune.")
+        raise ScoreError(
+            "it has no notes, or only drums.",
+            cure="Choose a file with a tune.",
+            code=Code.TOO_LITTLE,
+        )
     check_size(notes=len(struck), beats=max(struck))
     signatures = [
         (beat, (m.numerator, m.denominator))
@@ -95,19 +99,27 @@ def read_midi(data: bytes) -> Score:
 
 def _tracks(data: bytes) -> list[Track]:
     if len(data) > LARGEST:
-        raise ScoreError(f"it holds over {LARGEST / MB:g} MB of MIDI. Use a smaller file.")
+        raise ScoreError(
+            f"it holds over {LARGEST / MB:g} MB of MIDI.",
+            cure="Use a smaller file.",
+            code=Code.TOO_LARGE,
+        )
     try:
         file = mido.MidiFile(file=io.BytesIO(_plain(data)), clip=True)
     except _MIDO_ERRORS as error:
-        raise ScoreError(_DAMAGED) from error
+        raise _damaged() from error
     if file.type == 2 and len(file.tracks) > 1:
-        raise ScoreError("it is MIDI of type 2, with several pieces. Export one as type 0 or 1.")
+        raise ScoreError(
+            "it is MIDI of type 2, with several pieces.",
+            cure="Export one as type 0 or 1.",
+            code=Code.WRONG_KIND,
+        )
     ticks = file.ticks_per_beat
     if ticks < 0:
         # Time is in film frames and their parts, and a beat is taken as half a second.
         ticks = -(ticks >> 8) * (ticks & 0xFF) / 2
     if not ticks:
-        raise ScoreError(_DAMAGED)
+        raise _damaged()
     return [
         [(tick / ticks, m) for tick, m in zip(accumulate(m.time for m in t), t, strict=True)]
         for t in file.tracks
@@ -232,3 +244,9 @@ def _title(tracks: list[Track], read: Callable[[str], str]) -> str:
     names_a_part = len(tracks) > 1 and (kinds["note_on"] or kinds["lyrics"])
     name = _name(tracks[0], read)
     return "" if names_a_part or _NO_TITLE.match(name) else name
+
+
+def _damaged() -> ScoreError:
+    return ScoreError(
+        "the MIDI data is damaged or cut short.", cure="Copy or export it again.", code=Code.DAMAGED
+    )

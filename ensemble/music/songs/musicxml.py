@@ -7,6 +7,7 @@ from fractions import Fraction
 from itertools import accumulate, zip_longest
 from xml.etree.ElementTree import Element
 
+from ensemble.errors import Code
 from ensemble.music.songs.repeats import playing_order, read_signs
 from ensemble.music.songs.score import (
     USUAL_TEMPO,
@@ -54,7 +55,11 @@ def read_musicxml(data: bytes) -> Score:
     voices = [v for key, part in parts.items() for v in _voices(names.get(key, ""), part, played)]
     check_size(parts=len(voices))
     if not voices:
-        raise ScoreError("it has no notes, or only drums. Choose a file with a tune.")
+        raise ScoreError(
+            "it has no notes, or only drums.",
+            cure="Choose a file with a tune.",
+            code=Code.TOO_LITTLE,
+        )
     signatures = Counter(m.signature for m in measures if m.signature is not None)
     return Score(
         title=_first_text(root, "work/work-title", "movement-title", "credit/credit-words"),

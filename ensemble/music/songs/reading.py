@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code
 from ensemble.files import decode, find_encoding, read_bytes
 from ensemble.music.songs.code_pages import find_code_page
 from ensemble.music.songs.find_chords import find_chords
@@ -59,17 +59,19 @@ def read_data(data: bytes, name: str, *, track: int | None = None, verse: int = 
             return _arranged(read_musicxml(data), name, track, verse)
         return _typed(data, name, track, verse)
     except ScoreError as error:
-        raise EnsembleError(f"{name}: {error}") from error
+        raise error.after(f"{name}: ") from error
 
 
 def _typed(data: bytes, name: str, track: int | None, verse: int) -> Reading:
     if not data.strip():
-        raise ScoreError("it is empty. Choose a file with a tune.")
+        raise ScoreError("it is empty.", cure="Choose a file with a tune.", code=Code.TOO_LITTLE)
     encoding = find_encoding(data[:2000])
     if not encoding.startswith(("utf-16", "utf-32")):
         if b"\0" in data.rstrip(b"\0") or data.startswith(b"%PDF"):
             raise ScoreError(
-                "it is no song. Use a MIDI, karaoke or MusicXML file, or a typed song."
+                "it is no song.",
+                cure="Use a MIDI, karaoke or MusicXML file, or a typed song.",
+                code=Code.WRONG_KIND,
             )
         encoding = find_code_page(data)
     text = decode(data, name, encoding, lenient=True)
@@ -117,4 +119,4 @@ def _arranged(score: Score, name: str, track: int | None, verse: int) -> Reading
 def _check_choice(what: str, number: int, count: int) -> None:
     if not 1 <= number <= count:
         cure = "It has only one." if count == 1 else f"Choose from 1 to {count}."
-        raise ScoreError(f"it has no {what} {number}. {cure}")
+        raise ScoreError(f"it has no {what} {number}.", cure=cure, code=Code.INVALID)

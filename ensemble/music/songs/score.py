@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ensemble.errors import Code, EnsembleError
 from ensemble.music.songs.song import Change, Syllable, Tone
 
 MOST_BARS = 2000
@@ -12,8 +13,8 @@ USUAL_TEMPO = 100.0
 SLOWEST, FASTEST = 20.0, 400.0
 
 
-class ScoreError(Exception):
-    """Why a file gives no song: the cause, then the cure. The reader adds the file's name."""
+class ScoreError(EnsembleError):
+    """Why a file gives no song. The reader adds the file's name."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,9 @@ def check_size(*, bars: int = 0, beats: float = 0, notes: int = 0, parts: int = 
         (parts, MOST_PARTS, "tracks"),
     ):
         if count > most:
-            raise ScoreError(f"it has over {most:,} {what}. Use a smaller piece.")
+            raise ScoreError(
+                f"it has over {most:,} {what}.", cure="Use a smaller piece.", code=Code.TOO_LARGE
+            )
 
 
 def is_metre(count: int, unit: int) -> bool:

@@ -9,7 +9,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.music.metre import parse_metre
 from ensemble.music.scales import pitch_class
 from ensemble.music.songs.find_chords import find_chords
@@ -80,7 +80,9 @@ class _Heading(Settings):
 def parse_song(text: str, name: str) -> Song:
     """The song in this text, or an error that names the line and the bar."""
     if len(text) > LARGEST:
-        raise EnsembleError(f"{name}: it has over {LARGEST:,} characters, too many for a song.")
+        raise EnsembleError(
+            f"{name}: it has over {LARGEST:,} characters, too many for a song.", code=Code.TOO_LARGE
+        )
     try:
         heading, music = _sorted_lines(text, name)
         reader = BarReader(heading.metre)
@@ -91,10 +93,12 @@ def parse_song(text: str, name: str) -> Song:
         melody, chords, lyrics = _timed(played, _Words(music))
         bars = _bar_starts(played)
     except TypingError as mistake:
-        raise EnsembleError(f"{name}, {mistake}.") from None
+        raise EnsembleError(f"{name}, {mistake}.", code=Code.INVALID) from None
     if not melody:
         raise EnsembleError(
-            f"{name}: it has no notes. Add a line such as 'notes: C D E F | G - - -'."
+            f"{name}: it has no notes.",
+            cure="Add a line such as 'notes: C D E F | G - - -'.",
+            code=Code.TOO_LITTLE,
         )
     tonic, minor = heading.key or _key_of(melody)
     song = Song(

@@ -8,6 +8,7 @@ import zlib
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+from ensemble.errors import Code
 from ensemble.files import MB, find_encoding
 from ensemble.music.songs.code_pages import decoded, find_code_page
 from ensemble.music.songs.score import ScoreError
@@ -34,17 +35,27 @@ def read_xml(data: bytes) -> Element:
     text = _text(_unzipped(data) if data.startswith(b"PK") else data)
     # MusicXML needs neither, and they are how a small file unfolds into gigabytes.
     if "<!ENTITY" in text or "<!ATTLIST" in text:
-        raise ScoreError(f"it declares XML entities or attributes, which is not allowed. {_CURE}")
+        raise ScoreError(
+            "it declares XML entities or attributes, which is not allowed.",
+            cure=_CURE,
+            code=Code.WRONG_KIND,
+        )
     if text.count("<") > MOST_TAGS:
-        raise ScoreError(f"it has over {MOST_TAGS:,} XML tags. Use a smaller piece.")
+        raise ScoreError(
+            f"it has over {MOST_TAGS:,} XML tags.", cure="Use a smaller piece.", code=Code.TOO_LARGE
+        )
     if not re.search(r"<score-(part|time)wise", text):
-        raise ScoreError("it holds no MusicXML score. Use a MIDI, karaoke or MusicXML file.")
+        raise ScoreError(
+            "it holds no MusicXML score.",
+            cure="Use a MIDI, karaoke or MusicXML file.",
+            code=Code.WRONG_KIND,
+        )
     # Without its namespaces, a tag is found by its plain name.
     text = re.sub(r"""xmlns(:\w{1,20})?\s*=\s*("[^"<]*"|'[^'<]*')""", _short_namespace, text)
     try:
         return ElementTree.fromstring(text)
     except (ElementTree.ParseError, ValueError) as error:
-        raise ScoreError(f"its XML is damaged ({error}). {_CURE}") from error
+        raise ScoreError(f"its XML is damaged ({error}).", cure=_CURE, code=Code.DAMAGED) from error
 
 
 def _short_namespace(found: re.Match[str]) -> str:
@@ -85,14 +96,22 @@ def _unzipped(data: bytes) -> bytes:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = archive.infolist()
             if len(members) > MOST_MEMBERS:
-                raise ScoreError(f"it holds over {MOST_MEMBERS} files. Unpack it, and choose one.")
+                raise ScoreError(
+                    f"it holds over {MOST_MEMBERS} files.",
+                    cure="Unpack it, and choose one.",
+                    code=Code.TOO_LARGE,
+                )
             scores = [member for member in members if _may_be_score(member.filename)]
             if not scores:
-                raise ScoreError("the zip holds no MusicXML score. Unpack it, or export MusicXML.")
+                raise ScoreError(
+                    "the zip holds no MusicXML score.",
+                    cure="Unpack it, or export MusicXML.",
+                    code=Code.WRONG_KIND,
+                )
             named = _named_in_container(archive)
             return _member(archive, max(scores, key=lambda m: (m.filename == named, m.file_size)))
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError) as error:
-        raise ScoreError(f"the zip is damaged or locked. {_CURE}") from error
+        raise ScoreError("the zip is damaged or locked.", cure=_CURE, code=Code.DAMAGED) from error
 
 
 def _may_be_score(name: str) -> bool:
@@ -112,8 +131,16 @@ def _named_in_container(archive: zipfile.ZipFile) -> str:
 def _member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     # Only these two are unpacked a piece at a time, whatever size the zip claims.
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise ScoreError(f"the zip is packed in a way that MusicXML does not allow. {_CURE}")
+        raise ScoreError(
+            "the zip is packed in a way that MusicXML does not allow.",
+            cure=_CURE,
+            code=Code.WRONG_KIND,
+        )
     if member.file_size > LARGEST:
-        raise ScoreError(f"it unpacks to over {LARGEST / MB:g} MB. Use a smaller piece.")
+        raise ScoreError(
+            f"it unpacks to over {LARGEST / MB:g} MB.",
+            cure="Use a smaller piece.",
+            code=Code.TOO_LARGE,
+        )
     with archive.open(member) as file:
         return file.read(LARGEST)

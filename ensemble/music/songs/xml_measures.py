@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from xml.etree.ElementTree import Element
 
+from ensemble.errors import Code
 from ensemble.music.chords import Chord, transposed_name
 from ensemble.music.scales import pitch_class
 from ensemble.music.songs.score import ScoreError, is_metre, one_line
@@ -147,7 +148,11 @@ class PartReader:
         alter = round(_number(note.findtext("pitch/alter")))
         pitch = 12 * (octave + 1) + _step(step) + alter + self._transpose
         if not 0 <= pitch <= 127:
-            raise ScoreError("it has a note that no instrument can play. Export it again.")
+            raise ScoreError(
+                "it has a note that no instrument can play.",
+                cure="Export it again.",
+                code=Code.DAMAGED,
+            )
         ties = {tie.get("type", "") for tag in ("tie", "tied") for tie in note.iter(tag)}
         return [Written(beat, beats, pitch, ties, _words(note))]
 
@@ -156,7 +161,11 @@ def _number(text: str | None, usual: int = 0) -> Fraction:
     if not text or not text.strip():
         return Fraction(usual)
     if not re.fullmatch(r"[+-]?(\d{1,9}\.?\d{0,20}|\.\d{1,20})", text.strip()):
-        raise ScoreError(f"it has {text.strip()[:20]!r} where a number belongs. Export it again.")
+        raise ScoreError(
+            f"it has {text.strip()[:20]!r} where a number belongs.",
+            cure="Export it again.",
+            code=Code.DAMAGED,
+        )
     return Fraction(text) if "." in text else Fraction(int(text))
 
 
@@ -164,7 +173,11 @@ def _step(letter: str) -> int:
     try:
         return pitch_class(letter)
     except ValueError:
-        raise ScoreError(f"it has {letter[:20]!r} where a note belongs. Export it again.") from None
+        raise ScoreError(
+            f"it has {letter[:20]!r} where a note belongs.",
+            cure="Export it again.",
+            code=Code.DAMAGED,
+        ) from None
 
 
 def _words(note: Element) -> dict[str, str]:

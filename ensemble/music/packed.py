@@ -5,7 +5,7 @@ import uuid
 from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import av
 import numpy as np
@@ -20,6 +20,10 @@ _ONLY_SOUND_FILES = {
     "protocol_whitelist": "file",
 }
 """FFmpeg would also follow a playlist, to other files and to the network."""
+_ANY_TAGS: dict[str, Any] = (
+    {"metadata_errors": "ignore"} if int(av.__version__.partition(".")[0]) < 19 else {}
+)
+"""Without this, av 18 refuses a tag that is not UTF-8. av 19 reads it, and has no such option."""
 _GUESSED_LENGTH = ("mp3", "aac")
 _MOST_LOST = 0.1
 """A song with a few bad frames still plays. One that lacks this share is damaged."""
@@ -42,9 +46,7 @@ def open_packed(path: Path) -> tuple[int, float, Iterator[Singles]]:
                 code=Code.WRONG_KIND,
             )
     try:
-        container = av.open(
-            f"file:{path}", container_options=_ONLY_SOUND_FILES, metadata_errors="ignore"
-        )
+        container = av.open(f"file:{path}", "r", container_options=_ONLY_SOUND_FILES, **_ANY_TAGS)
     except (av.FFmpegError, UnicodeError) as error:
         raise unreadable(path) from error
     stated_s = 0.0

@@ -1,7 +1,8 @@
 """The songs that can be played: the shipped songbook, and the therapist's own.
 
 In the home folder's `songs/`, `own/KEY.song` is a file exactly as it came, and `own/KEY.json`
-holds its name and her choices. `book/KEY.json` holds her choices for a shipped song.
+holds its name and her choices. `book/KEY.json` holds her choices for a shipped song. Beside
+either, `KEY.mended` is the song as she has retyped it, which is then played in its place.
 """
 
 import hashlib
@@ -31,6 +32,8 @@ FORMAT = 1
 BOOK = Path(songs.__file__).parent / "book"
 _OWN = "own/"
 _TYPED = "The song"
+_CARRIED = {"transpose", "tempo", "style"}
+"""The choices that still mean something once a song is typed."""
 _changing = threading.RLock()
 
 Entry = dict[str, Any]
@@ -107,7 +110,8 @@ def summary(song: Song) -> Entry:
 
 def details(song_id: str) -> Entry:
     """A song's entry, with what can be chosen, and its text in the key that it came in."""
-    path = _file(song_id)
+    path = _played_file(song_id)
+    mended = path == _mended_file(song_id)
     try:
         record = _record(song_id)
         reading = _reading(song_id, record)
@@ -116,14 +120,15 @@ def details(song_id: str) -> Entry:
         data = song_bytes(path)[:MB]
         text = "" if b"\0" in data or is_xml(data) else data.decode(errors="replace")
         nothing = {"tracks": [], "track": 1, "verses": 0, "verse": 1, "transpose": 0}
-        return entry(song_id) | nothing | {"text": text, "typed": bool(text)}
+        return entry(song_id) | nothing | {"text": text, "typed": bool(text), "mended": mended}
     return entry(song_id) | {
         "text": reading.text or song_text(reading.song),
         "typed": reading.text is not None,
+        "mended": mended,
         "tracks": [asdict(track) for track in reading.tracks],
         "track": reading.track,
         "verses": reading.verses,
-        "verse": record.choices.verse,
+        "verse": 1 if mended else record.choices.verse,
         "transpose": record.choices.transpose,
     }
 
@@ -151,6 +156,12 @@ def choose(song_id: str, changes: Mapping[str, object]) -> None:
     """Remember choices, once the song reads with them. `None` takes one back."""
     with _changing:
         record = _record(song_id)
+        if changes.keys() & {"track", "verse"} and _mended_file(song_id).exists():
+            raise EnsembleError(
+                "A song that you have changed has one track and one verse.",
+                cure="Go back to the original to choose another.",
+                code=Code.INVALID,
+            )
         wanted = record.choices.model_dump() | dict(changes)
         if "track" in changes and "verse" not in changes:
             # Another track may have fewer verses.
@@ -164,36 +175,75 @@ def choose(song_id: str, changes: Mapping[str, object]) -> None:
 
 
 def check(text: str, song_id: str | None = None) -> Entry:
-    """A typed song's title, and the id of her own typed song that it would take the place of.
+    """A typed song's title, and the id of the song that it would take the place of.
 
-    That is the one with its title, or the one that is being changed if that no longer reads.
+    That is the one that is being changed, if it keeps its title or no longer reads.
+    Otherwise it is her own typed song with that title. An added song often has only its file's name
+    for a title, so with a new one `renames` gives the old, for the page to ask what she meant.
     """
     title = parse_song(text, _TYPED).title
-    own = sorted((e for e in listing() if e["own"]), key=lambda found: found["id"] != song_id)
-    for found in own:
-        being_mended = found["id"] == song_id and "problem" in found
-        same = being_mended or found["title"].casefold() == title.casefold()
-        if same and details(found["id"])["typed"]:
+    candidates = (found for found in listing() if found["own"] or found["id"] == song_id)
+    for found in sorted(candidates, key=lambda found: found["id"] != song_id):
+        opened, broken = found["id"] == song_id, "problem" in found
+        same = (opened and broken) or found["title"].casefold() == title.casefold()
+        if same and (opened or details(found["id"])["typed"]):
             return {"title": title, "replaces": found["id"]}
+    if song_id and song_id.startswith(_OWN) and song_id in _files():
+        opened_song = details(song_id)
+        if opened_song["mended"] or not opened_song["typed"]:
+            return {"title": title, "replaces": None, "renames": opened_song["title"]}
     return {"title": title, "replaces": None}
 
 
-def save(text: str, song_id: str | None = None) -> str:
-    """Keep a typed song, and give its id. Only her own typed song is changed; others are copied."""
+def save(text: str, song_id: str | None = None, opened: str | None = None) -> str:
+    """Keep a typed song in the place of `song_id`, or as a new one, and give its id.
+
+    `opened` is the song that the text began as, whose key, tempo and style it keeps. An added or
+    shipped song is only replaced if it is that one, and its file stays as it came.
+    """
     song, data = parse_song(text, _TYPED), text.encode(errors="replace")
     with _changing:
-        if not (song_id and song_id.startswith(_OWN) and song_id in _files()):
-            return add(data, _TYPED)
-        before = details(song_id)
-        if not before["typed"]:
-            return add(data, _TYPED)
-        record = _record(song_id)
-        old = song if "problem" in before else _reading(song_id, record).song
-        write_whole(_file(song_id), data)
-        # What she has just typed counts for more than what she chose before.
-        retyped = [name for name in ("tempo", "style") if getattr(old, name) != getattr(song, name)]
-        choose(song_id, dict.fromkeys(retyped))
+        path = _typed_file(song_id, song_id == opened) if song_id in _files() and song_id else None
+        if not (path and song_id):
+            return add(
+                data, _TYPED, _carried(opened, song) if opened in _files() and opened else None
+            )
+        choices = _carried(song_id, song)
+        Choices.checked(choices, "").applied(song)
+        write_whole(path, data)
+        choose(song_id, dict.fromkeys(_CARRIED) | choices)
         return song_id
+
+
+def unmend(song_id: str) -> None:
+    """Go back to a song as it came. Her choices stay."""
+    with _changing:
+        _file(song_id)
+        try:
+            _mended_file(song_id).unlink(missing_ok=True)
+        except OSError as error:
+            raise EnsembleError(
+                f"The changes cannot be removed: {error.strerror}.", code=Code.UNAVAILABLE
+            ) from error
+
+
+def _typed_file(song_id: str, may_mend: bool) -> Path | None:
+    """Where this song's new text belongs, if it may have one."""
+    mended = _mended_file(song_id)
+    if song_id.startswith(_OWN) and not mended.exists() and details(song_id)["typed"]:
+        return _file(song_id)
+    return mended if may_mend or mended.exists() else None
+
+
+def _carried(song_id: str, typed: Song) -> dict[str, object]:
+    """The choices that a song's new text keeps. What she has just typed counts for more."""
+    choices = _record(song_id).choices.model_dump(include=_CARRIED, exclude_defaults=True)
+    try:
+        old = parse_song(details(song_id)["text"], _TYPED)
+    except EnsembleError:
+        return choices
+    retyped = [name for name in ("tempo", "style") if getattr(old, name) != getattr(typed, name)]
+    return {name: value for name, value in choices.items() if name not in retyped}
 
 
 def delete(song_id: str) -> None:
@@ -209,6 +259,7 @@ def delete(song_id: str) -> None:
             )
         try:
             _file(song_id).unlink()
+            _mended_file(song_id).unlink(missing_ok=True)
             _record_file(song_id).unlink(missing_ok=True)
         except OSError as error:
             raise EnsembleError(
@@ -244,6 +295,15 @@ def _record_file(song_id: str) -> Path:
     return home() / "songs" / f"{place}.json"
 
 
+def _mended_file(song_id: str) -> Path:
+    return _record_file(song_id).with_suffix(".mended")
+
+
+def _played_file(song_id: str) -> Path:
+    original, mended = _file(song_id), _mended_file(song_id)
+    return mended if mended.exists() else original
+
+
 def _record(song_id: str) -> _Record:
     _file(song_id)
     path = _record_file(song_id)
@@ -268,7 +328,9 @@ def _keep(song_id: str, record: _Record) -> None:
 
 
 def _reading(song_id: str, record: _Record) -> Reading:
-    path, choices = _file(song_id), record.choices
+    path = _played_file(song_id)
+    # Her track and verse are the original's, and are kept for when she goes back to it.
+    choices = Choices() if path == _mended_file(song_id) else record.choices
     return _read(song_bytes(path), record.name or path.name, choices.track, choices.verse)
 
 

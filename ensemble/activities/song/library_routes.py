@@ -13,6 +13,7 @@ from ensemble.music.songs.xml_file import LARGEST
 
 router = APIRouter(prefix="/api")
 UPLOADS = {"/api/songs/file": LARGEST}
+SongId = Annotated[str | None, Body(max_length=200)]
 
 
 @router.get("/songs")
@@ -46,19 +47,22 @@ def choose_for_song(choices: Annotated[Json, Body()]) -> Json:
 
 
 @router.post("/songs/check")
-def check_song(
-    text: Annotated[str, Body()], song: Annotated[str | None, Body(max_length=200)] = None
-) -> Json:
+def check_song(text: Annotated[str, Body()], song: SongId = None) -> Json:
     """Which song a typed one would replace, if any."""
     return library.check(text, song)
 
 
 @router.post("/songs/save")
-def save_song(
-    text: Annotated[str, Body()], song: Annotated[str | None, Body(max_length=200)] = None
-) -> Json:
-    """Keep a typed song, once it reads well."""
-    return library.entry(library.save(text, song))
+def save_song(text: Annotated[str, Body()], song: SongId = None, opened: SongId = None) -> Json:
+    """Keep a typed song in the place of `song`, once it reads well. It began as `opened`."""
+    return library.entry(library.save(text, song, opened))
+
+
+@router.post("/songs/unmend")
+def unmend_song(song: Text) -> Json:
+    """Go back to an added or shipped song as it came."""
+    library.unmend(song)
+    return library.entry(song)
 
 
 @router.post("/songs/delete")

@@ -60,6 +60,56 @@ def test_only_its_id_changes_a_typed_song():
     assert library.details(song)["text"] == TYPED.replace("80", "99")
 
 
+def mend(song, old, new):
+    """As the page does it."""
+    text = library.details(song)["text"]
+    assert old in text
+    text = text.replace(old, new)
+    return library.save(text, library.check(text, song)["replaces"], opened=song)
+
+
+@pytest.mark.parametrize("kind", ["added", "typed", "shipped"])
+def test_a_mended_song_stays_one_song_in_her_key_and_tempo(kind):
+    song = {
+        "added": lambda: library.add(DUET, "duet.mid"),
+        "typed": lambda: library.save(TYPED),
+        "shipped": lambda: library.listing()[0]["id"],
+    }[kind]()
+    library.choose(song, {"transpose": 2, "tempo": 70, "style": "waltz"})
+    before, listed = library.load(song), library.listing()
+    text = library.details(song)["text"] + "# Checked\n"
+    assert library.save(text, library.check(text, song)["replaces"], opened=song) == song
+    assert (library.listing(), library.details(song)["text"]) == (listed, text)
+    assert library.load(song).melody == before.melody
+
+    copy = mend(song, f"title: {before.title}", "title: Another")
+    assert copy != song
+    assert (library.load(copy).tonic, library.load(copy).tempo) == (before.tonic, 70)
+
+
+def test_a_mended_song_can_go_back_to_its_file_and_its_track(home):
+    song = library.add(DUET, "duet.mid", {"track": 1, "tempo": 70, "transpose": 2})
+    before = library.load(song)
+    assert mend(song, "tempo: 120", "tempo: 90") == song
+    assert (library.load(song).tempo, library.details(song)["mended"]) == (90, True)
+    with pytest.raises(EnsembleError, match="Go back to the original"):
+        library.choose(song, {"track": 5})
+    with pytest.raises(EnsembleError, match="past every instrument"):
+        library.save("title: duet\nnotes: G9 - - -", song, opened=song)
+    assert library.load(song).melody == before.melody
+    retitled = library.details(song)["text"].replace("title: duet", "title: Duet in G")
+    assert library.check(retitled, song) == {
+        "title": "Duet in G",
+        "replaces": None,
+        "renames": "duet",
+    }
+    library.unmend(song)
+    assert (library.load(song).melody, len(library.details(song)["tracks"])) == (before.melody, 2)
+    mend(song, "tempo: 120", "tempo: 90")
+    library.delete(song)
+    assert not list((home / "songs" / "own").iterdir())
+
+
 def test_broken_and_newer_files_hide_nothing_and_are_left_alone(home):
     good, spoilt, newer = (library.save(TYPED.replace("Mine", name)) for name in "ABC")
     (home / "songs" / f"{spoilt}.song").write_text("notes: X")

@@ -10,8 +10,9 @@ function keptDraft(key) {
   }
 }
 
-// `check(text, {editing, asTyped})` gives a `slip`, or the `title` and the id that it `replaces`.
-// `save(text, {replaces, asTyped})` gives the `id`, and perhaps the `text` as it was kept and a `remark`.
+// `check(text, {editing, asTyped})` gives a `slip`, or the `title` and the id that it `replaces`,
+// or the old title of what is being edited, if it perhaps `renames` that.
+// `save(text, {replaces, asTyped, editing})` gives the `id`, and perhaps the `text` as it was kept and a `remark`.
 export function textEditor({ kind, heading, help, blank, check, save }) {
   const key = `ensemble-${kind}-draft`;
   const [said, answers] = [h("p.warning", { role: "alert" }), h("div.row")];
@@ -41,19 +42,21 @@ export function textEditor({ kind, heading, help, blank, check, save }) {
   const sayingErrors = (action) => (...values) => action(...values).catch((error) => say(error.message));
 
   const write = sayingErrors(async (wishes) => {
-    const saved = await save(text.value, wishes);
+    const saved = await save(text.value, { ...wishes, editing });
     [text.value, editing] = [saved.text ?? text.value, saved.id];
     localStorage.removeItem(key);
     say(saved.remark);
   });
 
   const submit = sayingErrors(async (asTyped) => {
-    const { slip, title, replaces } = await check(text.value, { editing, asTyped });
+    const { slip, title, replaces, renames } = await check(text.value, { editing, asTyped });
     if (slip) {
       const correct = () => { text.value = slip.text; keep(); return submit(false); };
       say(slip.question, [`Change it to ${slip.meant}`, correct], ["Keep it as typed", () => submit(true)]);
     } else if (replaces && replaces !== editing) {
       say(`You already have a ${kind} called ${title}.`, ["Keep it, and let me change the title"], ["Replace it", () => write({ replaces, asTyped })]);
+    } else if (renames) {
+      say(`This was called ${renames}.`, [`Rename it ${title}`, () => write({ replaces: editing, asTyped })], ["Keep both", () => write({ asTyped })]);
     } else {
       await write({ replaces, asTyped });
     }

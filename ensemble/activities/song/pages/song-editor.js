@@ -8,8 +8,8 @@ export const songEditor = (onsaved) => textEditor({
   heading: "Type a song",
   blank: async () => (await get("songs/choices")).blank,
   check: (text, { editing }) => post("songs/check", { text, song: editing }),
-  async save(text, { replaces }) {
-    const { id, title } = await post("songs/save", { text, song: replaces });
+  async save(text, { replaces, editing }) {
+    const { id, title } = await post("songs/save", { text, song: replaces, opened: editing });
     toast(`${title} is saved.`);
     await onsaved();
     return { id };

@@ -26,11 +26,17 @@ export async function songSettings(song, editor, onchange) {
   const change = () => {
     box.close();
     // The dialog gives the focus back as it closes, so the editor takes it a moment later.
-    setTimeout(() => editor.open(latest.text, latest.typed ? song : undefined), 50);
+    setTimeout(() => editor.open(latest.text, song), 50);
   };
   const remove = async () => {
     if (!confirm(`Delete ${first.title}?`)) return;
     await post("songs/delete", { song });
+    box.close();
+    await onchange();
+  };
+  const unmend = async () => {
+    if (!confirm(`Throw away your changes to the notes and words of ${first.title}?`)) return;
+    await post("songs/unmend", { song });
     box.close();
     await onchange();
   };
@@ -47,5 +53,6 @@ export async function songSettings(song, editor, onchange) {
     h("div.row",
       !first.problem && [button("Listen", () => post("songs/play", { song, how: "along" })), button("Stop", () => post("songs/play"))],
       first.text && button("Change the notes or words", change),
+      first.mended && button("Go back to the original", unmend),
       first.own && button("Delete", remove)));
 }

@@ -1,6 +1,7 @@
 // The Songs page: choose a song and how to play it, bring one in, or type one.
 import { get, post, room, upload } from "../api.js";
 import { attempt, button, card, field, filePicker, fill, h, select, setText, toast } from "../ui.js";
+import { matches } from "./search.js";
 import { songEditor } from "./song-editor.js";
 import { songSettings } from "./song-settings.js";
 
@@ -35,8 +36,7 @@ export default function () {
   }
 
   function show() {
-    const wanted = search.value.trim().toLowerCase();
-    const found = songs.filter(({ title, about }) => `${title} ${about ?? ""}`.toLowerCase().includes(wanted));
+    const found = songs.filter(({ title, about }) => matches(`${title} ${about ?? ""}`, search.value));
     fill(list, found.length ? found.map(tile) : h("p.quiet", "No song has those words. You can add one below."));
   }
 

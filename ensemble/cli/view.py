@@ -21,8 +21,8 @@ async def show(server: Server) -> None:
         while True:
             news = server.room.news
             already_told = max(len(news.latest) - (news.count - told), 0)
-            for _, text in list(news.latest)[already_told:]:
-                console.print(Text(printable(text)), soft_wrap=True)
+            for _, said in list(news.latest)[already_told:]:
+                console.print(Text(printable(said.text)), soft_wrap=True)
             told = news.count
             if console.is_terminal:
                 live.update(picture(server.state()), refresh=True)

@@ -10,6 +10,7 @@ from ensemble.console.checkup import check_up
 from ensemble.console.context import Flag, Here, Json, Text
 from ensemble.console.guard import give_secret
 from ensemble.errors import EnsembleError
+from ensemble.notices import failure
 
 router = APIRouter(prefix="/api/computer")
 
@@ -37,7 +38,7 @@ async def let_phones_join(on: Flag, request: Request, response: Response, consol
         try:
             console.preferences.change(lan=True)
         except EnsembleError as error:
-            console.room.say(str(error))
+            console.room.say(failure(error))
 
     # A tablet that switches it off is cut off, and its request with it.
     await asyncio.shield(switch())

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
 
-from fastapi import Body, Depends, Request
+from fastapi import Body, Depends, Header, Request
 from starlette.requests import HTTPConnection
 
 from ensemble.console.entrances import Entrances
 from ensemble.console.jobs import Jobs
+from ensemble.console.open_pages import LONGEST_ID, OpenPages
 from ensemble.console.ports import LOOPBACK
 from ensemble.console.sensors import Sensors
 from ensemble.errors import EnsembleError
@@ -49,6 +50,7 @@ class Console:
     """What became of a backup that was waiting as the room started."""
     entrances: Entrances = field(init=False)
     sensors: Sensors = field(init=False)
+    pages: OpenPages = field(init=False)
 
     @property
     def room(self) -> Room:
@@ -94,6 +96,8 @@ async def _console(request: HTTPConnection) -> Console:
 Here = Annotated[Console, Depends(_console)]
 Text = Annotated[str, Body(embed=True, max_length=200, pattern=r"^[^\x00]*$")]
 Flag = Annotated[bool, Body(embed=True)]
+Page = Annotated[str | None, Header(alias="Ensemble-Page", max_length=LONGEST_ID)]
+"""The console's page that asks. What a program begins without one lasts until it is ended."""
 Json = dict[str, Any]
 Choices = Annotated[Json, Body(embed=True)]
 

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Body
 
 from ensemble.console.context import Console, Here, Text
 from ensemble.errors import EnsembleError
-from ensemble.room.outputs import Outputs
+from ensemble.notices import failure
 
 router = APIRouter(prefix="/api/computer")
 
@@ -39,9 +39,11 @@ async def _or_say(console: Console, taking_up: Awaitable[object]) -> None:
     try:
         await taking_up
     except EnsembleError as error:
-        console.room.say(f"{error} It is under This computer, with other music software.")
+        console.room.say(
+            failure(error, after="It is under This computer, with other music software.")
+        )
 
 
 async def _send_to(console: Console, address: str) -> None:
-    if outputs := console.room.observers.find(Outputs):
+    if outputs := console.room.outputs:
         await outputs.send_osc_to(address)

@@ -13,9 +13,12 @@ from ensemble.console.context import Flag, Here, Json, Text, receive_file
 from ensemble.errors import EnsembleError
 from ensemble.files import MB, home, named, names_in
 from ensemble.gestures.gesture import HAND_AXES
+from ensemble.music.grid import FASTEST, SLOWEST
 from ensemble.music.scales import KEYS, SCALES
 from ensemble.music.sounds import DEGREES, INSTRUMENTS, KITS, PITCHED, SOUND_FILES, SOUND_KINDS
-from ensemble.room.setup import GRIDS, SEATS, read_setup, write_setup
+from ensemble.notices import notice
+from ensemble.room.setup import SEATS, read_setup, write_setup
+from ensemble.room.transport import GRIDS
 from ensemble.sound.commands import RATE, Record
 from ensemble.sound.engine import new_recording_path
 from ensemble.sound.wav import read_sound
@@ -39,6 +42,7 @@ async def setup(console: Here) -> Json:
         ],
         "choices": {
             "keys": KEYS,
+            "tempos": [SLOWEST, FASTEST],
             "scales": list(SCALES),
             "grids": list(GRIDS),
             "instruments": INSTRUMENTS,
@@ -81,7 +85,10 @@ async def record(on: Flag, console: Here) -> None:
     """Start or finish a WAV of the mix."""
     if on != bool(console.server.engine.recording):
         console.room.sound(Record(str(new_recording_path()) if on else None))
-        console.room.say(console.server.engine.describe() if on else "The recording is saved.")
+        begun = notice(
+            "recording", console.server.engine.describe(), "The sound is being recorded."
+        )
+        console.room.say(begun if on else notice("recording_saved", "The recording is saved."))
 
 
 @router.get("/recording")

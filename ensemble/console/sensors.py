@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from ensemble.errors import EnsembleError
 from ensemble.links.uplink import Uplink
 from ensemble.links.wire import as_name
+from ensemble.notices import notice
 from ensemble.room.server import Server
 from ensemble.store.preferences import Preferences
 
@@ -128,7 +129,7 @@ class Sensors:
                 known_problem = self.problem
                 await self.find_bluetooth()
                 if self.problem not in ("", known_problem):
-                    self._server.room.say(self.problem)
+                    self._server.room.say(notice("sensor_problem", self.problem))
             if self._lookout and self._lookout.cancelling():
                 return  # Python 3.11's wait_for, which bleak uses, can swallow a cancellation.
             await asyncio.sleep(bridge.radio.rest_s if bridge.connected else _RETRY_S)

@@ -7,15 +7,18 @@ from dataclasses import dataclass, replace
 from ensemble.activities import offered
 from ensemble.console import osc_routes
 from ensemble.console.app import make_app
+from ensemble.console.building import build_room
 from ensemble.console.context import Console
 from ensemble.console.entrances import Entrances, Ports
-from ensemble.console.live import Traces
+from ensemble.console.open_pages import OpenPages
 from ensemble.console.sensors import Sensors
-from ensemble.console.shakes import Shakes
 from ensemble.console.sound_routes import open_remembered_midi, with_remembered_sound
+from ensemble.notices import notice
 from ensemble.room.gateway import Gateway
 from ensemble.room.keeper import Keeper
 from ensemble.room.outputs import Outputs
+from ensemble.room.room import Room
+from ensemble.room.score import Score
 from ensemble.room.server import Options, Server, serving
 from ensemble.room.setup import Setup
 from ensemble.store.backup.restoring import home_in_use
@@ -60,22 +63,32 @@ async def open_room(setup: Setup, options: Options, doors: Doors) -> AsyncIterat
         stack.push_async_callback(console.entrances.close)
         console.entrances.claim()
 
-        def prepare() -> None:
-            for notice in filter(None, (restored, preferences.notice)):
-                server.room.say(notice)
-            if doors.history:
-                server.room.add("store", Keeper(server.room, lambda: server.engine.recording))
-            server.room.add(
-                "outputs", Outputs(server.room, server.clock, doors.midi, doors.osc_out)
+        def keeper(room: Room) -> Keeper:
+            return Keeper(room, lambda: server.engine.recording)
+
+        def build(score: Score, origin: float) -> Room:
+            return build_room(
+                score,
+                origin,
+                server.publish,
+                server.engine.send,
+                server.topics,
+                keeper=keeper if doors.history else None,
+                outputs=lambda room: Outputs(room, server.clock, doors.midi, doors.osc_out),
             )
+
+        def prepare() -> None:
+            if restored:
+                server.room.say(notice("restored", restored))
+            if preferences.notice:
+                server.room.say(notice("preferences_damaged", preferences.notice))
             open_remembered_midi(console)
-            server.room.add("traces", traces := Traces())
-            server.room.add("shaken", Shakes(traces))
+            console.pages = server.room.events.listen(OpenPages(server.room))
             for activity in offered("startup"):
                 activity.start(console)
 
         app = make_app(console)
-        await stack.enter_async_context(serving(server, setup, prepare))
+        await stack.enter_async_context(serving(server, setup, build, prepare))
         # The ports close before the room does, so that no request finds it gone.
         stack.push_async_callback(console.entrances.close)
         await console.entrances.open(app)

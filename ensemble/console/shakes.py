@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from ensemble.console.context import Json
-from ensemble.console.live import TRACE_HZ, Traces
+from ensemble.console.traces import TRACE_HZ, Traces
 from ensemble.motion.recording import Floats
-from ensemble.room.observer import Observer
+from ensemble.room.listener import View
 
 _SHAKE_POINTS, _CALM_POINTS = TRACE_HZ, TRACE_HZ * 3 // 2
 _LEAST_SWING = 3.0
@@ -30,7 +29,7 @@ def is_shake(points: Floats) -> bool:
     return bool(np.count_nonzero(np.diff(sides)) >= _LEAST_TURNS and now > _RISE * before)
 
 
-class Shakes(Observer):
+class Shakes:
     """Looks at the traces only while a page is asking, and so costs a playing room nothing."""
 
     def __init__(self, traces: Traces) -> None:
@@ -38,7 +37,7 @@ class Shakes(Observer):
         self._shaken_at: dict[str, float] = {}
         self._next_look = 0.0
 
-    def view(self, now: float) -> Json:
+    def view(self, now: float) -> View:
         """When each watch that has just been shaken was noticed."""
         if now >= self._next_look:
             self._next_look = now + _LOOKS_EVERY_S

@@ -8,6 +8,7 @@ from fastapi import APIRouter, Body
 
 from ensemble.console.context import Console, Here, Json, Text
 from ensemble.errors import EnsembleError
+from ensemble.notices import failure
 from ensemble.room.midi_ports import midi_outputs
 from ensemble.room.outputs import MidiPort, Outputs
 from ensemble.room.server import Options
@@ -40,7 +41,7 @@ def open_remembered_midi(console: Console) -> None:
         try:
             outputs.use_midi(MidiPort(name))
         except EnsembleError as error:
-            console.room.say(f"{error} Choose MIDI out again under This computer.")
+            console.room.say(failure(error, after="Choose MIDI out again under This computer."))
 
 
 @router.get("/sound")
@@ -111,7 +112,6 @@ async def choose_midi(output: Text, console: Here) -> None:
 
 
 def _outputs(console: Console) -> Outputs:
-    outputs = console.room.observers.find(Outputs)
-    if not outputs:
-        raise EnsembleError("MIDI and OSC have stopped after a fault. Start the room again.")
+    outputs = console.room.outputs
+    assert outputs
     return outputs

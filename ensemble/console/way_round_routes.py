@@ -9,7 +9,7 @@ from ensemble.console.context import Here, Json, Text
 from ensemble.errors import EnsembleError
 from ensemble.links.way_round import Pose, axes_shown, held, way_round
 from ensemble.motion.recording import Recording
-from ensemble.room.capture import Capture, under_way
+from ensemble.room.capture import Fitting
 from ensemble.room.room import Room
 
 router = APIRouter(prefix="/api/way-round")
@@ -17,7 +17,6 @@ POSES_S = {"rest": 2.0, "raise": 3.0, "tip": 3.0}
 PATIENCE_S = 4.0
 """How much longer a slow arm is given to come to each pose."""
 _AGAIN_S = 0.25
-_NAME = "way_round"
 
 
 @router.post("")
@@ -26,9 +25,7 @@ async def measure(
 ) -> Json | None:
     """Settle a device's axes from two poses. With `sides`, a third measures left and right."""
     room = console.room
-    if room.claimed(device):
-        raise EnsembleError("That watch is busy on another page. Let that finish first.")
-    with under_way(room, _Posing(room, device), _NAME) as posing:
+    with room.claims.holding(_Posing(room, device)) as posing:
         for name in [*POSES_S][: 3 if sides else 2]:
             await posing.wait_for(name)
         samples = posing.as_sent(posing.began)
@@ -40,7 +37,7 @@ async def measure(
 @router.post("/stop")
 async def stop(console: Here) -> None:
     """End the poses early, and change nothing."""
-    console.room.remove(_NAME)
+    console.room.claims.end(console.room.claims.find(_Posing))
 
 
 @router.post("/undo")
@@ -49,8 +46,10 @@ async def undo(device: Text, console: Here) -> None:
     console.room.wearing.forget(device)
 
 
-class _Posing(Capture):
+class _Posing(Fitting):
     """The poses so far. Its view tells the page which to ask for, and until when."""
+
+    kind = "way_round"
 
     def __init__(self, room: Room, device: str) -> None:
         super().__init__(room, device)
@@ -84,7 +83,7 @@ class _Posing(Capture):
     def on_restart(self, device: str) -> None:
         """Poses from before a restart may be on other axes."""
         if device == self._device and self.poses:
-            self._room.remove(_NAME)
+            self._room.claims.end(self)
         super().on_restart(device)
 
     def _warning(self) -> str:

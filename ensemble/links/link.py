@@ -5,12 +5,14 @@ from collections import deque
 from statistics import median
 from typing import Any
 
+import msgspec
 import numpy as np
 from msgspec.structs import replace
 
 from ensemble.links.sync import ClockSync
 from ensemble.links.wire import LONGEST_BATCH_S, Motion, Ping, Pong, Status
 from ensemble.motion.recording import Recording
+from ensemble.notices import Notice, notice
 
 STALE_S, GONE_S = 1.0, 5.0
 """Silences, beyond the device's own time between messages."""
@@ -20,6 +22,8 @@ _HEALTH_S = 10.0
 _SURE_S = 0.0015
 _JUMP_S = 1.0
 _SETTLE_S = 0.4
+_CATCHING_UP_S = 0.2
+"""Late samples that gain this much on the clock are a backlog, and no sign of a jump."""
 
 
 class Link:
@@ -36,6 +40,11 @@ class Link:
         self.hz = 0.0
         self.delay_s = 0.0
         """How long the last batch's newest sample took to arrive."""
+        self.in_backlog = False
+        """Whether the latest samples are late ones that were held up, and are catching up."""
+        self._returning = False
+        self._late_s = 0.0
+        """How late the samples were when the doubt about the clock began."""
         self._heard = now
         self._batch_s = 0.0
         self._last_t = -np.inf
@@ -55,6 +64,12 @@ class Link:
         if not self.status.online:
             self.status = replace(self.status, online=True)
 
+    def resume(self, now: float) -> None:
+        """The device is back after it had left. Its clock is kept only if its samples follow on."""
+        self._returning, self._heard, self._next_ping = True, now, now
+        self.status, self.dropped, self.problem = Status(), 0, ""
+        self._recent.clear()
+
     def told(self, status: Status) -> None:
         """Take a status. The kind and the battery stand until they are given again."""
         battery = self.status.battery if status.battery is None else status.battery
@@ -70,6 +85,8 @@ class Link:
         samples = message.samples()
         first, last = float(samples.t[0]), float(samples.t[-1])
         self.heard(now)
+        if self._returning:
+            self._check_return(first, last, now)
         if self.sync.known and not self._follows(first, last, now):
             return None
         self.hz = message.hz
@@ -117,6 +134,7 @@ class Link:
             self._figures = self._loss_and_delay_s(now)
             self._figures_until = now + 0.4
         loss, delay_s = self._figures
+        warning = self._warning(now, loss, delay_s)
         uncertainty_s = self.sync.uncertainty_s
         return {
             "state": self.state(now),
@@ -128,7 +146,8 @@ class Link:
             "battery": self.status.battery,
             "dropped": self.dropped,
             "problem": self.problem,
-            "warning": self._warning(now, loss, delay_s),
+            "warning": warning.text if warning else "",
+            "notice": msgspec.to_builtins(warning),
         }
 
     def _missing_before(self, first: float) -> int:
@@ -153,21 +172,41 @@ class Link:
         loss = sum(gaps) / max(sum(gaps) + sum(counts), 1)
         return loss, median(delays) + self._batch_s / 2
 
-    def _warning(self, now: float, loss: float, delay_s: float) -> str:
+    def _warning(self, now: float, loss: float, delay_s: float) -> Notice | None:
         if now < self._shared_until:
-            return "Two devices use this id, and only the first is heard. Rename one."
+            heard = "and only the first is heard. Rename one."
+            plain = f"Two devices have the same name, {heard}"
+            return notice("shared_id", f"Two devices use this id, {heard}", plain)
         if self.status.warning:
-            return self.status.warning
+            return notice("device_warning", self.status.warning)
         if 0 < self.hz < SLOWEST_HZ:
-            return f"It sends only {self.hz:.0f} samples a second. Set 50 or more on the device."
+            cure = "Set 50 or more on the device."
+            text = f"It sends only {self.hz:.0f} samples a second. {cure}"
+            plain = f"It measures only {self.hz:.0f} times a second. {cure}"
+            return notice("low_rate", text, plain, hz=round(self.hz))
         if delay_s > LATEST_S:
-            return f"Its movements arrive {delay_s:.1f} s late. Shorten its batches, or move it closer."
+            arrive = f"Its movements arrive {delay_s:.1f}"
+            text = f"{arrive} s late. Shorten its batches, or move it closer."
+            plain = f"{arrive} seconds late. Have its app send more often, or move it closer."
+            return notice("latency", text, plain, delay_s=round(delay_s, 1))
         if loss > 0.1:
-            return f"It loses {loss:.0%} of its samples. Move it closer."
+            text = f"It loses {loss:.0%} of its samples. Move it closer."
+            plain = f"It loses {loss:.0%} of its movements. Move it closer."
+            return notice("packet_loss", text, plain, loss=round(loss, 2))
         battery = self.status.battery
         if battery is not None and battery < 15:
-            return "Its battery is low."
-        return ""
+            return notice("low_battery", "Its battery is low.", battery=battery)
+        return None
+
+    def _check_return(self, first: float, last: float, now: float) -> None:
+        late = now - self.sync.to_room(last)
+        if first < self._last_t - _JUMP_S or late < -_JUMP_S:
+            self._restart(now)
+        else:
+            self.in_backlog = late > _JUMP_S
+            # Its time away is no loss of its link's.
+            self._last_t = self._last_t if first <= self._last_t else -np.inf
+        self._returning = False
 
     def _follows(self, first: float, last: float, now: float) -> bool:
         """Whether to use a batch. If it shows that the clock has jumped, start the clock anew.
@@ -179,10 +218,12 @@ class Link:
         old = last <= self._last_t + 1e-5
         ahead = first - self._last_t > _JUMP_S and late < -_JUMP_S
         if not old and not ahead and (late < _JUMP_S or self.sync.two_way):
-            self._doubt_since = None
+            self._doubt_since, self.in_backlog = None, False
             return True
+        if self._doubt_since is not None and not old and late < self._late_s - _CATCHING_UP_S:
+            self._doubt_since, self._late_s, self.in_backlog = now, late, True
         if self._doubt_since is None:
-            self._doubt_since = now
+            self._doubt_since, self._late_s = now, late
             far = ahead or self._last_t - last > LONGEST_BATCH_S
             if far and 0 < first - self._other_t < _JUMP_S:
                 self._shared_until = now + GONE_S
@@ -201,5 +242,6 @@ class Link:
     def _restart(self, now: float) -> None:
         self.sync = ClockSync()
         self._last_t = -np.inf
-        self._doubt_since = None
-        self.epoch += 1
+        self._doubt_since, self.in_backlog = None, False
+        # A device that comes back with another clock was switched off, and has not jumped.
+        self.epoch += not self._returning

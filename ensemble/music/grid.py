@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, replace
 
 BEATS_IN_BAR = 4
+SLOWEST, FASTEST = 20, 300
+"""The one range of tempos, in beats a minute."""
 
 
 @dataclass(frozen=True)

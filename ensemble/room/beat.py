@@ -1,14 +1,14 @@
 """The room's one beat. What is heard, seen and felt comes from one grid, and so falls together."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import replace
 
 from ensemble.links.sync import ClockSync
 from ensemble.links.wire import Cue
-from ensemble.music.grid import BEATS_IN_BAR, Grid
+from ensemble.music.grid import Grid
 from ensemble.music.scales import Scale
-from ensemble.room.setup import GRIDS, Setup
+from ensemble.room.transport import GRIDS, Loan, Transport
 from ensemble.sound.commands import PULSE, Strike
 
 AHEAD_S = 0.2
@@ -17,58 +17,52 @@ CUE_EVERY_S = 0.5
 _CUE_LASTS_S = 2.0
 
 
-@dataclass(frozen=True)
-class Loan:
-    """How an activity wants the beat for as long as it has it."""
-
-    music: Mapping[str, object]
-    """Fields of the set-up, such as `tempo` or `pulse`, that stand in for the therapist's own."""
-    click: str | None = None
-    """A sound for every beat, in place of the usual pulse."""
-    felt_by_all: bool = False
-    """Whether devices with no seat are cued too."""
-    bar: int = BEATS_IN_BAR
-    on_strokes: tuple[str, ...] = ()
-    """Who plays by strokes meanwhile: those on `reach`, and those whose gestures are `untaught`."""
-    cues_movements: bool = False
-    """Whether players are shown when to move, so that no lag may shorten under them."""
-
-
-_OWN = Loan({})
-
-
 class Beat:
-    """The therapist's set-up says how it runs, unless an activity has borrowed it."""
+    """The therapist's transport says how it runs, unless a piece has borrowed it."""
 
-    def __init__(self, setup: Setup, origin: float) -> None:
-        self.grid = Grid(setup.tempo, GRIDS[setup.grid], origin)
-        self.music = setup
-        """The set-up, with what the loan changes."""
-        self.scale = Scale.named(setup.key, setup.scale)
-        self.loan = _OWN
+    def __init__(self, own: Transport, origin: float) -> None:
+        self.grid = Grid(own.tempo, GRIDS[own.grid], origin)
+        self.loan = Loan()
+        self.transport = own.lent(self.loan)
+        """The therapist's own, with what the loan changes."""
+        self.scale = Scale.named(own.key, own.scale)
+        self._own = own
+        self._taken_back: set[str] = set()
+        """The fields that the therapist has chosen since the loan last changed them."""
         self._next = 0
         """The first beat that is not fixed yet, and so the first that a new tempo may follow."""
 
     @property
     def heard(self) -> bool:
         """Whether there is a pulse to hear."""
-        return self.music.wants(self.music.pulse)
+        return self.transport.wants(self.transport.pulse)
 
     @property
     def felt(self) -> bool:
         """Whether watches vibrate."""
-        return self.music.wants(self.music.vibrate)
+        return self.transport.wants(self.transport.vibrate)
 
     def bar_starts(self, beat: int) -> bool:
         """Whether a beat is the first of its bar."""
         return beat % self.loan.bar == 0
 
-    def retune(self, setup: Setup, loan: Loan | None) -> None:
-        """Follow a new set-up or loan from the next beat on, keeping the place in the bar."""
-        self.loan = loan or _OWN
-        music = self.music = setup.model_copy(update=self.loan.music)
-        self.scale = Scale.named(music.key, music.scale)
-        self.grid = self.grid.changed(music.tempo, GRIDS[music.grid], self.grid.time_of(self._next))
+    def change(self, own: Transport, chosen: Collection[str]) -> None:
+        """Take the therapist's transport. The fields that she has just `chosen` overrule a loan."""
+        self._own = own
+        self._taken_back.update(chosen)
+        self._retune()
+
+    def lend(self, loan: Loan) -> None:
+        """Run as a piece asks. An empty loan gives the beat back."""
+        before, asked = self.loan.asks(), loan.asks()
+        unchanged = {name for name, value in asked.items() if before.get(name) == value}
+        self._taken_back &= unchanged
+        self.loan = loan
+        self._retune()
+
+    def delay(self, seconds: float) -> None:
+        """Have every beat that is still to come fall this much later."""
+        self.grid = replace(self.grid, origin=self.grid.origin + seconds)
 
     def fix(self, now: float, lead_s: float) -> range:
         """Fix the beats that have come within reach. Those that a stall has missed are left out."""
@@ -85,7 +79,7 @@ class Beat:
 
     def cue(self, sync: ClockSync, now: float, *, on: bool) -> Cue:
         """The coming beats in a device's time. They run out soon, so a lost link stops them."""
-        heard_at = self.grid.time_of(self._next) + self.music.speaker_delay_ms / 1000
+        heard_at = self.grid.time_of(self._next) + self.transport.speaker_delay_ms / 1000
         until = now + max(_CUE_LASTS_S, self.grid.beat_s) if on else now
         return Cue(
             beat=self._next,
@@ -97,9 +91,15 @@ class Beat:
 
     def timing(self, moved_at: float, cued_at: float | None) -> float | None:
         """How late a movement was for its cue, or else for the nearest beat, if there was one."""
-        moved_at -= self.music.speaker_delay_ms / 1000
+        moved_at -= self.transport.speaker_delay_ms / 1000
         if cued_at is not None:
             return moved_at - cued_at
         if self.heard or self.felt:
             return moved_at - self.grid.time_of(round(self.grid.beat_at(moved_at)))
         return None
+
+    def _retune(self) -> None:
+        """Follow the transport from the next beat on, keeping the place in the bar."""
+        new = self.transport = self._own.lent(self.loan, but=self._taken_back)
+        self.scale = Scale.named(new.key, new.scale)
+        self.grid = self.grid.changed(new.tempo, GRIDS[new.grid], self.grid.time_of(self._next))

@@ -1,14 +1,12 @@
 """Gathers one device's samples for an activity that needs them whole."""
 
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
-from typing import Any, TypeVar
+from typing import Any
 
 from ensemble.errors import EnsembleError
 from ensemble.gestures.gesture import HAND_AXES, Body
 from ensemble.motion.options import axes_matrix
 from ensemble.motion.recording import Recording
-from ensemble.room.observer import Observer
+from ensemble.room.claims import Claimant
 from ensemble.room.room import Room
 
 
@@ -25,15 +23,17 @@ def as_worn(body: Body, samples: Recording) -> Recording:
     return Recording(samples.t, samples.acc @ turn, gyro)
 
 
-class Capture(Observer):
+class Capture(Claimant):
     """Gathers one device's samples, during which it plays no notes."""
 
-    def __init__(self, room: Room, device: str) -> None:
+    kind = "capture"
+
+    def __init__(self, room: Room, device: str, page: str | None = None) -> None:
         if device not in room.devices or not room.devices[device].moves:
             raise EnsembleError(
                 "That watch is not in the room. Switch it on, and wait for it to join."
             )
-        self.claims = frozenset([device])
+        self.claims, self.page = frozenset([device]), page
         self.shown: dict[str, Any] = {"device": device}
         self._room, self._body = room, worn_body(room, device)
         self._parts: list[Recording] = []
@@ -63,6 +63,11 @@ class Capture(Observer):
         if device in self.claims:
             self._parts = []
 
+    def on_pause(self) -> None:
+        """A recording with a hole in it is of no use."""
+        if self.rests:
+            self._room.claims.end(self)
+
     def view(self, now: float) -> dict[str, Any]:
         """What is being recorded."""
         return self.shown
@@ -72,22 +77,7 @@ class Capture(Observer):
         self._stopped = True
 
 
-_Kind = TypeVar("_Kind", bound=Capture)
+class Fitting(Capture):
+    """A capture that fits a watch to its wearer. It is silent and uncounted, so a pause may hold it."""
 
-
-def capturing(room: Room, device: str, name: str = "capture") -> AbstractContextManager[Capture]:
-    """Capture a device for the length of the block."""
-    return under_way(room, Capture(room, device), name)
-
-
-@contextmanager
-def under_way(room: Room, capture: _Kind, name: str = "capture") -> Iterator[_Kind]:
-    """Have a capture in the room for the length of the block."""
-    if name in room.observers.named:
-        raise EnsembleError("Another recording is under way. Wait for it to end.")
-    room.add(name, capture)
-    try:
-        yield capture
-    finally:
-        if room.observers.named.get(name) is capture:
-            room.remove(name)
+    rests = False

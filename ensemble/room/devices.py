@@ -83,12 +83,16 @@ class Device:
         return now - self._in_time_at < _MOST_SKIPPED_S
 
     def too_old(self, now: float) -> bool:
-        """Whether a note of those samples is from a backlog. With no round trips, one may pass."""
+        """Whether a note of those samples is over a second late, and so is dropped.
+
+        Without ping sync the delay may be clock error, so one a second passes, unless it is plain
+        that a backlog is being delivered.
+        """
         if self._delay_s < _OLD_S:
             return False
         in_burst = now - self._last_old_note < _OLD_S
         self._last_old_note = now
-        return in_burst or self.link.sync.two_way
+        return in_burst or self.link.sync.two_way or self.link.in_backlog
 
     @property
     def full(self) -> bool:

@@ -10,6 +10,7 @@ from ensemble.links.devices.osc import OscPhone, read_osc, read_zig_sim
 from ensemble.links.devices.sensor_logger import Push, SensorLogger
 from ensemble.links.devices.sensor_spot import SensorSample, SensorSpot
 from ensemble.links.wire import BrokenMessageError, Said, as_name
+from ensemble.notices import notice
 from ensemble.room.devices import MOST_DEVICES
 from ensemble.room.server import Server
 
@@ -75,7 +76,9 @@ class Gateway(asyncio.DatagramProtocol):
         if self._server.options.lan and host not in self._approved:
             if host not in self.asking and len(self.asking) < 10:
                 self.asking[host] = None
-                self._server.room.say(f"{host} asks to play over OSC. Allow it in the console.")
+                text = f"{host} asks to play over OSC. Allow it in the console."
+                plain = f"An app on the phone at {host} asks to play. Allow it under Who is here."
+                self._server.room.say(notice("asks_to_play", text, plain, host=host))
             return
         device = f"osc-{as_name(host)}"
         is_json = data.lstrip().startswith(b"{")
@@ -125,8 +128,12 @@ class Gateway(asyncio.DatagramProtocol):
         def tell() -> None:
             phone.advice_is_due = False
             if phone.advice and phone.advice.subject not in phone.told:
-                phone.told.add(phone.advice.subject)
-                self._server.room.say(f"{device} {phone.advice.text}")
+                room, subject, what = self._server.room, phone.advice.subject, phone.advice.text
+                phone.told.add(subject)
+                part = room.seats.part_of(device)
+                plain = f"{part.settings.name}'s device {what}" if part else f"A phone's app {what}"
+                about = {"device": device, "subject": subject}
+                room.say(notice("app_advice", f"{device} {what}", plain, **about))
 
         if advice and advice.subject not in phone.told and not phone.advice_is_due:
             phone.advice_is_due = True

@@ -14,8 +14,9 @@ from ensemble.gestures.gesture import Miss
 from ensemble.links.wire import Heart
 from ensemble.motion.recording import Recording
 from ensemble.music.notes import Held, Note
+from ensemble.notices import notice
+from ensemble.room.listener import Listener
 from ensemble.room.members import Member
-from ensemble.room.observer import Observer
 from ensemble.room.room import Room
 from ensemble.store.held import Gatherer, Mix
 from ensemble.store.visits import Fields
@@ -49,13 +50,11 @@ class _Session:
     """Whether anybody has been heard since the last flush."""
 
 
-class Keeper(Observer):
+class Keeper(Listener):
     """A session begins with its first sample. A wearer is a guest until somebody confirms them.
 
     Dates and absences come from the system's clock, since the room's stands still during sleep.
     """
-
-    stays = True
 
     def __init__(
         self,
@@ -101,6 +100,7 @@ class Keeper(Observer):
         for device in {*self._heard, *self._room.seats.members}:
             self._forget(device)
         self._session = None
+        self._room.unmute()
 
     def claim(self, device: str, path: Path) -> None:
         """Make a file of the home folder belong to whoever wears the device."""
@@ -154,6 +154,11 @@ class Keeper(Observer):
             self.flush()
             self._session.wearers[device].run += 1
 
+    def on_pause(self) -> None:
+        """So are those after a pause."""
+        for device in self._room.devices:
+            self.on_restart(device)
+
     def on_note(self, note: Note) -> None:
         """Keep a note, with how it was mixed and how it lay against the beat."""
         beat, settings = self._room.beat, self._room.seats.parts[note.seat].settings
@@ -185,6 +190,10 @@ class Keeper(Observer):
     def on_tick(self, now: float) -> None:
         """Flush, and tell the therapist of anything that is not being saved."""
         self._notice_absences()
+        if self._room.paused:
+            # No samples are kept meanwhile, but a watch that is heard is still on its wearer.
+            for device in self._heard.keys() & self._room.devices.keys():
+                self._heard[device] = self._last_heard = self._system_time()
         self._held.end_lapsed(now)
         if now >= self._flush_at:
             self._flush_at = now + _FLUSH_S
@@ -192,9 +201,10 @@ class Keeper(Observer):
         problem, dropped = self._writer.problem, self._writer.dropped
         if problem and not self._problem:
             cure = "Free some disk space; the music goes on."
-            self._room.say(f"The session is not being saved ({problem}). {cure}")
+            text = f"The session is not being saved ({problem}). {cure}"
+            self._room.say(notice("not_saving", text, problem=problem))
         elif self._problem and not problem:
-            self._room.say("The session is being saved again.")
+            self._room.say(notice("saving", "The session is being saved again."))
         self._room.lose("pieces of the session's record", dropped - self._dropped)
         self._problem, self._dropped = problem, dropped
 

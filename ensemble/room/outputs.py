@@ -11,8 +11,8 @@ from ensemble.clock import Clock
 from ensemble.errors import EnsembleError
 from ensemble.music import midi
 from ensemble.music.notes import Held, Note
+from ensemble.room.listener import Listener, View
 from ensemble.room.midi_ports import open_midi
-from ensemble.room.observer import Observer
 from ensemble.room.room import Room
 from ensemble.room.sender import Sender
 
@@ -88,7 +88,7 @@ class _OscPort:
         """There is no connection to close."""
 
 
-class Outputs(Observer):
+class Outputs(Listener):
     """Sends each message when its note sounds. A port that hangs holds up nothing else."""
 
     def __init__(self, room: Room, clock: Clock, midi_port: str | None, osc: str | None) -> None:
@@ -120,7 +120,7 @@ class Outputs(Observer):
 
     def on_note(self, note: Note) -> None:
         """Pass a note on, unless its player is muted."""
-        if self._room.silenced or self._muted(note.seat):
+        if self._room.quiet or self._muted(note.seat):
             return
         values = (note.seat + 1, note.gesture, note.pitch or -1, note.strength, note.instrument)
         self.osc("/ensemble/note", *values, at=note.sounds_at)
@@ -143,6 +143,10 @@ class Outputs(Observer):
         """End what sounds, and cancel what waits."""
         for sender in self._senders:
             sender.silence()
+
+    def view(self, now: float) -> View:
+        """The MIDI output that is in use."""
+        return {"midi": self.midi_name}
 
     def close(self) -> None:
         """Leave no note hanging."""

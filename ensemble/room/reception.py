@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING
 from ensemble.links import wire
 from ensemble.links.link import Link
 from ensemble.links.wire import BrokenMessageError, Heart, Motion, Pong, Seat, Status
+from ensemble.notices import notice
 from ensemble.room.devices import MOST_DEVICES, Device
+from ensemble.room.listener import Listener
 
 if TYPE_CHECKING:
     from ensemble.room.room import Room
@@ -22,6 +24,8 @@ class Reception:
         self.dropped = 0
         """How many messages could not be used."""
         self._room = room
+        self._departed: dict[str, Link] = {}
+        """The links of devices that have left, whose clocks tell a backlog if they come back."""
 
     def receive(self, topic: str, payload: bytes) -> None:
         """Take one message. A broken one is dropped and counted."""
@@ -44,11 +48,13 @@ class Reception:
                 self._motion(name, device, message)
             case Heart():
                 device.link.heard(room.now)
-                room.observers.tell(lambda observer: observer.on_heart(name, message, room.now))
+                room.events.tell(
+                    lambda each: each.on_heart(name, message, room.now), piece_rests=True
+                )
             case Status():
                 device.link.told(message)
                 if plays := message.plays:
-                    room.observers.tell(lambda observer: observer.on_wish(name, plays))
+                    room.events.tell(lambda listener: listener.on_wish(name, plays))
             case Pong():
                 device.link.pong(message, room.now)
 
@@ -58,7 +64,9 @@ class Reception:
         if name in self._room.devices:
             self._room.devices[name].link.drop(problem)
         elif self.dropped % 100 == 1 and not quietly:
-            self._room.say(f"A message from {name} was dropped: {problem}.")
+            text = f"A message from {name} was dropped: {problem}."
+            plain = "A device sent something that Ensemble cannot read."
+            self._room.say(notice("broken_message", text, plain, device=name, problem=problem))
 
     def work(self) -> bool:
         """Give each device with samples waiting one turn, and say whether any still wait."""
@@ -72,11 +80,13 @@ class Reception:
         room = self._room
         state = "live" if device.waiting else device.link.state(room.now)
         if state != device.state and device.moves:
-            room.say(f"{self._called(name)} {_CHANGES[state]}.")
+            self._say_of(name, f"device_{state}", _CHANGES[state])
         device.state = state
         if state == "gone":
-            del room.devices[name]
-            room.observers.tell(lambda observer: observer.on_restart(name))
+            self._departed[name] = room.devices.pop(name).link
+            if len(self._departed) > MOST_DEVICES:
+                del self._departed[next(iter(self._departed))]
+            room.events.tell(lambda listener: listener.on_restart(name))
             if name in room.seats.players:
                 room.seats.leave(name)
                 room.changed()
@@ -86,11 +96,21 @@ class Reception:
         if device.moves:
             self._offer_seat(name, device)
 
+    def plainly_called(self, device: str) -> str:
+        """A device as the therapist knows it, which is never by its id."""
+        seats = self._room.seats
+        if part := seats.part_of(device):
+            return part.settings.name
+        return seats.members[device].name if device in seats.members else "A watch with no seat"
+
     def _admit(self, name: str) -> None:
         devices = self._room.devices
         if len(devices) >= MOST_DEVICES:
             del devices[next(known for known in devices if known not in self._room.seats.players)]
-        devices[name] = Device(Link(self._room.now))
+        if link := self._departed.pop(name, None):
+            link.resume(self._room.now)
+        link = link or Link(self._room.now)
+        devices[name] = Device(link, epoch=link.epoch)
 
     def _motion(self, name: str, device: Device, message: Motion) -> None:
         now = self._room.now
@@ -119,33 +139,51 @@ class Reception:
         room = self._room
         device.epoch = device.link.epoch
         device.waiting.clear()
-        room.observers.tell(lambda observer: observer.on_restart(name))
+        room.events.tell(lambda listener: listener.on_restart(name))
         if room.now - device.last_jump > _SAME_NEWS_S:
-            room.say(f"The clock of {self._called(name)} jumped, and is being followed anew.")
+            text = f"The clock of {self._called(name)} jumped, and is being followed anew."
+            whose = self.plainly_called(name)
+            plain = f"{whose}: the watch lost its timing for a moment, and has found it again."
+            room.say(notice("clock_jumped", text, plain, device=name))
         device.last_jump = room.now
 
     def _listen(self, name: str, device: Device, batches: int = 1) -> None:
         samples, now = self._room.wearing.put_right(name, device.take(batches)), self._room.now
-        self._room.observers.tell(lambda observer: observer.on_motion(name, samples, now))
+        paused = self._room.paused
+
+        def pass_on(listener: Listener) -> None:
+            if not (paused and listener.rests):
+                listener.on_motion(name, samples, now)
+
+        self._room.events.tell(pass_on)
 
     def _offer_seat(self, name: str, device: Device) -> None:
         room, seats = self._room, self._room.seats
         first_word = not device.next_word
         if name not in seats.players and seats.join(name):
             room.changed()
-            room.say(f"{self._called(name)} has joined.")
+            self._say_of(name, "device_joined", "has joined")
             device.next_word = room.now
         if room.now < device.next_word:
             return
         device.next_word = room.now + _WORD_EVERY_S
         if part := seats.part_of(name):
             own, role = part.settings, room.role_of(name)
-            goal = room.observers.goal_of(name)
+            goal = room.goal_of(name)
             room.send(name, Seat(True, name=own.name, plays=own.plays, role=role, goal=goal))
             return
+        why = seats.why_no_seat()
         if first_word:
-            room.say(f"{name} has no seat. {seats.why_no_seat()}")
-        room.send(name, Seat(playing=False, reason=seats.why_no_seat()))
+            text, plain = (
+                f"{name} has no seat. {why.text}",
+                f"Another watch is waiting. {why.plain}",
+            )
+            room.say(notice(why.code, text, plain, device=name))
+        room.send(name, Seat(playing=False, reason=why.text))
+
+    def _say_of(self, device: str, code: str, what: str) -> None:
+        text, plain = f"{self._called(device)} {what}.", f"{self.plainly_called(device)} {what}."
+        self._room.say(notice(code, text, plain, device=device))
 
     def _called(self, device: str) -> str:
         part = self._room.seats.part_of(device)

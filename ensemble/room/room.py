@@ -1,9 +1,10 @@
 """A room without its sockets: messages and the time go in, messages and sound commands come out."""
 
-import logging
 from collections.abc import Callable, Collection
-from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from msgspec.structs import replace
 
 from ensemble.errors import EnsembleError
 from ensemble.gestures.gesture import Miss
@@ -11,14 +12,20 @@ from ensemble.links import wire
 from ensemble.links.wire import Topics
 from ensemble.music.chords import Chord
 from ensemble.music.notes import Held, Note
-from ensemble.room.beat import CUE_EVERY_S, Beat, Loan
+from ensemble.notices import Notice, notice
+from ensemble.room.beat import AHEAD_S, CUE_EVERY_S, Beat
+from ensemble.room.claims import Claims
 from ensemble.room.devices import Device
+from ensemble.room.dispatcher import Dispatcher
+from ensemble.room.listener import View
 from ensemble.room.members import Member
 from ensemble.room.news import News
-from ensemble.room.observer import Observer, Observers
+from ensemble.room.piece import Piece
 from ensemble.room.reception import Reception
 from ensemble.room.score import Score
 from ensemble.room.seats import Seats
+from ensemble.room.slot import Slot
+from ensemble.room.transport import Loan
 from ensemble.room.wearing import Wearing
 from ensemble.sound.commands import (
     CHANNELS,
@@ -34,15 +41,19 @@ from ensemble.sound.commands import (
     usual_volume,
 )
 
-_log = logging.getLogger(__name__)
-_SLOW = (
+if TYPE_CHECKING:
+    from ensemble.room.keeper import Keeper
+    from ensemble.room.outputs import Outputs
+
+_SLOW = notice(
+    "overloaded",
     "This computer cannot keep up, so notes may come a little later. "
-    "Close other programs, and plug it in."
+    "Close other programs, and plug it in.",
 )
 
 
 class Room:
-    """Devices, seats and one beat, for observers to use. It runs live and on virtual time alike."""
+    """Devices, seats, one beat and one piece. It runs live and on virtual time alike."""
 
     def __init__(
         self,
@@ -59,9 +70,19 @@ class Room:
         self.wearing = Wearing(self)
         self.seats = Seats(score)
         self.beat = Beat(score.setup, origin)
-        self.observers = Observers(self._failed)
+        self.slot = Slot(self)
+        self.claims = Claims(self)
+        self.keeper: Keeper | None = None
+        """What keeps the session in the store, in a room that has a history."""
+        self.outputs: Outputs | None = None
+        self.events = Dispatcher(self)
+        self.goal_of: Callable[[str], View | None] = lambda _: None
+        """How a device's wearer stands to their goal, if they have one."""
         self.news = News()
         self.silenced = False
+        self.paused_at: float | None = None
+        self.pauses = 0
+        """How many there have been."""
         self.hurried = False
         """Whether the computer cannot keep up, so that samples are heard in bulk and less closely."""
         self.lead_s = LEAD_S
@@ -71,26 +92,37 @@ class Room:
         self.now = origin
         """The latest time that the room was told."""
         self._publish = publish
-        self._borrower: Observer | None = None
+        self._ahead: list[Strike] = []
+        """The sounds that were sent before their time, which a pause cuts off and must send again."""
         self._next_cue = origin
         self._set_seats_sounds()
         self.reset_other_sounds()
 
+    @property
+    def paused(self) -> bool:
+        """Whether the room rests, so that nothing sounds and nothing is counted."""
+        return self.paused_at is not None
+
+    @property
+    def quiet(self) -> bool:
+        """Whether nothing may sound or vibrate."""
+        return self.silenced or self.paused
+
     def lag(self, seat: int) -> int:
         """The steps from a movement in this seat to its note, in sync mode."""
-        chosen = self.beat.music.lag
+        chosen = self.beat.transport.lag
         if chosen is not None and self.seats.parts[seat].settings.plays == "gestures":
             return chosen
         return self.beat.grid.steps_to_cover(self.seats.delay_s(seat))
 
     def chord_at(self, time: float) -> Chord:
-        """The chord of the activity that has the beat, or else the key's own."""
-        chord = self._borrower.chord_at(time) if self._borrower else None
+        """The piece's chord, or else the key's own."""
+        chord = self.slot.piece.chord_at(time) if self.slot.piece else None
         return chord or Chord.on(1, self.beat.scale)
 
     def role_of(self, device: str) -> str:
-        """The role that the activity with the beat gives a player, if any."""
-        return self._borrower.role_of(device) if self._borrower else ""
+        """The role that the piece gives a player, if any."""
+        return self.slot.piece.role_of(device) if self.slot.piece else ""
 
     def receive(self, topic: str, payload: bytes, now: float) -> None:
         """Take one message."""
@@ -105,20 +137,23 @@ class Room:
     def tick(self, now: float) -> None:
         """Do what is due by the clock. Call this every few hundredths of a second."""
         self.now = now
-        for beat in self.beat.fix(now, self.lead_s):
-            self._sound_beat(beat)
+        if not self.paused:
+            self._ahead = [strike for strike in self._ahead if strike.at > now]
+            for beat in self.beat.fix(now, self.lead_s):
+                self._sound_beat(beat)
         for name, device in list(self.devices.items()):
             self.reception.look_after(name, device)
         if now >= self._next_cue:
             self._send_cues()
-        self.observers.tell(lambda observer: observer.on_tick(now))
+        self.events.tell(lambda listener: listener.on_tick(now), piece_rests=True)
+        if piece := self.slot.piece:
+            self.events.guarded(piece, lambda: self.lend_beat(piece.loan()))
 
     def change(self, score: Score, chosen: Collection[str] = ()) -> None:
         """Take a new set-up. The fields that were just `chosen` hold even while the beat is lent."""
         self.seats.change(score)
-        loan = self.beat.loan
-        still_lent = {name: value for name, value in loan.music.items() if name not in chosen}
-        self._retune(replace(loan, music=still_lent))
+        self.beat.change(score.setup, chosen)
+        self._next_cue = self.now
         self.changed()
 
     def wear(self, device: str, member: Member | None) -> None:
@@ -126,66 +161,92 @@ class Room:
         self.seats.wear(device, member)
         self.changed()
 
+    def unmute(self) -> None:
+        """Let every seat be heard, as it is at the start of a session."""
+        for seat, guest in enumerate(self.seats.score.guests):
+            if guest.settings.mute:
+                self.change(self.seats.score.mixed(seat, {"mute": False}))
+
     def hand_over(self, device: str) -> None:
         """End what a device's wearer is doing, so that none of it counts for the next."""
-        for name, observer in list(self.observers.named.items()):
-            if device in observer.claims:
-                self.remove(name)
-        self.observers.tell(lambda observer: observer.on_handover(device))
+        self.events.tell(lambda listener: listener.on_handover(device))
+        self.claims.free([device])
+        self.slot.stop_where(lambda each: isinstance(each, Piece) and device in each.claims)
         self.wearing.forget(device, "it may be on another arm")
 
     def changed(self) -> None:
-        """Bring the sound, the devices and the observers up to date with the seats."""
+        """Bring the sound, the devices and the listeners up to date with the seats."""
         self.revision += 1
         self._set_seats_sounds()
         self.tell_devices()
-        self.observers.tell(lambda observer: observer.on_change())
+        self.events.tell(lambda listener: listener.on_change())
 
     def tell_devices(self) -> None:
         """Have each device told of its seat at the next tick."""
         for device in self.devices.values():
             device.next_word = min(device.next_word, self.now)
 
-    def lend_beat(self, borrower: Observer, loan: Loan) -> None:
-        """Run the beat as an activity wants. There is only one, so whoever had it is ended."""
-        for name, observer in list(self.observers.named.items()):
-            if observer is self._borrower and observer is not borrower:
-                self.remove(name)
-                self.say(f"The {name} has ended, since the room has only one beat.")
-        self._borrower = borrower
+    def lend_beat(self, loan: Loan) -> None:
+        """Run the beat as the piece asks."""
         if loan != self.beat.loan:
-            self._retune(loan)
+            self.beat.lend(loan)
+            self._next_cue = self.now
+            self.revision += 1
+            if self.seats.put_on_strokes(loan.on_strokes):
+                self.changed()
 
-    def return_beat(self, borrower: Observer) -> None:
-        """Put the beat back as the therapist has it, if this activity has it."""
-        if borrower is self._borrower:
-            self._borrower = None
-            self._retune(None)
+    def return_beat(self) -> None:
+        """The piece has ended, so the beat and the players are as the therapist has them."""
+        self._ahead = []
+        self.lend_beat(Loan())
+        self.tell_devices()
 
     def silence(self, on: bool) -> None:
-        """Stop every sound and vibration until this is undone."""
+        """End the piece and every sound and vibration, or let the room sound again."""
         self.silenced = on
         self._next_cue = self.now
         if on:
-            self.sound(Silence())
-            self.observers.tell(lambda observer: observer.on_silence())
+            self._cut_off()
+            self._ahead = []
+            self.slot.cancel()
+            self.slot.end(self.slot.piece, "stopped")
+        else:
+            self.pause(on=False)
+
+    def pause(self, on: bool) -> None:
+        """Rest the whole room, or go on from where it was."""
+        self._next_cue = self.now
+        if on and self.paused_at is None:
+            self.paused_at = self.now
+            self.pauses += 1
+            self.events.tell(lambda listener: listener.on_pause())
+            self._cut_off()
+        elif not on and self.paused_at is not None:
+            paused_s, self.paused_at = self.now - self.paused_at, None
+            self.beat.delay(paused_s)
+            cut_off, self._ahead = self._ahead, []
+            for strike in cut_off:
+                self.strike(replace(strike, at=strike.at + paused_s))
+            self.events.tell(lambda listener: listener.on_resume(paused_s))
 
     def hurry(self, on: bool) -> None:
         """Do less, or all again, and tell the therapist."""
         if on != self.hurried:
             self.hurried = on
-            self.say(_SLOW if on else "The computer is keeping up again.")
+            self.say(_SLOW if on else notice("keeping_up", "The computer is keeping up again."))
 
     def strike(self, strike: Strike) -> None:
-        """Play a sound, unless the room is silenced."""
-        if not self.silenced:
+        """Play a sound, unless the room is silenced or paused."""
+        if not self.quiet:
             self.sound(strike)
+            if self.now < strike.at <= self.now + AHEAD_S:
+                self._ahead.append(strike)
 
     def play(self, note: Note) -> Note | None:
         """Sound a player's note, and give it as it sounds. One from a backlog is left out."""
-        if self.devices[note.device].too_old(self.now):
+        if self.paused or self.devices[note.device].too_old(self.now):
             return None
-        note = self.observers.arranged(note)
+        note = self._arranged(note)
         if not note.held:
             self.strike(
                 Strike(
@@ -197,45 +258,31 @@ class Room:
         player.notes += 1
         player.late += note.late
         player.last = note
-        self.observers.tell(lambda observer: observer.on_note(note))
+        self.events.tell(lambda listener: listener.on_note(note))
         return note
 
     def hold(self, held: Held, *, guide: bool = False) -> None:
         """Start, steer or end a player's held note. A mere guide is heard here, and goes no further."""
-        if self.silenced:
+        if self.quiet:
             return
         self.sound(Hold(held.at, held.seat, held.instrument, held.pitch, held.level))
         if not guide:
-            self.observers.tell(lambda observer: observer.on_hold(held))
+            self.events.tell(lambda listener: listener.on_hold(held))
 
     def miss(self, device: str, miss: Miss) -> None:
         """Make it known that a player's movement played no note."""
         self.seats.players[device].last_miss = self.now, miss.reason
-        self.observers.tell(lambda observer: observer.on_miss(device, miss))
-
-    def add(self, name: str, observer: Observer, *, first: bool = False) -> None:
-        """Put an observer in the place of any other of this name. Most are told things last."""
-        self.remove(name)
-        new, others = {name: observer}, self.observers.named
-        self.observers.named = new | others if first else others | new
-
-    def remove(self, name: str) -> None:
-        """Close the observer of this name, if there is one, and take back the beat that it had."""
-        if observer := self.observers.named.pop(name, None):
-            try:
-                observer.close()
-            except Exception as error:
-                self._failed(name, error)
-            self.return_beat(observer)
+        self.events.tell(lambda listener: listener.on_miss(device, miss))
 
     def close(self) -> None:
-        """Close the observers, the newest first so that the store hears their results."""
-        for name in reversed(list(self.observers.named)):
-            self.remove(name)
+        """End everything."""
+        self.slot.stop()
+        self.claims.end_where(lambda _: True)
+        self.events.close()
 
     def claimed(self, device: str) -> bool:
-        """Whether an activity has taken the device for itself."""
-        return self.observers.claimant(device) is not None
+        """Whether the piece or a claimant has taken the device for itself."""
+        return self.claims.holder(device) is not None
 
     def send(self, device: str, message: wire.Order) -> None:
         """Publish to a device."""
@@ -245,17 +292,18 @@ class Room:
         """Have a device vibrate once, to show which it is."""
         if device not in self.devices:
             raise EnsembleError(f"{device} is not in the room.")
-        if self.silenced:
-            raise EnsembleError("The room is silenced, so nothing vibrates.")
+        if self.quiet:
+            why = "silenced" if self.silenced else "paused"
+            raise EnsembleError(f"The room is {why}, so nothing vibrates.")
         self.send(device, wire.Buzz())
 
     def report(self, device: str, kind: str, fields: dict[str, Any]) -> None:
-        """Tell the observers an activity's results."""
-        self.observers.tell(lambda observer: observer.on_result(device, kind, fields))
+        """Tell the listeners an activity's results."""
+        self.events.tell(lambda listener: listener.on_result(device, kind, fields))
 
-    def say(self, text: str) -> None:
+    def say(self, said: Notice) -> None:
         """Tell the therapist."""
-        self.news.say(text, self.now)
+        self.news.say(said, self.now)
 
     def lose(self, what: str, count: int = 1) -> None:
         """Count what a full queue has dropped, and tell the therapist."""
@@ -267,34 +315,35 @@ class Room:
             self.sound(Level(channel, usual_volume(channel)))
 
     def _set_seats_sounds(self) -> None:
-        self.sound(Ceiling(self.seats.score.setup.ceiling))
+        self.sound(Ceiling(self.seats.ceiling))
         for seat, part in enumerate(self.seats.parts):
             self.sound(Level(seat, part.settings.heard_volume, part.settings.pan))
             for sound in part.sounds.values():
                 if sound.instrument == "file":
                     self.sound(Load(sound.name))
 
-    def _retune(self, loan: Loan | None) -> None:
-        self.beat.retune(self.seats.score.setup, loan)
-        self._next_cue = self.now
-        self.revision += 1
-        if self.seats.put_on_strokes(self.beat.loan.on_strokes):
-            self.changed()
+    def _arranged(self, note: Note) -> Note:
+        piece = self.slot.piece
+        return (piece and self.events.guarded(piece, partial(piece.arrange, note))) or note
+
+    def _cut_off(self) -> None:
+        self.sound(Silence())
+        self.events.tell(lambda listener: listener.on_silence())
 
     def _follows_beat(self, device: str) -> bool:
-        """Whether no activity but the beat's borrower has taken the device."""
-        return self.observers.claimant(device) in (None, self._borrower)
+        """Whether nothing but the piece has taken the device."""
+        return self.claims.holder(device) in (None, self.slot.piece)
 
     def _sound_beat(self, beat: int) -> None:
         seated = self.seats.players
-        wanted = self._borrower or not seated or any(map(self._follows_beat, seated))
+        wanted = self.slot.piece or not seated or any(map(self._follows_beat, seated))
         if self.beat.heard and wanted:
             self.strike(self.beat.click(beat))
         at = self.beat.grid.time_of(beat)
-        self.observers.tell(lambda observer: observer.on_beat(beat, at))
+        self.events.tell(lambda listener: listener.on_beat(beat, at))
 
     def _send_cues(self) -> None:
-        felt = self.beat.felt and not self.silenced
+        felt = self.beat.felt and not self.quiet
         for name, device in self.devices.items():
             takes_part = name in self.seats.players or self.beat.loan.felt_by_all
             on = felt and takes_part and self._follows_beat(name)
@@ -302,12 +351,3 @@ class Room:
                 self.send(name, self.beat.cue(device.link.sync, self.now, on=on))
             device.cued = on
         self._next_cue = self.now + CUE_EVERY_S
-
-    def _failed(self, name: str, error: Exception) -> None:
-        _log.error("%s failed", name, exc_info=error)
-        observer = self.observers.named.get(name)
-        if observer and observer.stays:
-            self.news.say_seldom(name, f"The {name} goes on after a fault: {error}", self.now)
-        else:
-            self.say(f"The {name} has stopped after a fault: {error}")
-            self.remove(name)

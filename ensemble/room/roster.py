@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Collection
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from sqlite3 import Connection
@@ -9,6 +10,7 @@ from sqlite3 import Connection
 from ensemble.errors import EnsembleError
 from ensemble.room.keeper import Keeper
 from ensemble.room.members import Member, fitted, load_member
+from ensemble.room.mix import Fader, Master
 from ensemble.room.room import Room
 from ensemble.room.score import open_score, warm_model
 from ensemble.room.setup import PERSONAL, Setup
@@ -32,20 +34,21 @@ class Roster:
     @property
     def keeper(self) -> Keeper:
         """What keeps the room's history."""
-        if keeper := self._room.observers.find(Keeper):
+        if keeper := self._room.keeper:
             return keeper
         raise EnsembleError("This room keeps no history. Start one with `ensemble serve`.")
 
     async def settle(self) -> None:
         """Wait until the store holds the session so far."""
-        if keeper := self._room.observers.find(Keeper):
+        if keeper := self._room.keeper:
             keeper.flush()
             await asyncio.to_thread(keeper.settle)
 
     def as_played(self) -> Setup:
         """The set-up as it sounds now: with any loan of the beat, and each member's own settings."""
         players = tuple(part.settings for part in self._seats.parts)
-        return self._room.beat.music.model_copy(update={"players": players})
+        played = self._room.beat.transport.model_dump() | {"ceiling": self._seats.ceiling}
+        return self._seats.score.setup.model_copy(update=played | {"players": players})
 
     def to_save(self) -> Setup:
         """The room's own music, the seats, and who is in the group. It holds no copy of anybody."""
@@ -63,6 +66,9 @@ class Roster:
 
     async def change_setup(self, changes: Fields) -> None:
         """Change the room's settings. What this changes for a member is heard, and not stored."""
+        if _fields(changes) == {"ceiling"}:
+            await self._move_master(Master.checked(changes, ""))
+            return
         async with self._one_at_a_time:
             played = self.as_played()
             wanted = played.changed(changes)
@@ -83,6 +89,9 @@ class Roster:
 
     async def change_seat(self, seat: int, changes: Fields) -> None:
         """Change a seat. A member there is given the personal settings among these, and no others."""
+        if changes and _fields(changes) <= Fader.model_fields.keys():
+            await self._move_fader(seat, Fader.checked(changes, ""))
+            return
         async with self._one_at_a_time:
             await self._change_seat(seat, changes)
 
@@ -160,6 +169,44 @@ class Roster:
         else:
             self._guest_profiles.setdefault(device, {}).update(changes)
 
+    async def _move_master(self, master: Master) -> None:
+        """It is heard at once, even while a slower change has its turn."""
+        seats = self._seats
+        seats.masters.append(master)
+        self._room.changed()
+        try:
+            async with self._one_at_a_time:
+                setup = seats.score.setup.changed(master.model_dump())
+                self._room.change(replace(seats.score, setup=setup))
+        finally:
+            seats.masters.remove(master)
+            self._room.changed()
+
+    async def _move_fader(self, seat: int, fader: Fader) -> None:
+        """It is heard at once, and then goes to its owners in its turn. No file is opened."""
+        seats, changes = self._seats, fader.model_dump(exclude_none=True)
+        seats.faders.append((seat, fader))
+        seats.cast()
+        self._room.changed()
+        try:
+            async with self._one_at_a_time:
+                own, guests_own = self._by_owner(seat, changes)
+                device, member = seats.device_in(seat), seats.member_in(seat)
+                self._room.change(seats.score.mixed(seat, guests_own))
+                if device and member and own:
+                    self._renew(device, replace(member, own=member.own | own))
+                    await in_store(lambda db: _store_settings(db, member.id, own))
+                elif device and not member:
+                    self._note_for_guest(device, guests_own)
+        finally:
+            seats.faders.remove((seat, fader))
+            seats.cast()
+            self._room.changed()
+
+    def _note_for_guest(self, device: str, changes: Fields) -> None:
+        personal = {name: value for name, value in changes.items() if name in PERSONAL}
+        self._guest_changes.setdefault(device, {}).update(personal)
+
     async def _change_seat(self, seat: int, changes: Fields) -> None:
         device = self._seats.device_in(seat)
         wanted = self.as_played().with_player(seat, changes).players[seat]
@@ -171,8 +218,7 @@ class Roster:
             await in_store(lambda db: _store_settings(db, member.id, own))
             self._renew(device, member)
         elif device:
-            personal = {name: value for name, value in guests_own.items() if name in PERSONAL}
-            self._guest_changes.setdefault(device, {}).update(personal)
+            self._note_for_guest(device, guests_own)
 
     def _by_owner(self, seat: int, changes: Fields) -> tuple[Fields, Fields]:
         """The changes that are a member's, and those that are the seat's or its guest's."""

@@ -1,6 +1,6 @@
 """A set-up with its files opened: what each seat's guest plays, and what that sounds like."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -50,6 +50,12 @@ class Score:
     model: Model
     """For everybody who has none of their own."""
     guests: tuple[Part, ...]
+
+    def mixed(self, seat: int, changes: dict[str, object]) -> "Score":
+        """With a seat's volume, pan or mute changed, for which no file need be opened."""
+        setup, guests = self.setup.with_player(seat, changes), list(self.guests)
+        guests[seat] = replace(guests[seat], settings=setup.players[seat])
+        return Score(setup, self.model, tuple(guests))
 
 
 def open_score(setup: Setup) -> Score:

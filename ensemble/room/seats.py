@@ -1,10 +1,12 @@
 """Who sits where, and whose settings each seat plays with."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ensemble.music.notes import Note
+from ensemble.notices import Notice, notice
 from ensemble.room.lag import Lag
 from ensemble.room.members import Member
+from ensemble.room.mix import Fader, Master
 from ensemble.room.score import Part, Score
 from ensemble.room.setup import SEATS
 
@@ -31,8 +33,17 @@ class Seats:
         self.members: dict[str, Member] = {}
         """Who is confirmed as wearing each device, which outlasts a break in its link."""
         self.parts: list[Part] = list(score.guests)
+        self.faders: list[tuple[int, Fader]] = []
+        """Changes to seats' channels that are heard already, and have yet to reach their owners."""
+        self.masters: list[Master] = []
+        """The same, for the whole output."""
         self._on_strokes: tuple[str, ...] = ()
         self._last_in_seat: list[str | None] = [None] * SEATS
+
+    @property
+    def ceiling(self) -> float:
+        """The share of full scale that the whole output stays under."""
+        return (self.masters[-1] if self.masters else self.score.setup).ceiling
 
     def delay_s(self, seat: int) -> float:
         """How long after its step a movement in this seat can be sure to sound."""
@@ -62,7 +73,7 @@ class Seats:
             wanted_elsewhere = player.device in kept_for or kept_for[player.seat] is not None
             if wanted_elsewhere and kept_for[player.seat] != player.device:
                 del self.players[player.device]
-        self._cast()
+        self.cast()
 
     def join(self, device: str) -> Player | None:
         """Seat a device: where it is named, else where it sat before, else in the first free seat."""
@@ -76,7 +87,7 @@ class Seats:
         )
         before[seat] = device
         self.players[device] = Player(device, seat, Lag(self.parts[seat].model))
-        self._cast()
+        self.cast()
         return self.players[device]
 
     def move(self, device: str, seat: int) -> None:
@@ -91,18 +102,22 @@ class Seats:
             self.players[other].seat = player.seat
         self._last_in_seat[player.seat], self._last_in_seat[seat] = other, device
         player.seat = seat
-        self._cast()
+        self.cast()
 
-    def why_no_seat(self) -> str:
-        """What to tell a device that `join` turned away."""
+    def why_no_seat(self) -> Notice:
+        """Why `join` turned a device away. Its text is for that device's wearer."""
         if len(self.players) == SEATS:
-            return "The room is full: five can play at once. You will join when someone leaves."
-        return "The free seats are kept for other devices. Ask the therapist to give you one."
+            full = "The room is full: five can play at once."
+            text = f"{full} You will join when someone leaves."
+            return notice("room_full", text, f"{full} It will join when somebody leaves.")
+        kept = "The free seats are kept for other devices."
+        text = f"{kept} Ask the therapist to give you one."
+        return notice("seats_kept", text, f"{kept} To free one, press its Settings.")
 
     def leave(self, device: str) -> None:
         """Free the device's seat."""
         self.players.pop(device, None)
-        self._cast()
+        self.cast()
 
     def wear(self, device: str, member: Member | None) -> None:
         """Say who wears a device. With none, it is a guest."""
@@ -113,13 +128,13 @@ class Seats:
             self.members[device] = member
         else:
             self.members.pop(device, None)
-        self._cast()
+        self.cast()
 
     def put_on_strokes(self, who: tuple[str, ...]) -> bool:
         """Have some players play by strokes for a while, and say whether that is news."""
         before, self._on_strokes = self._on_strokes, who
         if who != before:
-            self._cast()
+            self.cast()
         return who != before
 
     def _as_asked(self, part: Part) -> Part:
@@ -129,11 +144,15 @@ class Seats:
             return part
         return Part.of(settings.changed({"plays": "strokes"}), part.model)
 
-    def _cast(self) -> None:
+    def cast(self) -> None:
+        """Work out anew what each seat plays with."""
         for seat, guest in enumerate(self.score.guests):
             member = self.member_in(seat)
             own = member.part(guest.settings, self.score.model) if member else guest
             self.parts[seat] = self._as_asked(own)
+        for seat, fader in self.faders:
+            settings = self.parts[seat].settings.changed(fader.model_dump(exclude_none=True))
+            self.parts[seat] = replace(self.parts[seat], settings=settings)
         for player in self.players.values():
             if player.lag.model is not self.parts[player.seat].model:
                 player.lag = Lag(self.parts[player.seat].model)

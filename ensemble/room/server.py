@@ -21,9 +21,10 @@ from ensemble.links import wire
 from ensemble.links.access import Keys
 from ensemble.links.mqtt import PORT, RETRY_S, Address, converse
 from ensemble.links.wire import Topics
+from ensemble.notices import notice
 from ensemble.room.room import Room
 from ensemble.room.roster import Roster
-from ensemble.room.score import open_score
+from ensemble.room.score import Score, open_score
 from ensemble.room.setup import Setup
 from ensemble.room.state import describe
 from ensemble.room.strain import Strain
@@ -35,6 +36,14 @@ _STATE_S = 0.5
 _HURRIED_S = 0.1
 """How long samples gather while the room hurries. Heard together, they cost far less."""
 _CLOSING_S = 3.0
+_LOST = notice(
+    "broker_lost",
+    "The broker was lost. Connecting again.",
+    "The link to the watches was lost. Connecting again.",
+)
+_BACK = notice("broker_back", "The broker is back.", "The link to the watches is back.")
+Build = Callable[[Score, float], Room]
+"""Makes the room, from its score and the time of its first sample."""
 
 
 @dataclass(frozen=True)
@@ -105,7 +114,7 @@ class Server:
         sound = self.engine.state()
         return describe(self.room, self.clock()) | {"server": self._id, "sound": sound}
 
-    async def start(self, setup: Setup, stack: contextlib.ExitStack) -> None:
+    async def start(self, setup: Setup, build: Build, stack: contextlib.ExitStack) -> None:
         """Start the processes side by side, and leave it to `stack` to end them."""
         options = self.options
         if not options.broker:
@@ -130,7 +139,7 @@ class Server:
         )
         stack.callback(self.engine.close)
         origin = await asyncio.to_thread(self.engine.wait)
-        self.room = Room(score, origin, self.publish, self.engine.send, self.topics)
+        self.room = build(score, origin)
         self.roster = Roster(self.room)
 
     async def reopen(self, *, lan: bool) -> None:
@@ -161,7 +170,7 @@ class Server:
                         filters = [self.topics.of_device("+", leaf) for leaf in wire.LEAVES]
                         await client.subscribe([(f, 0) for f in (*filters, *self.routes)])
                         if lost:
-                            self.room.say("The broker is back.")
+                            self.room.say(_BACK)
                         lost, self._outbox = False, asyncio.Queue(self._outbox.maxsize)
                         self.connected.set()
                         await converse(client, self._outbox)
@@ -170,7 +179,7 @@ class Server:
                         raise
             except* aiomqtt.MqttError:
                 if not lost and not self._reopening:
-                    self.room.say("The broker was lost. Connecting again.")
+                    self.room.say(_LOST)
                     lost = True
             self.connected.clear()
             if asyncio.current_task().cancelling():  # type: ignore[union-attr]
@@ -189,7 +198,7 @@ class Server:
             self.room.lead_s = self.engine.lead_s
             self.room.tick(now)
             for news in self.engine.watch():
-                self.room.say(news)
+                self.room.say(notice("sound", news))
             self.room.lose("sounds", self.engine.newly_dropped())
             if self.connected.is_set() and (now >= state_due or seated != [*self.room.devices]):
                 state_due, seated = now + _STATE_S, [*self.room.devices]
@@ -258,10 +267,12 @@ class Server:
 
 
 @contextlib.asynccontextmanager
-async def serving(server: Server, setup: Setup, prepare: Callable[[], None]) -> AsyncIterator[None]:
+async def serving(
+    server: Server, setup: Setup, build: Build, prepare: Callable[[], None]
+) -> AsyncIterator[None]:
     """A room that plays for the length of the block. `prepare` runs before any device is heard."""
     with contextlib.ExitStack() as stack:
-        await server.start(setup, stack)
+        await server.start(setup, build, stack)
         stack.callback(server.room.close)
         prepare()
         # A full collection over torch's and numba's objects would hold notes up for 0.1 s.

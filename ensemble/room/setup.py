@@ -1,7 +1,7 @@
 """A room's set-up, and its TOML file. docs/engineers/setup.md is the reference."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 import msgspec
 import tomli_w
@@ -13,14 +13,12 @@ from ensemble.gestures.reach.span import Span
 from ensemble.gestures.sets import tidy_label
 from ensemble.gestures.ways import FEWEST_STEPS, MOST_STEPS, USUAL_STEPS, WAYS, Way
 from ensemble.links.wire import is_name
-from ensemble.music.scales import KEYS, SCALES, pitch_class
 from ensemble.music.sounds import INSTRUMENTS, SOUND_FILES, parse_sound
+from ensemble.room.transport import Transport
 from ensemble.settings import Settings, one_of, read_toml, word
 
 FORMAT = 2
 SEATS = 5
-GRIDS = {"quarters": 1, "eighths": 2, "triplets": 3, "sixteenths": 4}
-"""The steps in a beat."""
 PERSONAL = (
     *("instrument", "volume", "sounds", "plays", "sensitivity", "off", "mirror", "hand"),
     *("model", "follow", "both_ways", "directions", "steps", "glide", "span", "target_deg"),
@@ -112,21 +110,10 @@ class PlayerSetup(Settings):
         return {tidy_label(str(gesture)): str(sound) for gesture, sound in sounds.items()}
 
 
-class Setup(Settings):
+class Setup(Transport):
     """Everything that a therapist chooses for a room. It always has five seats."""
 
     version: int = FORMAT
-    mode: Annotated[Literal["free", "sync"], BeforeValidator(word)] = "sync"
-    tempo: float = Field(default=100, ge=30, le=240)
-    grid: str = "eighths"
-    lag: int | None = Field(default=None, ge=0, le=16)
-    """In grid steps. For all who play gestures. With none, each has the fewest that cover their own delay."""
-    key: str = "C"
-    scale: Annotated[str, BeforeValidator(lambda name: one_of(name, SCALES))] = "pentatonic"
-    pulse: bool | None = None
-    vibrate: bool | None = None
-    """With none, pulse and vibration are on in sync mode alone."""
-    speaker_delay_ms: float = Field(default=0, ge=0, le=500)
     ceiling: float = Field(default=1, ge=0, le=1)
     """The share of full scale that the whole output stays under."""
     model: _Path | None = None
@@ -159,21 +146,6 @@ class Setup(Settings):
             raise ValueError(f"two players have the device {twice[0]!r}. Give each their own")
         return self
 
-    @field_validator("key")
-    @classmethod
-    def _key(cls, key: str) -> str:
-        return KEYS[pitch_class(key)]
-
-    @field_validator("grid", mode="before")
-    @classmethod
-    def _grid(cls, grid: object) -> str:
-        by_note = {str(4 * steps): name for name, steps in GRIDS.items()}
-        return one_of(by_note.get(str(grid).strip().removeprefix("1/"), grid), GRIDS)
-
-    def wants(self, choice: bool | None) -> bool:
-        """Whether the pulse or the vibration is on."""
-        return self.mode == "sync" if choice is None else choice
-
     def with_player(self, seat: int, changes: dict[str, Any]) -> "Setup":
         """A copy with one seat changed."""
         players = [player.model_dump() for player in self.players]
@@ -204,4 +176,5 @@ def read_setup(path: Path | str) -> Setup:
 
 def write_setup(setup: Setup, path: Path) -> None:
     """Save a set-up."""
-    write_whole(path, tomli_w.dumps(setup.model_dump(exclude_none=True)).encode())
+    fields = {"version": FORMAT} | setup.model_dump(exclude_none=True)
+    write_whole(path, tomli_w.dumps(fields).encode())

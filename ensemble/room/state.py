@@ -2,13 +2,18 @@
 
 from typing import Any
 
+import msgspec
+
+from ensemble.room.piece import Piece
 from ensemble.room.room import Room
 from ensemble.room.seats import Player
+from ensemble.room.slot import Preparation
 
 
 def describe(room: Room, now: float) -> dict[str, Any]:
     """The room as it is now."""
-    seats, grid, setup = room.seats, room.beat.grid, room.beat.music
+    seats, grid, setup = room.seats, room.beat.grid, room.beat.transport
+    piece, preparing = room.slot.piece, room.slot.preparing
     others = [name for name in room.devices if name not in seats.players]
     lag = max((room.lag(player.seat) for player in seats.players.values()), default=room.lag(0))
     return {
@@ -23,6 +28,10 @@ def describe(room: Room, now: float) -> dict[str, Any]:
         "key": setup.key,
         "scale": setup.scale,
         "silenced": room.silenced,
+        "paused": room.paused,
+        "paused_at": room.paused_at,
+        "playing": piece and _named(piece) | {"number": room.slot.starts},
+        "preparing": preparing and _named(preparing),
         "hurried": room.hurried,
         "players": [
             _player(room, player, now)
@@ -31,7 +40,8 @@ def describe(room: Room, now: float) -> dict[str, Any]:
         "waiting": [
             {
                 "device": name,
-                "reason": seats.why_no_seat(),
+                "reason": seats.why_no_seat().text,
+                "notice": msgspec.to_builtins(seats.why_no_seat()),
                 "kind": room.devices[name].link.status.kind,
             }
             for name in others
@@ -44,8 +54,12 @@ def describe(room: Room, now: float) -> dict[str, Any]:
         ],
         "dropped": room.reception.dropped,
         "lost": dict(room.news.lost),
-        "news": [{"at": at, "text": text} for at, text in room.news.latest],
+        "news": [{"at": at} | msgspec.to_builtins(said) for at, said in room.news.latest],
     }
+
+
+def _named(piece: Piece | Preparation) -> dict[str, Any]:
+    return {"kind": piece.kind, "title": piece.title, "page": piece.page}
 
 
 def _player(room: Room, player: Player, now: float) -> dict[str, Any]:

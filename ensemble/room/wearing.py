@@ -10,6 +10,7 @@ from ensemble.gestures.gesture import HAND_AXES
 from ensemble.links.way_round import WayRound
 from ensemble.motion.options import axes_matrix
 from ensemble.motion.recording import Floats, G, Recording
+from ensemble.notices import notice
 
 if TYPE_CHECKING:
     from ensemble.room.room import Room
@@ -47,7 +48,10 @@ class Wearing:
         if self._answers.pop(device, None):
             self._start_afresh(device)
             if because:
-                self._room.say(f"Which way round {device} is worn is forgotten, as {because}.")
+                text = f"Which way round {device} is worn is forgotten, as {because}."
+                whose = self._room.reception.plainly_called(device)
+                plain = f"{whose}: which way round the watch is worn is forgotten, as {because}."
+                self._room.say(notice("way_round_forgotten", text, plain, device=device))
 
     def put_right(self, device: str, samples: Recording) -> Recording:
         """A device's samples as the room should hear them."""
@@ -88,7 +92,7 @@ class Wearing:
 
     def _start_afresh(self, device: str) -> None:
         """The jump from the old axes to the new must not be heard as a movement."""
-        self._room.observers.tell(lambda observer: observer.on_restart(device))
+        self._room.events.tell(lambda listener: listener.on_restart(device))
 
 
 def _unit_was_mended(way: WayRound, samples: Recording) -> bool:

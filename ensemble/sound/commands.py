@@ -114,11 +114,13 @@ class Tone(_Command, frozen=True):
 class Song(_Command, frozen=True):
     """Play a file at a speed that leaves its pitch alone, or with no path stop.
 
-    For the file that is playing, only the speed changes.
+    For the file that is playing, only the speed changes, and whether it is paused. A song that is
+    stopped fades out, unless it is paused as well.
     """
 
     path: str | None
     speed: float = 1.0
+    paused: bool = False
 
 
 Mixing = Strike | Hold | Level | Ceiling | Silence | Wind | Tone

@@ -192,6 +192,7 @@ class Mixer:
             case Silence():
                 self._wind_until = self.frame + 1
                 self._due.clear()
+                self.song.clear()
                 for held in self._held.values():
                     held.silence(self.frame / self._rate)
                 self.sampler.silence(self.frame / self._rate)

@@ -21,7 +21,7 @@ def write_mp3(source: Path, out: Path, report: Callable[[float], None] | None = 
     with writing(out) as file, av.open(file, "w", format="mp3") as container:
         stream = container.add_stream("libmp3lame", rate=RATE, layout="stereo")
         assert isinstance(stream, av.AudioStream)
-        stream.bit_rate = _BITS_A_SECOND
+        stream.codec_context.bit_rate = _BITS_A_SECOND
         for number, block in enumerate(filter(len, audio.stereo(RATE))):
             sides = np.ascontiguousarray(block.T, np.float32)
             frame = av.AudioFrame.from_ndarray(sides, format="fltp", layout="stereo")

@@ -67,12 +67,16 @@ class Jukebox:
         self._playing: Stretcher | None = None
         self._fading: Stretcher | None = None
         self._fade = 0.0
+        self._paused = False
         self._left = np.zeros((0, 2), np.float32)
 
     def play(self, song: Song) -> None:
-        """Start, steer or stop."""
+        """Start, steer, pause or stop."""
+        was_paused, self._paused = self._paused, song.paused
+        if song.paused:
+            self._fading = None
         if song.path != self._path:
-            self._fading = self._playing
+            self._fading = None if was_paused else self._playing
             self._fade = 1.0
             self._playing = None
             self._path = song.path
@@ -83,7 +87,7 @@ class Jukebox:
 
     def top_up(self) -> None:
         """Stay a little ahead of the mixer."""
-        ahead = _AHEAD_S * self._rate
+        ahead = 0 if self._paused else _AHEAD_S * self._rate
         while (self._playing or self._fading) and len(self._blocks) * self._block < ahead:
             self._left = np.concatenate([self._left, self._next_frames() * _LEVEL])
             while len(self._left) >= self._block:

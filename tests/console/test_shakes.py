@@ -5,8 +5,8 @@ import pytest
 
 from benchmarks.corpus import DATA
 from ensemble import Recording, read_recording, read_takes
-from ensemble.console.live import Traces
 from ensemble.console.shakes import Shakes
+from ensemble.console.traces import Traces
 from ensemble.links.replay import batches
 from tests.support.needs import shared
 from tests.support.players import shake

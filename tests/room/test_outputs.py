@@ -30,7 +30,7 @@ def test_notes_go_out_as_midi_and_osc():
             f"tcp:127.0.0.1:{midi.getsockname()[1]}",
             str(osc.getsockname()[1]),
         )
-        room.room.add("outputs", outputs)
+        room.room.outputs = outputs
         room.stream(Watch("a"), flicks("flick_up"))
         room.run(3)
         with midi.accept()[0] as line:
@@ -52,7 +52,7 @@ class Listener:
         self.room = self.virtual.room
         ports = f"tcp:127.0.0.1:{server.getsockname()[1]}", str(self._osc.getsockname()[1])
         self.outputs = Outputs(self.room, lambda: self.now, *ports)
-        self.room.add("outputs", self.outputs)
+        self.room.outputs = self.outputs
         stack.callback(self.room.close)
         self._line = stack.enter_context(server.accept()[0])
         self._parser, self._midi, self._packets = mido.Parser(), [], []
@@ -125,7 +125,8 @@ def close(heard):
 def fail(heard):
     heard.outputs.on_tick = lambda now: 1 / 0
     heard.room.tick(heard.now)
-    assert "outputs" not in heard.room.observers.named
+    assert "goes on after a fault" in heard.virtual.news()
+    heard.hold(level=0)
 
 
 def overflow(heard):

@@ -14,9 +14,10 @@ from ensemble.motion.simulated.wrist import GESTURES, Wrist
 from ensemble.music.grid import Grid
 from ensemble.music.scales import KEYS, SCALES, Scale
 from ensemble.music.sounds import PITCHED
-from ensemble.room.beat import Loan
-from ensemble.room.observer import Observer
+from ensemble.room.listener import Listener
+from ensemble.room.piece import Piece
 from ensemble.room.state import describe
+from ensemble.room.transport import Loan
 from ensemble.sound.commands import LEAD_S, PULSE, Level, Silence
 from tests.support.live import flicks
 from tests.support.virtual import START, VirtualRoom, Watch
@@ -265,7 +266,7 @@ def test_of_two_devices_with_one_id_one_is_heard_and_the_therapist_is_told(other
 @pytest.mark.parametrize(("step_s", "samples"), [(0.4, 20), (0.2, 1), (12, 500)])
 def test_a_flood_of_sound_messages_waits_its_turn_and_is_news_once(step_s, samples):
     room, heard = VirtualRoom().room, []
-    room.add("ear", ear := Observer())
+    ear = room.events.listen(Listener())
     ear.on_motion = lambda device, *_: heard.append(device)
     for n in range(500):
         flood = {"t": n * step_s, "hz": 50, "acc": [[0, 0, 9.8]] * samples}
@@ -274,7 +275,7 @@ def test_a_flood_of_sound_messages_waits_its_turn_and_is_news_once(step_s, sampl
         room.receive(MOTION.replace("bad", "good"), json.dumps(good).encode(), START + n / 500)
     assert heard.count("good") == 500
     assert heard.count("bad") < 10
-    assert sum("jumped" in text for _, text in room.news.latest) <= 1
+    assert sum(said.code == "clock_jumped" for _, said in room.news.latest) <= 1
 
 
 @pytest.mark.parametrize("samples", [2, 10, 50])
@@ -283,7 +284,7 @@ def test_a_turn_is_half_a_second_whatever_the_size_of_the_batches(samples):
     for start in range(0, 400, samples):
         batch = {"t": start / 100, "hz": 100, "acc": [[0, 0, 9.8]] * samples}
         room.receive(MOTION, json.dumps(batch).encode(), START)
-    room.add("ear", ear := Observer())
+    ear = room.events.listen(Listener())
     ear.on_motion = lambda _device, motion, _now: heard.append(len(motion))
     assert room.work(START)
     assert sum(heard) == 50
@@ -324,15 +325,15 @@ def test_vibration_and_pulse_fall_together_through_a_tempo_change():
 
 
 @pytest.mark.parametrize("hook", ["on_tick", "on_motion", "arrange", "view"])
-def test_an_observer_that_fails_is_closed_and_the_music_goes_on(hook):
-    room, faulty = VirtualRoom(), Observer()
+def test_a_piece_that_fails_is_closed_and_the_music_goes_on(hook):
+    room, faulty = VirtualRoom(), Piece()
     closed = []
     faulty.close = lambda: closed.append(True)
     setattr(faulty, hook, lambda *_: 1 / 0)
-    room.room.add("workout", faulty)
-    room.room.lend_beat(faulty, Loan({"tempo": 55}))
+    faulty.kind, faulty.loan = "workout", lambda: Loan(tempo=55)
+    room.start(faulty)
     room.stream(Watch("a"), flicks("flick_up", "forward"))
-    room.run(4).room.observers.views(room.now)
+    room.run(4).views()
     assert (closed, room.gestures()) == ([True], ["flick_up", "forward"])
     assert "The workout has stopped after a fault" in room.news()
     assert room.room.beat.grid.tempo == 100

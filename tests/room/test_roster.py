@@ -4,9 +4,8 @@ import pytest
 
 from ensemble import EnsembleError
 from ensemble.activities.teach.shelf import model_of
-from ensemble.room.beat import Loan
-from ensemble.room.observer import Observer
 from ensemble.room.setup import Setup
+from ensemble.room.transport import Loan
 from ensemble.store import models, sessions
 from ensemble.store.database import opened
 from tests.support.clinic import person
@@ -72,7 +71,7 @@ def test_a_guest_takes_what_was_set_for_them_along_only_when_asked(ann, keep):
 
 
 def test_a_saved_setup_names_the_group_and_copies_nobody(ann):
-    ann.room.lend_beat(Observer(), Loan({"tempo": 60, "mode": "free"}))
+    ann.room.lend_beat(Loan(tempo=60, mode="free"))
     assert ann.roster.to_save() == Setup.checked({"people": [person("Ann").id]}, "")
 
 

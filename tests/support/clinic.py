@@ -22,10 +22,12 @@ starter = functools.cache(load_model)
 
 class Clinic(VirtualRoom):
     def __init__(self, **setup):
-        super().__init__(**setup)
+        def keeper(room):
+            return Keeper(room, lambda: self.recording, lambda: self.now + self.asleep_s)
+
         self.asleep_s, self.recording = 0.0, None
-        self.keeper = Keeper(self.room, lambda: self.recording, lambda: self.now + self.asleep_s)
-        self.room.add("store", self.keeper)
+        super().__init__(keeper=keeper, **setup)
+        self.keeper = self.room.keeper
         self.roster = Roster(self.room)
 
     def join(self, *devices, z=9.8):

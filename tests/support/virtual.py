@@ -8,10 +8,9 @@ from functools import partial
 
 import numpy as np
 
-from ensemble.activities.play.live import Play
+from ensemble.console.building import build_room
 from ensemble.links import wire
 from ensemble.links.replay import batches
-from ensemble.room.room import Room
 from ensemble.room.score import open_score
 from ensemble.room.setup import Setup
 from ensemble.sound.commands import Hold, Strike
@@ -39,13 +38,14 @@ class Watch:
 
 
 class VirtualRoom:
-    def __init__(self, seed=0, **setup):
+    def __init__(self, seed=0, keeper=None, outputs=None, **setup):
         self.now, self.notes, self.sounds, self.watches = START, [], [], {}
         self._due, self._order, self._rng = [], itertools.count(), np.random.default_rng(seed)
         self._last_arrival = {}
         score = open_score(Setup.checked(setup, "test"))
-        self.room = Room(score, START, self._published, self.sounds.append)
-        self.room.add("play", Play(self.room))
+        self.room = build_room(
+            score, START, self._published, self.sounds.append, keeper=keeper, outputs=outputs
+        )
         self.at(START, self._tick)
 
     def at(self, time, action):
@@ -75,6 +75,12 @@ class VirtualRoom:
     def change(self, **changes):
         self.room.change(open_score(self.room.seats.score.setup.changed(changes)), changes)
 
+    def start(self, piece):
+        return self.room.slot.start(piece)
+
+    def views(self):
+        return self.room.events.show(self.now)
+
     def strikes(self, *channels):
         return [s for s in self.sounds if isinstance(s, Strike) and s.channel in channels]
 
@@ -85,7 +91,7 @@ class VirtualRoom:
         return [note["gesture"] for note in self.notes if device in (None, note["device"])]
 
     def news(self):
-        return " ".join(text for _, text in self.room.news.latest)
+        return " ".join(said.text for _, said in self.room.news.latest)
 
     def _carry(self, watch, way, action):
         """Delay a message at random, but as TCP does: never past one that was sent before it."""

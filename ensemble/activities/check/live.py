@@ -7,7 +7,7 @@ from ensemble.activities.check.exercises import EXERCISES, Exercise, result, swi
 from ensemble.activities.check.report import latest
 from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Recording
-from ensemble.room.capture import Capture, capturing
+from ensemble.room.capture import Capture
 from ensemble.room.room import Room
 from ensemble.room.roster import Roster
 from ensemble.sound.commands import PREVIEW, Strike
@@ -20,27 +20,34 @@ READING_S = 6.0
 """The time to read an instruction before its exercise starts."""
 
 
+class Check(Capture):
+    """The samples of a self-check. An exercise that a pause breaks into is begun again after it."""
+
+    kind = "check"
+
+    def on_pause(self) -> None:
+        """It waits."""
+
+
 async def run_check(
-    room: Room, device: str, announce: Callable[[Exercise], None] | None = None
+    room: Room,
+    device: str,
+    announce: Callable[[Exercise], None] | None = None,
+    page: str | None = None,
 ) -> Fields:
-    """Each exercise's figure. The room's observers are told them, and so they are kept."""
+    """Each exercise's figure. The room's listeners are told them, and so they are kept."""
     results = {}
-    with capturing(room, device, "check") as capture:
+    with room.claims.holding(Check(room, device, page)) as capture:
         for number, exercise in enumerate(EXERCISES):
             if announce:
                 announce(exercise)
-            start = room.now + READING_S
             capture.shown |= {
                 "step": number + 1,
                 "steps": len(EXERCISES),
                 "title": exercise.title,
                 "instruction": exercise.instruction,
-                "go": start,
-                "until": start + exercise.seconds,
-                "count": 0,
             }
-            room.strike(Strike(start, PREVIEW, "bells", room.beat.scale.pitch(1, 72)))
-            samples = await _follow(room, capture, exercise, start)
+            samples = await _unbroken(room, capture, exercise)
             results[exercise.key] = result(exercise, samples) if samples else None
             for n, degree in enumerate((1, 3, 4, 6)):
                 pitch = room.beat.scale.pitch(degree, 60)
@@ -51,14 +58,31 @@ async def run_check(
     return results
 
 
+async def _unbroken(room: Room, capture: Capture, exercise: Exercise) -> Recording | None:
+    """An exercise's samples, from the first go at it that no pause broke into."""
+    while True:
+        pauses, start = room.pauses, room.now + READING_S
+        capture.shown |= {"go": start, "until": start + exercise.seconds, "count": 0}
+        room.strike(Strike(start, PREVIEW, "bells", room.beat.scale.pitch(1, 72)))
+        samples = await _follow(room, capture, exercise, start)
+        if room.pauses == pauses:
+            return samples
+        while room.paused:
+            await _wait(room, capture)
+
+
+async def _wait(room: Room, capture: Capture) -> None:
+    await asyncio.sleep(0.08)
+    if capture not in room.claims.held:
+        raise EnsembleError("The check was stopped.")
+
+
 async def _follow(
     room: Room, capture: Capture, exercise: Exercise, start: float
 ) -> Recording | None:
-    samples, rewarded = None, 0
-    while room.now < start + exercise.seconds:
-        await asyncio.sleep(0.08)
-        if room.observers.named.get("check") is not capture:
-            raise EnsembleError("The check was stopped.")
+    samples, rewarded, pauses = None, 0, room.pauses
+    while room.now < start + exercise.seconds and room.pauses == pauses:
+        await _wait(room, capture)
         if not (samples := capture.since(start)):
             continue
         samples = capture.as_worn(samples)

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Body
 
-from ensemble.activities.check.live import latest_check, run_check
-from ensemble.console.context import Console, Here, Json, Text
+from ensemble.activities.check.live import Check, latest_check, run_check
+from ensemble.console.context import Console, Here, Json, Page, Text
 from ensemble.errors import EnsembleError
 from ensemble.store import people
 from ensemble.store.database import in_store
@@ -14,15 +14,15 @@ router = APIRouter(prefix="/api")
 
 
 @router.post("/check")
-async def check(console: Here, name: Text = "", device: Text = "") -> Json:
+async def check(console: Here, name: Text = "", device: Text = "", page: Page = None) -> Json:
     """Lead a person through the self-check, and say how it went. With no device, stop."""
     if not device:
-        console.room.remove("check")
+        console.room.claims.end(console.room.claims.find(Check))
         return {}
     person = await console.roster.confirm(device, await _who_checks(console, name.strip(), device))
     assert person
     console.room.silence(on=False)
-    await run_check(console.room, device)
+    await run_check(console.room, device, page=page)
     return await latest_check(console.roster, person)
 
 

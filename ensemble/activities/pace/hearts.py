@@ -3,15 +3,13 @@
 from typing import Any
 
 from ensemble.links.wire import Heart
-from ensemble.room.observer import Observer
+from ensemble.room.listener import Listener
 
 _FRESH_S = 10.0
 
 
-class Hearts(Observer):
+class Hearts(Listener):
     """When each device last sent a rate or some ECG."""
-
-    stays = True
 
     def __init__(self) -> None:
         self._heard: dict[str, float] = {}

@@ -14,9 +14,10 @@ from ensemble.motion.recording import Recording
 from ensemble.music.chords import Chord
 from ensemble.music.grid import BEATS_IN_BAR
 from ensemble.music.scales import Scale
-from ensemble.room.beat import Loan
-from ensemble.room.observer import Observer
+from ensemble.notices import notice
+from ensemble.room.piece import Piece
 from ensemble.room.room import Room
+from ensemble.room.transport import Loan
 from ensemble.sound.commands import Song
 
 _SETTLING_S = 2 * LOST_S
@@ -25,18 +26,19 @@ _CHORDS = (1, 5, 6, 4, 1, 5, 4, 4)
 _SCALE = Scale.named("G", "major")
 
 
-class Pacing(Observer):
+class Pacing(Piece):
     """One workout. The heart and the steps may come from one device or from two."""
+
+    kind, stays_shown = "pace", True
 
     def __init__(
         self, room: Room, coach: Coach, heart: str, steps: str, *, paper: bool = False
     ) -> None:
         self.claims = frozenset([heart, steps])
-        self.coach = coach
-        self.done = False
+        self.coach, self.title = coach, coach.workout.title
         self._room, self._heart, self.stepper, self._paper = room, heart, steps, paper
         self._began = self._next_update = room.now
-        self._borrow_beat()
+        self._settled_at = room.now + _SETTLING_S
         self._plan = [
             round(coach.planned_bpm(t)) for t in range(0, round(coach.workout.seconds), 10)
         ]
@@ -47,6 +49,10 @@ class Pacing(Observer):
         self._bpm: float | None = None
         self._cadence: float | None = None
         self.on_restart(steps)
+
+    def loan(self) -> Loan:
+        """The music is the beat to follow, so the room's own pulse and vibration rest."""
+        return Loan(tempo=self.coach.tempo, pulse=False, vibrate=False)
 
     def on_restart(self, device: str) -> None:
         """Start that device's detector anew."""
@@ -69,52 +75,56 @@ class Pacing(Observer):
 
     def on_tick(self, now: float) -> None:
         """Once a second, let the coach steer."""
-        if self.done:
-            return
         if now - self._began >= self.coach.workout.seconds:
-            self.close()
+            self._room.slot.end(self, "finished")
         elif now >= self._next_update:
             self._next_update = now + 1
             self._steer(now)
 
     def on_beat(self, beat: int, at: float) -> None:
         """Play Ensemble's own music, if no song is on."""
-        if not self.done and not self._song:
+        if not self._song:
             chord = Chord.on(_CHORDS[beat // BEATS_IN_BAR % len(_CHORDS)], _SCALE)
             for strike in groove(chord, beat, at, self._room.beat.grid.beat_s):
                 self._room.strike(strike)
 
-    def on_silence(self) -> None:
-        """Stop the song at once."""
-        self._room.sound(Song(None))
+    def on_pause(self) -> None:
+        """The song keeps its place."""
+        self._room.sound(Song(self._song, self.coach.speed, paused=True))
+
+    def on_resume(self, paused_s: float) -> None:
+        """The plan stood still meanwhile."""
+        self._began += paused_s
+        self._next_update = self._room.now
+        self._settled_at = self._room.now + _SETTLING_S
+        self.on_restart(self._heart)
+        self.on_restart(self.stepper)
 
     def view(self, now: float) -> dict[str, Any]:
         """The plan against the actual, and everything else that the page shows."""
         coach, device = self.coach, self._room.devices.get(self._heart)
         return self._results | {
             "plan": self._plan,
-            "done": self.done,
+            "done": self.outcome is not None,
+            "stopped": self.outcome == "stopped",
             "bpm": self._bpm and round(self._bpm),
-            "no_signal": self._bpm is None and not self.done,
+            "no_signal": self._bpm is None and not self.outcome,
             "cadence": self._cadence and round(self._cadence),
             "tempo": round(coach.tempo),
             "steps": self._step_rate.count,
             "song": self._song and Path(self._song).stem,
             "battery": device.link.status.battery if device else None,
-            "warning": "" if self.done else coach.warning,
+            "warning": "" if self.outcome else coach.warning,
         }
 
     def close(self) -> None:
-        """End the workout, once: stop the music, learn from it, and report it."""
-        if not self.done:
-            self.done = True
-            self._room.sound(Song(None))
-            self._room.return_beat(self)
-            self.coach.learn()
-            if member := self._room.seats.members.get(self.stepper):
-                keep_later(member.id, self.coach.memory)
-            learnt = {"steps": self._step_rate.count, "response": self.coach.memory.response}
-            self._room.report(self.stepper, "pace", self._results | learnt)
+        """Stop the music, learn from the workout, and report it."""
+        self._room.sound(Song(None, paused=self._room.quiet))
+        self.coach.learn()
+        if member := self._room.seats.members.get(self.stepper):
+            keep_later(member.id, self.coach.memory)
+        learnt = {"steps": self._step_rate.count, "response": self.coach.memory.response}
+        self._room.report(self.stepper, "pace", self._results | learnt)
 
     def _steer(self, now: float) -> None:
         coach = self.coach
@@ -122,17 +132,11 @@ class Pacing(Observer):
         self._cadence = self._step_rate.at(now)
         coach.update(now - self._began, self._bpm, self._cadence)
         self._results = coach.results()
-        if coach.warning != self._said and now - self._began > _SETTLING_S:
+        if coach.warning != self._said and now > self._settled_at:
             self._said = coach.warning
             if coach.warning:
-                self._room.say(coach.warning)
-        self._room.sound(Song(None if self._room.silenced else self._song, coach.speed))
-        self._borrow_beat()
-
-    def _borrow_beat(self) -> None:
-        """The music is the beat to follow, so the room's own pulse and vibration rest."""
-        music = {"tempo": self.coach.tempo, "pulse": False, "vibrate": False}
-        self._room.lend_beat(self, Loan(music))
+                self._room.say(notice("workout_warning", coach.warning))
+        self._room.sound(Song(self._song, coach.speed))
 
     @property
     def _song(self) -> str | None:

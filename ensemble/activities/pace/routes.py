@@ -55,40 +55,47 @@ async def start_pace(
         raise EnsembleError("That workout is no longer there.")
     plan, person = read_workout(_workouts()[workout]), Profile.checked(profile, "The profile")
     need_present(console, heart, steps)
-    await _need_heart(console.room, heart)
     found: Json = {"songs": [], "skipped": []}
-    if folder.strip():
-        place = Path(folder.strip().strip("\"'")).expanduser().absolute()
-        found = await console.jobs.run("Listening to the songs", "pace", "library", place)
-    # Loaded only now, since it is large; and on a thread, since it is slow.
-    await asyncio.to_thread(importlib.import_module, "scipy.signal")
-    await steer_pace("stop", console)
-    memory = await recall(console.roster, steps)
-    own_folder = "" if folder == console.preferences.chosen.song_folder else folder
-    await console.roster.remember(steps, {"pace": person.model_dump(), "songs": own_folder})
-    coach = Coach(plan, person, [Song(**song) for song in found["songs"]], memory, paper=paper)
-    console.room.silence(on=False)
-    console.room.add("pace", Pacing(console.room, coach, heart, steps, paper=paper))
-    return {"songs": len(found["songs"]), "skipped": found["skipped"]}
+
+    async def make() -> Pacing:
+        await _need_heart(console.room, heart)
+        if folder.strip():
+            place = Path(folder.strip().strip("\"'")).expanduser().absolute()
+            found.update(await console.jobs.run("Listening to the songs", "pace", "library", place))
+        # Loaded only now, since it is large; and on a thread, since it is slow.
+        await asyncio.to_thread(importlib.import_module, "scipy.signal")
+        if before := console.room.slot.playing(Pacing):
+            # What it learns as it ends is for this workout to use.
+            console.room.slot.end(before, "stopped")
+            await keep(console.roster, before.stepper, before.coach.memory)
+        memory = await recall(console.roster, steps)
+        own_folder = "" if folder == console.preferences.chosen.song_folder else folder
+        await console.roster.remember(steps, {"pace": person.model_dump(), "songs": own_folder})
+        coach = Coach(plan, person, [Song(**song) for song in found["songs"]], memory, paper=paper)
+        return Pacing(console.room, coach, heart, steps, paper=paper)
+
+    started = await console.room.slot.prepare(Pacing.kind, plan.title, make())
+    return {"started": bool(started), "songs": len(found["songs"]), "skipped": found["skipped"]}
 
 
 @router.post("/pace/{action}")
 async def steer_pace(action: Literal["skip", "like", "dislike", "stop"], console: Here) -> None:
     """Skip or rate the song, or end the workout."""
-    if not (pacing := console.room.observers.find(Pacing)):
-        return
+    pacing = console.room.slot.playing(Pacing)
     if action == "stop":
-        console.room.remove("pace")
-    elif action == "skip":
+        console.room.slot.stop(Pacing.kind)
+    if not pacing:
+        return
+    if action == "skip":
         pacing.coach.skip()
-    else:
+    elif action != "stop":
         pacing.coach.rate(1 if action == "like" else -1)
     await keep(console.roster, pacing.stepper, pacing.coach.memory)
 
 
 async def _need_heart(room: Room, device: str) -> None:
     """Refuse a device that gives no heart rate. One that has only just joined is given a moment."""
-    hearts, gives_up_at = room.observers.find(Hearts), room.now + LOST_S
+    hearts, gives_up_at = room.events.find(Hearts), room.now + LOST_S
     while hearts and device not in hearts.beating(room.now):
         if room.now > gives_up_at:
             raise EnsembleError(

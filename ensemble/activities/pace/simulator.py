@@ -25,7 +25,7 @@ async def simulate(server: Server, uplink: Uplink) -> None:
         for tenth in itertools.count():
             await asyncio.sleep(start + (tenth + 1) / 10 - server.clock())
             if tenth % 10 == 0:
-                pacing = server.room.observers.find(Pacing)
+                pacing = server.room.slot.playing(Pacing)
                 bpm, _ = person.second(pacing.coach.tempo if pacing else person.easy_cadence)
                 uplink.send(Heart(tenth / 10, round(bpm)))
             phases = phase + np.arange(1, 6) * person.cadence / 60 / 50

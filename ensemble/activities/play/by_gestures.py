@@ -64,7 +64,7 @@ class ByGestures(Performer):
     def _play(self, gesture: Gesture) -> None:
         room, grid = self.room, self.room.beat.grid
         note, earliest = self.note(gesture, self.part.sounds[gesture.label]), room.now + room.lead_s
-        if room.beat.music.mode == "sync":
+        if room.beat.transport.mode == "sync":
             beat, late = grid.place(note.moved_at, room.lag(self.seat), earliest)
             note = replace(note, sounds_at=grid.time_of(beat), beat=beat, late=late)
         if played := room.play(note):

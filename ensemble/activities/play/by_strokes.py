@@ -51,7 +51,7 @@ class ByStrokes(Performer):
         note, grid = self.note(stroke, self.part.sounds[stroke.label]), self.room.beat.grid
         beat = grid.nearest_step(note.moved_at)
         if (
-            self.room.beat.music.mode == "sync"
+            self.room.beat.transport.mode == "sync"
             and grid.time_of(beat) >= self.room.now + self.room.lead_s
         ):
             return replace(note, sounds_at=grid.time_of(beat), beat=beat)

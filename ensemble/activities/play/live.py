@@ -1,6 +1,5 @@
 """Play in a room: each seated player's movements become notes, in their own way of playing."""
 
-from collections.abc import Callable
 from typing import Any
 
 from ensemble.activities.play.by_gestures import ByGestures
@@ -8,7 +7,7 @@ from ensemble.activities.play.by_reach import ByReach
 from ensemble.activities.play.by_strokes import ByStrokes
 from ensemble.activities.play.performer import Performer
 from ensemble.motion.recording import Recording
-from ensemble.room.observer import Observer
+from ensemble.room.listener import Listener
 from ensemble.room.room import Room
 
 _PERFORMERS: dict[str, type[Performer]] = {
@@ -18,15 +17,13 @@ _PERFORMERS: dict[str, type[Performer]] = {
 }
 
 
-class Play(Observer):
+class Play(Listener):
     """Listens to every seated device that no other activity has taken."""
 
-    stays = True
+    urgent = True
 
-    def __init__(self, room: Room, grant: Callable[[str, str], None] | None = None) -> None:
+    def __init__(self, room: Room) -> None:
         self._room = room
-        self._grant = grant
-        """Gives a device's wearer the way of playing that they chose on it."""
         self._performers: dict[str, Performer] = {}
 
     def on_motion(self, device: str, samples: Recording, now: float) -> None:
@@ -58,11 +55,10 @@ class Play(Observer):
             if not performer.still_fits():
                 self.on_restart(device)
 
-    def on_wish(self, device: str, plays: str) -> None:
-        """Let a player choose their own way of playing."""
-        part = self._room.seats.part_of(device)
-        if self._grant and part and part.settings.plays != plays:
-            self._grant(device, plays)
+    def on_pause(self) -> None:
+        """End the held notes. What has been learnt of each arm is kept."""
+        for performer in self._performers.values():
+            performer.let_go()
 
     def view(self, now: float) -> dict[str, Any]:
         """Each player's place and range."""

@@ -11,7 +11,7 @@ from ensemble.errors import EnsembleError
 from ensemble.gestures.advice import sensitivity_for
 from ensemble.gestures.reach.span import trace
 from ensemble.motion.recording import Recording
-from ensemble.room.capture import capturing
+from ensemble.room.capture import Fitting
 from ensemble.room.room import Room
 from ensemble.sound.commands import Strike
 
@@ -56,7 +56,7 @@ async def _listen(room: Room, seat: int, device: str, seconds: float) -> Recordi
     player = room.seats.players.get(device)
     if player and player.seat != seat:
         raise EnsembleError("That watch is in another seat. Use its own card.")
-    with capturing(room, device) as capture:
+    with room.claims.holding(Fitting(room, device)) as capture:
         start = room.now
         capture.shown["until"] = start + seconds
         await asyncio.sleep(seconds)

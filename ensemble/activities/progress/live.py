@@ -1,7 +1,7 @@
 """Goals in a room: each player's meter fills as they play."""
 
 import asyncio
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from sqlite3 import Connection
 from statistics import median
@@ -12,7 +12,7 @@ from ensemble.activities.progress.goals import Achieved, standing
 from ensemble.motion.recording import Recording
 from ensemble.music.notes import Note
 from ensemble.room.keeper import Keeper
-from ensemble.room.observer import Observer
+from ensemble.room.listener import Listener
 from ensemble.room.room import Room
 from ensemble.store import goals, people, sessions
 from ensemble.store.database import in_store
@@ -44,20 +44,16 @@ class _Tally:
         self.run = MovingSeconds()
 
 
-class Goals(Observer):
+class Goals(Listener):
     """Counts under the very wearers that the keeper stores under, and so agrees with the report.
 
     The store says which wearers are one person's visit, and what goal that has.
     """
 
-    stays = True
-
-    def __init__(
-        self, room: Room, keeper: Keeper, stale: Callable[[], None] = lambda: None
-    ) -> None:
+    def __init__(self, room: Room, keeper: Keeper) -> None:
         self._room, self._keeper = room, keeper
-        self._stale = stale
-        """Asks for `catch_up` to be called soon."""
+        self.stale = asyncio.Event()
+        """Set when `catch_up` should be called soon."""
         self._tallies: dict[str, _Tally] = {}
         self._session: str | None = None
         self._visits: dict[str, tuple[Goal, list[str]]] = {}
@@ -113,9 +109,14 @@ class Goals(Observer):
         if tally := self._tally(device):
             tally.end_run()
 
+    def on_pause(self) -> None:
+        """So are those after a pause."""
+        for device in self._room.devices:
+            self.on_restart(device)
+
     def on_change(self) -> None:
         """Somebody may have been named."""
-        self._stale()
+        self.stale.set()
 
     def on_tick(self, now: float) -> None:
         """Count the seconds of movement, and let a phone know that its meter has moved."""

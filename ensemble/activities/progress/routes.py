@@ -10,7 +10,6 @@ from starlette.background import BackgroundTask
 from ensemble.activities.progress import hearing_routes, visit_routes
 from ensemble.console.context import Console, Here, Json, Text, receive_file
 from ensemble.files import MB
-from ensemble.room.keeper import Keeper
 from ensemble.sound.commands import Record
 from ensemble.sound.engine import new_recording_path
 from ensemble.store import people, sessions
@@ -75,7 +74,7 @@ async def reassign(session: Text, wearer: Text, console: Here, name: Text = "") 
             db, session, wearer, people.find_person(db, name, create=True).id if name else None
         )
     )
-    keeper = console.room.observers.find(Keeper)
+    keeper = console.room.keeper
     if keeper and (device := keeper.device_worn(session, wearer)) in console.room.devices:
         await console.roster.confirm(device, name or None)
     await visit_routes.refresh_goals(console)

@@ -1,4 +1,4 @@
-"""Goals fill while a room plays. Its sessions are measured as it closes, to cost a report nothing."""
+"""Goals follow the store. A room's sessions are measured as it closes, to cost a report nothing."""
 
 import asyncio
 import contextlib
@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from ensemble.activities.progress.live import Goals
 from ensemble.console.context import Console
 from ensemble.errors import EnsembleError
-from ensemble.room.keeper import Keeper
 from ensemble.store.database import opened
 
 _LOOK_EVERY_S = 10.0
@@ -17,21 +16,19 @@ _GATHER_S = 0.3
 
 
 def start(console: Console) -> None:
-    """A room that keeps no history knows nobody, and so has no goals."""
-    if keeper := console.room.observers.find(Keeper):
-        stale = asyncio.Event()
-        goals = Goals(console.room, keeper, stale.set)
-        console.room.add("goals", goals)
-        following = asyncio.create_task(_follow_the_store(console, goals, stale))
+    """Follow the store for as long as the room is open."""
+    keeper, goals = console.room.keeper, console.room.events.find(Goals)
+    if keeper and goals:
+        following = asyncio.create_task(_follow_the_store(console, goals))
         keeper.when_closed += [lambda _: following.cancel(), _measure]
 
 
-async def _follow_the_store(console: Console, goals: Goals, stale: asyncio.Event) -> None:
+async def _follow_the_store(console: Console, goals: Goals) -> None:
     while True:
         with contextlib.suppress(TimeoutError):
             async with asyncio.timeout(_LOOK_EVERY_S):
-                await stale.wait()
-        stale.clear()
+                await goals.stale.wait()
+        goals.stale.clear()
         if console.room.seats.members:
             # The keeper tells the therapist of a store that cannot be used.
             with contextlib.suppress(EnsembleError):

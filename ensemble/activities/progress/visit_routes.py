@@ -9,7 +9,6 @@ from pydantic import BaseModel
 from ensemble.activities.progress.goals import STEADILY, Achieved, amount, described, next_step
 from ensemble.activities.progress.live import Goals
 from ensemble.console.context import Console, Flag, Here, Json, Text
-from ensemble.room.keeper import Keeper
 from ensemble.store import goals, people, sessions
 from ensemble.store.database import in_store
 from ensemble.store.goals import Goal, Kind
@@ -92,18 +91,18 @@ async def write_note(session: Text, wearer: Text, text: Annotated[str, Body()]) 
 
 async def refresh_goals(console: Console) -> None:
     """Bring the room's meters up to date with the store."""
-    if live := console.room.observers.find(Goals):
+    if live := console.room.events.find(Goals):
         await live.catch_up()
 
 
 def _under_way(console: Console) -> str | None:
-    keeper = console.room.observers.find(Keeper)
+    keeper = console.room.keeper
     return keeper.session if keeper else None
 
 
 def _achieved(console: Console, visit: Visit) -> Achieved | None:
     """As the room counted it, or as it was last measured. Measuring is no work for the room."""
-    live = console.room.observers.find(Goals)
+    live = console.room.events.find(Goals)
     if live and (counted := live.achieved(visit.wearers)):
         return counted
     return Achieved.of(visit.measures) if "active_s" in visit.measures else None

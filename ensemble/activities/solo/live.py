@@ -9,9 +9,10 @@ from ensemble.music.chords import NUMERALS, Chord
 from ensemble.music.grid import BEATS_IN_BAR
 from ensemble.music.notes import Note
 from ensemble.room.backing import backing
-from ensemble.room.beat import AHEAD_S, Loan
-from ensemble.room.observer import Observer
+from ensemble.room.beat import AHEAD_S
+from ensemble.room.piece import Piece
 from ensemble.room.room import Room
+from ensemble.room.transport import Loan
 from ensemble.sound.commands import Strike
 
 _BRIGHT, _DARK = (1, 6, 2, 5), (1, 3, 4, 7)
@@ -20,17 +21,26 @@ LOOP_BEATS = 4 * BEATS_IN_BAR
 _MOST_LAYERS = 8
 
 
-class Solo(Observer):
+class Solo(Piece):
     """A layer records for one round of the chords, and then repeats with them."""
+
+    kind, title = "solo", "Solo"
 
     def __init__(self, room: Room) -> None:
         self.backing = True
         self.layers: list[list[tuple[float, Note]]] = []
         self._room = room
-        room.lend_beat(self, Loan({"mode": "free"}))
-        self._done_until = room.beat.grid.beat_at(room.now + AHEAD_S)
-        self._start = BEATS_IN_BAR * math.ceil(self._done_until / BEATS_IN_BAR)
+        self._done_until, self._start = 0.0, 0
         self._recording_until = -math.inf
+
+    def loan(self) -> Loan:
+        """Every movement sounds at once."""
+        return Loan(mode="free")
+
+    def begin(self) -> None:
+        """The backing comes in with the next bar."""
+        self._done_until = self._room.beat.grid.beat_at(self._room.now + AHEAD_S)
+        self._start = BEATS_IN_BAR * math.ceil(self._done_until / BEATS_IN_BAR)
 
     def record(self) -> None:
         """Start a layer now. The oldest makes way when there are too many."""

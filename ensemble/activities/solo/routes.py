@@ -15,13 +15,11 @@ async def solo(
     action: Literal["start", "stop", "backing", "record", "undo"], console: Here
 ) -> None:
     """Start or stop improvising, switch the backing, or work the looper."""
-    room, current = console.room, console.room.observers.find(Solo)
+    room, current = console.room, console.room.slot.playing(Solo)
     if action == "start":
-        room.remove("solo")
-        room.silence(on=False)
-        room.add("solo", Solo(room))
+        room.slot.start(Solo(room))
     elif action == "stop" or not current:
-        room.remove("solo")
+        room.slot.stop(Solo.kind)
     elif action == "backing":
         current.backing = not current.backing
     elif action == "record":

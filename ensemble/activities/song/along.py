@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from dataclasses import replace
 from typing import Any
 
 from ensemble.activities.song.performance import Performance
@@ -11,6 +12,7 @@ from ensemble.music.notes import Note
 from ensemble.music.songs.song import Song
 from ensemble.room.beat import AHEAD_S
 from ensemble.room.room import Room
+from ensemble.room.transport import Loan
 from ensemble.sound.commands import PREVIEW, Strike
 
 _TUNE_STRENGTH = 0.7
@@ -26,11 +28,22 @@ class Along(Performance):
     def __init__(self, room: Room, song: Song) -> None:
         super().__init__(room, song)
         self._tune = deque(song.melody)
-        self.borrow({"grid": "triplets"} if song.pulse == 1.5 else {}, on_strokes=("untaught",))
+        self._last_beat = self.first_beat
+        self._first_bar = 0
+        """The room's beat on which the song's first bar starts."""
+
+    def loan(self) -> Loan:
+        """A grid that fits the metre, and any movement for those who have been taught none."""
+        grid = "triplets" if self.song.pulse == 1.5 else None
+        return replace(super().loan(), grid=grid, on_strokes=("untaught",))
+
+    def begin(self) -> None:
+        """The first bar falls on one of the room's, with time for the introduction before it."""
+        super().begin()
+        room, song = self.room, self.song
         bar, lead_in = room.beat.loan.bar, (song.bars[0] - self.first_beat) / song.pulse
         earliest = room.beat.grid.beat_at(room.now + AHEAD_S) + 1 + lead_in
         self._first_bar = bar * math.ceil(earliest / bar)
-        """The room's beat on which the song's first bar starts."""
 
     def chord_at(self, time: float) -> Chord:
         """The song's chord at this time."""
@@ -38,15 +51,12 @@ class Along(Performance):
 
     def arrange(self, note: Note) -> Note:
         """The note on the nearest tone of the chord."""
-        if self.done:
-            return note
         self.played[note.device] += 1
         return on_the_chord(note, self.chord_at(note.sounds_at))
 
     def on_tick(self, now: float) -> None:
         """Send the band and the tune that have come within reach."""
-        if self.done:
-            return
+        self._last_beat = self._beat_at(now)
         until, beat_s = self._beat_at(now + AHEAD_S), self.room.beat.grid.beat_s / self.song.pulse
         while self.band and self.band[0].beat < until:
             note = self.band.popleft()
@@ -58,11 +68,11 @@ class Along(Performance):
                 Strike(at, PREVIEW, instrument, tone.pitch, _TUNE_STRENGTH, tone.beats * beat_s)
             )
         if not self.band and self._beat_at(now) > self.song.ends:
-            self.finish()
+            self.room.slot.end(self, "finished")
 
     def view(self, now: float) -> dict[str, Any]:
         """The song's progress."""
-        return self.shown(self.song.ends if self.done else self._beat_at(now))
+        return self.shown(self._last_beat if self.outcome else self._beat_at(now))
 
     def _beat_at(self, time: float) -> float:
         pulses = self.room.beat.grid.beat_at(time) - self._first_bar

@@ -15,11 +15,11 @@ from ensemble.music.grid import BEATS_IN_BAR
 from ensemble.music.notes import Note
 from ensemble.music.sounds import PITCHED
 from ensemble.room.backing import backing
-from ensemble.room.beat import AHEAD_S, Loan
-from ensemble.room.observer import Observer
+from ensemble.room.beat import AHEAD_S
+from ensemble.room.piece import Piece
 from ensemble.room.room import Room
 from ensemble.room.score import Part
-from ensemble.room.setup import GRIDS
+from ensemble.room.transport import GRIDS, Loan
 from ensemble.sound.commands import PREVIEW, Strike
 
 _REACH_BEATS = 0.5
@@ -47,16 +47,22 @@ class Call:
     """The device that it counts for, until its result has been reported."""
 
 
-def music_for(routine: Routine, grid: str) -> dict[str, object]:
-    """The music in which a routine comes out as written. The room's grid stays if it fits."""
+def loan_for(routine: Routine, grid: str) -> Loan:
+    """The beat on which a routine comes out as written. The room's grid stays if it fits."""
 
     def fits(name: str) -> bool:
         places = [step.beat * GRIDS[name] for step in routine.steps]
         return all(abs(place - round(place)) < 1e-6 for place in places)
 
-    heading, fitting = routine.heading, next(filter(fits, (grid, *GRIDS)), "sixteenths")
-    music = {"mode": "sync", "tempo": heading.tempo, "scale": heading.scale, "grid": fitting}
-    return music | ({"key": heading.key} if heading.key else {})
+    return Loan(
+        mode="sync",
+        tempo=routine.heading.tempo,
+        grid=next(filter(fits, (grid, *GRIDS)), "sixteenths"),
+        key=routine.heading.key or None,
+        scale=routine.heading.scale,
+        bar=routine.beats_in_bar,
+        cues_movements=True,
+    )
 
 
 def _asked_of(part: Part) -> list[str]:
@@ -64,8 +70,10 @@ def _asked_of(part: Part) -> list[str]:
     return [_ANY_REACH] if part.settings.plays == "reach" else part.gestures
 
 
-class Conductor(Observer):
+class Conductor(Piece):
     """Cues each gesture one lag before its note is due, and gives notes the routine's pitches."""
+
+    kind, stays_shown = "routine", True
 
     def __init__(
         self,
@@ -74,33 +82,39 @@ class Conductor(Observer):
         count_in: int = BEATS_IN_BAR,
         seats: Collection[int] = (),
     ) -> None:
-        self.routine = routine
+        self.routine, self.title = routine, routine.heading.title
         self._room = room
         seats = seats or [player.seat for player in room.seats.players.values()]
         gestures = {seat: _asked_of(room.seats.parts[seat]) for seat in seats}
         self.calls = [Call(step) for step in routine.cast(gestures)]
         if not self.calls:
             raise EnsembleError("A routine needs a player. Switch a watch on first.")
-        music, bar = music_for(routine, room.seats.score.setup.grid), routine.beats_in_bar
-        room.lend_beat(self, Loan(music, bar=bar, cues_movements=True))
-        self.start = bar * math.ceil((room.beat.grid.beat_at(room.now) + count_in) / bar)
+        self._loan, self._count_in = loan_for(routine, room.seats.score.setup.grid), count_in
+        self.start = 0
         """The room's beat on which the routine's first falls. Waiting moves it on."""
         self._beats = routine.beats * routine.heading.repeat
         self._open = list(self.calls)
         self._next_backing = 0
-        self._stopped = False
         self._began = room.now
         self._held_since: float | None = None
         self._hinted = False
         self.any_movement = False
+        """Whether any movement answers a step."""
 
-    def count_any_movement(self, on: bool) -> None:
-        """Let any movement answer a step, by having those on gestures play strokes meanwhile."""
-        self.any_movement = on
-        if not self._is_done(self._room.now):
-            on_strokes = ("untaught", "gestures") if on else ()
-            loan = dataclasses.replace(self._room.beat.loan, on_strokes=on_strokes)
-            self._room.lend_beat(self, loan)
+    def loan(self) -> Loan:
+        """While any movement counts, those on gestures play strokes."""
+        on_strokes = ("untaught", "gestures") if self.any_movement else ()
+        return dataclasses.replace(self._loan, on_strokes=on_strokes)
+
+    def begin(self) -> None:
+        """Count in, up to the start of a bar."""
+        bar, self._began = self.routine.beats_in_bar, self._room.now
+        counted_in = self._room.beat.grid.beat_at(self._room.now) + self._count_in
+        self.start = bar * math.ceil(counted_in / bar)
+
+    def on_resume(self, paused_s: float) -> None:
+        """Whoever is waited for has their whole time again."""
+        self._held_since = None
 
     def skip(self) -> None:
         """Go on without the steps that the music is waiting for."""
@@ -110,20 +124,20 @@ class Conductor(Observer):
     def again(self) -> "Conductor":
         """The same routine from its start, for whoever is here now."""
         conductor = Conductor(self._room, self.routine)
-        conductor.count_any_movement(self.any_movement)
+        conductor.any_movement = self.any_movement
         return conductor
 
     def cue_time(self, step: Step) -> float:
         """When the step's movement should have its accent."""
         beat = self._room.beat
-        lag_s = self._room.lag(step.part) * beat.grid.step_s if beat.music.mode == "sync" else 0
+        lag_s = self._room.lag(step.part) * beat.grid.step_s if beat.transport.mode == "sync" else 0
         return beat.grid.time_of(self.start + step.beat) - lag_s
 
     def arrange(self, note: Note) -> Note:
         """Tick off the step that the note answers, and fit its pitch to the tune or the chord."""
         grid = self._room.beat.grid
         beat = grid.beat_at(note.sounds_at) - self.start + 0.01
-        if self._stopped or not -1 < beat < self._beats:
+        if not -1 < beat < self._beats:
             return note
         degree, semitones = None, 0
         if call := self._answered(note):
@@ -155,8 +169,6 @@ class Conductor(Observer):
 
     def on_tick(self, now: float) -> None:
         """Close or hold the steps that are overdue, and play the backing."""
-        if self._stopped:
-            return
         seats, grid = self._room.seats, self._room.beat.grid
         seated = {player.seat for player in seats.players.values()}
         for call in self._open[:_LOOKED_AT]:
@@ -177,12 +189,15 @@ class Conductor(Observer):
                 for strike in backing(chord, beat, at, bass=not has_bass, bar=bar):
                     self._room.strike(strike)
         if not self._open:
-            self.close()
+            self._report()
             if grid.beat_at(now) >= self.start + self._beats:
-                self._room.return_beat(self)
+                self._room.slot.end(self, "finished")
 
     def close(self) -> None:
-        """Report how each player did."""
+        """Report how each player did, if it ends before its last step."""
+        self._report()
+
+    def _report(self) -> None:
         for device in {call.by for call in self.calls if call.by}:
             self.on_handover(device)
 
@@ -195,11 +210,6 @@ class Conductor(Observer):
             span = {"since": self._began, "until": self._room.now}
             steps = {"title": self.routine.heading.title, "right": right, "steps": len(own)}
             self._room.report(device, "routine", steps | span)
-
-    def on_silence(self) -> None:
-        """Silence ends the routine."""
-        self._stopped = True
-        self._room.return_beat(self)
 
     def results(self) -> dict[int, tuple[int, int]]:
         """For each seat, the steps that were right and those that have passed."""
@@ -219,7 +229,8 @@ class Conductor(Observer):
             "title": self.routine.heading.title,
             "beat": beat,
             "beats": self._beats,
-            "done": self._is_done(now),
+            "done": self.outcome is not None,
+            "stopped": self.outcome == "stopped",
             "waiting": [call.step.part for call in self._held()],
             "hint": self._hinted,
             "any_movement": self.any_movement,
@@ -234,13 +245,9 @@ class Conductor(Observer):
                     "held": call.waited and call.result in (None, "other"),
                 }
                 for number, call in enumerate(self.calls)
-                if -3 < call.step.beat - beat < _SHOWN_BEATS and not self._stopped
+                if -3 < call.step.beat - beat < _SHOWN_BEATS and not self.outcome
             ],
         }
-
-    def _is_done(self, now: float) -> bool:
-        played_out = self._room.beat.grid.beat_at(now) >= self.start + self._beats
-        return self._stopped or (played_out and not self._open)
 
     def _wanted(self, call: Call) -> str:
         """The step's gesture, or any movement if its player can no longer make that one."""
@@ -266,7 +273,7 @@ class Conductor(Observer):
                 call.waited = True
 
     def _held(self) -> list[Call]:
-        return [] if self._stopped else [call for call in self._open[:_LOOKED_AT] if call.waited]
+        return [] if self.outcome else [call for call in self._open[:_LOOKED_AT] if call.waited]
 
     def _miss(self, call: Call) -> None:
         call.result, call.by = "missed", self._room.seats.device_in(call.step.part)

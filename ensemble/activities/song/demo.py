@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ensemble.activities.song.conductor import Conductor, music_for
+from ensemble.activities.song.conductor import Conductor, loan_for
 from ensemble.activities.song.routine import Routine, Step
 from ensemble.activities.song.shelf import SHIPPED, read_routine
 from ensemble.links.replay import replay
@@ -38,7 +38,7 @@ def demo_setup() -> Setup:
         player | {"device": f"simulated-{str(player['name']).lower()}"} for player in _PLAYERS
     ]
     chosen = {"players": players, "pulse": False, "lag": 2}
-    return Setup.checked(chosen | music_for(PIECE, "eighths"), "demo")
+    return Setup.checked(chosen | loan_for(PIECE, "eighths").asks(), "demo")
 
 
 async def perform(server: Server, seconds: float) -> None:
@@ -47,7 +47,7 @@ async def perform(server: Server, seconds: float) -> None:
     players, grid = room.seats.score.setup.players, room.beat.grid
     count_in = math.ceil(_LEAD_IN_S / grid.beat_s)
     conductor = Conductor(room, _lasting(PIECE, seconds), count_in, range(len(players)))
-    room.add("routine", conductor)
+    room.slot.start(conductor)
     start = server.clock()
     ends = grid.time_of(conductor.start) + seconds - start
     async with asyncio.TaskGroup() as watches:
@@ -58,7 +58,7 @@ async def perform(server: Server, seconds: float) -> None:
             movement = movement_for(player.plays, cues, ends, grid.beat_s, rng)
             uplink = Uplink(server.address, server.topics, player.device or "", "simulated watch")
             watches.create_task(replay(uplink, movement, server.clock, start=start))
-    room.remove("routine")
+    room.slot.stop(conductor.kind)
     await asyncio.sleep(_RING_S)
 
 

@@ -1,5 +1,6 @@
 """The players lead: each movement carries the tune on, and the band follows."""
 
+import dataclasses
 import math
 from collections import defaultdict, deque
 from typing import Any
@@ -16,6 +17,7 @@ from ensemble.music.songs.phrases import unit_starts
 from ensemble.music.songs.song import Song, Tone
 from ensemble.music.sounds import KITS
 from ensemble.room.room import Room
+from ensemble.room.transport import Loan
 from ensemble.sound.commands import PREVIEW, Strike
 
 _AHEAD_S = 0.04
@@ -54,7 +56,19 @@ class Leading(Performance):
         self._role_taken_at: dict[str, float] = defaultdict(lambda: -math.inf)
         self._from_beat = self.first_beat
         self._from_time, self._beat_s = math.inf, self._written_s
-        self.borrow({"mode": "free", "vibrate": False}, on_strokes=("untaught", "reach"))
+
+    def loan(self) -> Loan:
+        """No grid holds a note back, and any movement will do."""
+        on_strokes = ("untaught", "reach")
+        return dataclasses.replace(
+            super().loan(), mode="free", vibrate=False, on_strokes=on_strokes
+        )
+
+    def on_resume(self, paused_s: float) -> None:
+        """The pause is no part of anybody's pace, nor of their turn."""
+        self._from_time += paused_s
+        self._last = None
+        self._turns.wait_from(max(self._time_of(self._waits_at), self.room.now))
 
     def again(self) -> "Leading":
         """The same song from its start, with as much of it to each movement."""
@@ -70,7 +84,7 @@ class Leading(Performance):
 
     def arrange(self, note: Note) -> Note:
         """The tune's next note for whoever has the turn, and their own part for the others."""
-        if self.done or note.plays == CARRIED:
+        if note.plays == CARRIED:
             return note
         self._seat_players()
         self.played[note.device] += 1
@@ -85,8 +99,6 @@ class Leading(Performance):
 
     def on_tick(self, now: float) -> None:
         """Play what is due, and watch over the turn."""
-        if self.done:
-            return
         self._seat_players()
         if self._told != self._turns.holder:
             self._told = self._turns.holder
@@ -99,20 +111,20 @@ class Leading(Performance):
             queued, self._queued = self._queued, None
             self._play(self._carry_on(queued, max(self._time_of(self._waits_at), now)))
         if not (self._units or self._carried or self.band) and self._time_of(self.song.ends) < now:
-            self.finish()
+            self.room.slot.end(self, "finished")
         elif self._units and self._turns.watch(now, self._patience_s()):
             self._hint(now)
 
     def view(self, now: float) -> dict[str, Any]:
         """The song's progress, whose turn it is, and each player's part."""
-        turns = self._turns
-        waiting = bool(self._units) and self._time_of(self._waits_at) <= now
+        turns, now = self._turns, min(now, self._ended_at)
+        waiting = not self.outcome and bool(self._units) and self._time_of(self._waits_at) <= now
         shown = self.shown(self._beat_at(now))
         if waiting and self._units[0] in self.phrases:
             shown = self.shown(self._waits_at)
             shown["words"] = [word | {"sung": False} for word in shown["words"]]
         return shown | {
-            "turn": turns.holder if self._units and not self.done else None,
+            "turn": turns.holder if self._units and not self.outcome else None,
             "roles": turns.roles,
             "waiting": waiting,
             "hint": turns.hinted,

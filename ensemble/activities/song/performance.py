@@ -1,5 +1,6 @@
 """What leading a song and playing along with one share."""
 
+import math
 from bisect import bisect_right
 from collections import Counter, deque
 from typing import Any
@@ -10,9 +11,9 @@ from ensemble.music.scales import KEYS
 from ensemble.music.songs.band import BandNote, accompany, instruments_of, style_for
 from ensemble.music.songs.phrases import phrase_starts
 from ensemble.music.songs.song import Song
-from ensemble.room.beat import Loan
-from ensemble.room.observer import Observer
+from ensemble.room.piece import Piece
 from ensemble.room.room import Room
+from ensemble.room.transport import Loan
 from ensemble.sound.commands import BACKING, Strike
 
 _LONGEST_S = 4.0
@@ -20,13 +21,13 @@ _MOST_BARS_BEFORE = 4
 """A file's own long introduction is cut short, so that nobody waits for the tune."""
 
 
-class Performance(Observer):
+class Performance(Piece):
     """One song, once through. The room is in its key for as long as it lasts."""
 
-    how = ""
+    kind, how, stays_shown = "song", "", True
 
     def __init__(self, room: Room, song: Song) -> None:
-        self.room, self.song = room, song
+        self.room, self.song, self.title = room, song, song.title
         style = style_for(song)
         self.instruments = instruments_of(style)
         since = song.melody[0].beat - _MOST_BARS_BEFORE * song.beats_in_bar
@@ -36,8 +37,8 @@ class Performance(Observer):
         self.phrases = phrase_starts(song)
         self.played: Counter[str] = Counter()
         """Each device's notes, until they have been reported."""
-        self.done = False
         self._began = room.now
+        self._ended_at = math.inf
         self._struck: list[Strike] = []
         """All that no player played, which is kept so that the song can be heard again."""
 
@@ -45,13 +46,20 @@ class Performance(Observer):
         """The same song from its start, played in the same way."""
         return type(self)(self.room, self.song)
 
-    def borrow(self, music: dict[str, object], on_strokes: tuple[str, ...]) -> None:
-        """Take the room's beat, in the song's key, metre and tempo. The band is the pulse."""
+    def loan(self) -> Loan:
+        """The song's key, metre and tempo. The band is the pulse."""
         song = self.song
-        key = {"key": KEYS[song.tonic], "scale": "minor" if song.minor else "major"}
-        pace = {"tempo": song.tempo / song.pulse, "pulse": False}
-        bar = max(round(song.beats_in_bar / song.pulse), 1)
-        self.room.lend_beat(self, Loan(key | pace | music, bar=bar, on_strokes=on_strokes))
+        return Loan(
+            key=KEYS[song.tonic],
+            scale="minor" if song.minor else "major",
+            tempo=song.tempo / song.pulse,
+            pulse=False,
+            bar=max(round(song.beats_in_bar / song.pulse), 1),
+        )
+
+    def begin(self) -> None:
+        """The song's span in the record starts here."""
+        self._began = self.room.now
 
     def sound(self, note: BandNote, at: float, beat_s: float) -> None:
         """Play a note of the band."""
@@ -63,16 +71,6 @@ class Performance(Observer):
         self._struck.append(strike)
         self.room.strike(strike)
 
-    def finish(self) -> None:
-        """The song is over, and the room has its own beat again."""
-        self.done = True
-        self.close()
-        self.room.return_beat(self)
-
-    def on_silence(self) -> None:
-        """Silence ends the song."""
-        self.finish()
-
     def on_handover(self, device: str) -> None:
         """Report what a device's wearer played, once."""
         if notes := self.played.pop(device, 0):
@@ -83,8 +81,8 @@ class Performance(Observer):
             self.room.report(device, "band", span | {"strikes": strikes})
 
     def close(self) -> None:
-        """Report what each player played, and let the devices know that it is over."""
-        self.room.tell_devices()
+        """Report what each player played."""
+        self._ended_at = self.room.now
         for device in list(self.played):
             self.on_handover(device)
 
@@ -98,7 +96,8 @@ class Performance(Observer):
         return {
             "title": song.title,
             "how": self.how,
-            "done": self.done,
+            "done": self.outcome is not None,
+            "stopped": self.outcome == "stopped",
             "share": min(max(beat / song.ends, 0), 1),
             "words": [{"text": syllable.text, "sung": syllable.beat <= beat} for syllable in sung],
         }

@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from ensemble.errors import EnsembleError
 from ensemble.music.chords import NUMERALS, Chord
+from ensemble.music.grid import FASTEST, SLOWEST
 from ensemble.music.metre import parse_metre, pulses_in_bar
 from ensemble.music.scales import KEYS, SCALES, Scale, pitch_class
 from ensemble.music.sounds import DEGREES
@@ -49,7 +50,7 @@ class Heading(Settings):
     title: str = Field(default="Untitled", min_length=1, max_length=80)
     about: str = Field(default="", max_length=300)
     level: int = Field(default=1, ge=1, le=5)
-    tempo: float = Field(default=80, ge=30, le=240)
+    tempo: float = Field(default=80, ge=SLOWEST, le=FASTEST)
     scale: Annotated[str, BeforeValidator(lambda name: one_of(name, SCALES))] = "major"
     key: Annotated[str, AfterValidator(lambda name: name and KEYS[pitch_class(name)])] = ""
     """With none, the key is the room's."""

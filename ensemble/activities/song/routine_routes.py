@@ -81,42 +81,35 @@ async def play(
     console: Here, routine: Text = "", wait: Flag = False, any_movement: Flag = False
 ) -> None:
     """Start a routine after a count-in, or with none stop."""
-    console.room.remove("routine")
     if not routine:
+        console.room.slot.stop(Conductor.kind)
         return
     if routine not in _files():
         raise EnsembleError("That routine is no longer there.")
-    chosen = read_routine(_files()[routine]).waiting(wait)
-    if not console.room.seats.players:
-        raise EnsembleError("A routine needs a player. Switch a watch on first.")
-    console.room.remove("song")
-    console.room.silence(on=False)
-    conductor = Conductor(console.room, chosen)
-    conductor.count_any_movement(any_movement)
-    console.room.add("routine", conductor)
+    conductor = Conductor(console.room, read_routine(_files()[routine]).waiting(wait))
+    conductor.any_movement = any_movement
+    console.room.slot.start(conductor)
 
 
 @router.post("/routines/again")
 async def again(console: Here) -> None:
     """Play the last routine once more."""
-    if last := console.room.observers.find(Conductor):
-        console.room.remove("routine")
-        console.room.silence(on=False)
-        console.room.add("routine", last.again())
+    if last := console.room.slot.latest(Conductor):
+        console.room.slot.start(last.again())
 
 
 @router.post("/routines/skip")
 async def skip(console: Here) -> None:
     """Go on without the movement that the routine is waiting for."""
-    if conductor := console.room.observers.find(Conductor):
+    if conductor := console.room.slot.playing(Conductor):
         conductor.skip()
 
 
 @router.post("/routines/any-movement")
 async def count_any_movement(on: Flag, console: Here) -> None:
     """Let any movement count for the rest of the routine, or ask for its gestures again."""
-    if conductor := console.room.observers.find(Conductor):
-        conductor.count_any_movement(on)
+    if conductor := console.room.slot.latest(Conductor):
+        conductor.any_movement = on
 
 
 def _id(own: Path) -> str:

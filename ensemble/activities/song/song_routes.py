@@ -30,18 +30,24 @@ async def play(
     unit: Annotated[Literal["note", "bar", "phrase"], Body()] = "note",
 ) -> None:
     """Start a song, or with none stop. `unit` is how far each movement carries a led tune."""
-    room, chosen = console.room, await asyncio.to_thread(library.load, song) if song else None
-    room.remove("song")
-    if chosen:
-        room.remove("routine")
-        room.silence(on=False)
-        room.add("song", Leading(room, chosen, unit) if how == "lead" else Along(room, chosen))
+    room = console.room
+
+    async def load() -> Performance:
+        chosen = await asyncio.to_thread(library.load, song)
+        # Making a performance arranges the whole song, which would hold up the room's notes.
+        if how == "lead":
+            return await asyncio.to_thread(Leading, room, chosen, unit)
+        return await asyncio.to_thread(Along, room, chosen)
+
+    if song:
+        await room.slot.prepare(Performance.kind, "The song", load())
+    else:
+        room.slot.stop(Performance.kind)
 
 
 @router.post("/again")
 async def again(console: Here) -> None:
     """Play the last song once more."""
-    if last := console.room.observers.find(Performance):
-        console.room.remove("song")
-        console.room.silence(on=False)
-        console.room.add("song", last.again())
+    slot = console.room.slot
+    if last := slot.latest(Performance):
+        await slot.prepare(last.kind, last.title, asyncio.to_thread(last.again))

@@ -8,4 +8,4 @@ from ensemble.music.songs.song import Song
 def start(console: Console) -> None:
     """The players lead it."""
     if isinstance(song := console.opens_with, Song):
-        console.room.add("song", Leading(console.room, song))
+        console.room.slot.start(Leading(console.room, song))

@@ -13,8 +13,8 @@ from ensemble.gestures.signals import HZ
 from ensemble.gestures.vetting import LONGEST_S
 from ensemble.motion.recording import Recording
 from ensemble.music.sounds import default_sounds
-from ensemble.room.capture import capturing, worn_body
-from ensemble.room.observer import Observer
+from ensemble.room.capture import Capture, worn_body
+from ensemble.room.claims import Claimant
 from ensemble.room.room import Room
 from ensemble.sound.commands import PREVIEW, Strike
 
@@ -27,7 +27,7 @@ _CLEAR_SIZE = 0.6
 
 async def record_take(room: Room, device: str, label: str) -> Take:
     """Count down, and record until the movement has ended. A rest lasts ten seconds."""
-    with capturing(room, device) as capture:
+    with room.claims.holding(Capture(room, device)) as capture:
         go = room.now + 0.1 + COUNT * COUNT_S
         capture.shown |= {"label": label, "go": go}
         for count in range(COUNT):
@@ -63,17 +63,19 @@ def _has_ended(samples: Recording | None, waited_s: float) -> bool:
     return bool(pieces[-1].t[-1] < samples.t[-1] - 0.2) if pieces else still_s > _PATIENCE_S
 
 
-class Trial(Observer):
+class Trial(Claimant):
     """Plays one device through a model that no seat has yet, and says what it made of each movement."""
 
-    def __init__(self, room: Room, device: str, name: str, model: Model) -> None:
-        self.name = name
+    kind, gives_way = "trial", True
+
+    def __init__(
+        self, room: Room, device: str, name: str, model: Model, page: str | None = None
+    ) -> None:
+        self.name, self.page = name, page
         self.claims = frozenset([device])
-        self._room, self._model = room, model
-        self._body = worn_body(room, device)
-        self._listener = model.listener(self._body)
-        self._sounds = default_sounds(model.labels, "marimba")
+        self._room, self._body = room, worn_body(room, device)
         self._last: dict[str, Any] = {}
+        self.use(model)
 
     def on_motion(self, device: str, samples: Recording, now: float) -> None:
         """Sound each gesture at once."""
@@ -86,13 +88,18 @@ class Trial(Observer):
                 self._last = {"at": now, "gesture": found.label, "confidence": found.confidence}
             else:
                 self._last = {"at": now, "reason": found.reason}
-                if misses := self._room.observers.find(Misses):
+                if misses := self._room.events.find(Misses):
                     misses.keep(device, found.start, found.end)
 
     def on_restart(self, device: str) -> None:
         """Listen anew."""
         if device in self.claims:
             self._listener = self._model.listener(self._body)
+
+    def use(self, model: Model) -> None:
+        """Try this model from now on."""
+        self._model, self._listener = model, model.listener(self._body)
+        self._sounds = default_sounds(model.labels, "marimba")
 
     def view(self, now: float) -> dict[str, Any]:
         """The last movement."""

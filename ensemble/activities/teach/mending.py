@@ -11,6 +11,7 @@ from ensemble.errors import EnsembleError
 from ensemble.gestures.attempts import spoken
 from ensemble.gestures.sets import REST, Take
 from ensemble.gestures.vetting import vet
+from ensemble.notices import failure, notice
 from ensemble.room.capture import as_worn, worn_body
 from ensemble.room.room import Room
 from ensemble.room.score import warm_model
@@ -21,7 +22,7 @@ from ensemble.store.database import in_store
 async def add_miss(console: Console, device: str, number: int, label: str, name: str) -> Json:
     """Save a miss as a take, in the named set or else in the one that its player plays."""
     room = console.room
-    misses = room.observers.find(Misses)
+    misses = room.events.find(Misses)
     assert misses
     missed = misses.offered(device, number)
     member = None if name else room.seats.members.get(device)
@@ -96,8 +97,8 @@ async def _learn(console: Console, misses: Misses, name: str, person: str | None
             await shelf.hand_round(room, console.roster, name)
             model = await asyncio.to_thread(warm_model, str(path))
     except EnsembleError as error:
-        room.say(f"The new example for {name} is saved, but was not learnt: {error}")
+        room.say(failure(error, f"The new example for {name} is saved, but was not learnt:"))
         return
-    if (trial := room.observers.find(Trial)) and shelf.model_of(trial.name) == path:
-        room.add("trial", Trial(room, min(trial.claims), name, model))
-    room.say(f"The new example for {name} has been learnt.")
+    if (trial := room.claims.find(Trial)) and shelf.model_of(trial.name) == path:
+        trial.use(model)
+    room.say(notice("learnt", f"The new example for {name} has been learnt.", name=name))

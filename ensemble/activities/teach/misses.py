@@ -12,7 +12,7 @@ from ensemble.gestures.cutting import cut
 from ensemble.gestures.gesture import Miss
 from ensemble.gestures.vetting import LONGEST_S
 from ensemble.motion.recording import Recording
-from ensemble.room.observer import Observer
+from ensemble.room.listener import Listener
 from ensemble.room.room import Room
 
 _RECENT_S, _OFFERED_S, _MARGIN_S = 30.0, 60.0, 0.4
@@ -48,10 +48,8 @@ class Missed:
         return [*joined, alone] if len(alone) > 1 else []
 
 
-class Misses(Observer):
+class Misses(Listener):
     """Each seated device's last half minute, and its latest misses. Nothing here is stored."""
-
-    stays = True
 
     def __init__(self, room: Room) -> None:
         self._room = room

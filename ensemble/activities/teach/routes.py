@@ -20,7 +20,7 @@ from ensemble.activities.teach.shelf import (
     recorded_device,
     set_aside,
 )
-from ensemble.console.context import Here, Json, Text, receive_file
+from ensemble.console.context import Here, Json, Page, Text, receive_file
 from ensemble.errors import EnsembleError
 from ensemble.files import MB, named, names_in
 from ensemble.gestures.advice import check_take
@@ -69,10 +69,10 @@ async def take(name: Text, gesture: Text, device: Text, console: Here) -> Json:
 
 
 @router.post("/repeat")
-async def repeat(name: Text, gesture: Text, device: Text, console: Here) -> Json:
+async def repeat(name: Text, gesture: Text, device: Text, console: Here, page: Page = None) -> Json:
     """Record a repeated movement until `/done`, and save each repetition as a take."""
     named("sets", name)
-    made = await record_run(console.room, device, checked_label(gesture))
+    made = await record_run(console.room, device, checked_label(gesture), page=page)
     files = [await keep_take(console.room, name, device, take) for take in made]
     aside = await set_aside(name)
     return {"files": files, "set_aside": [str(aside[file]) for file in files if file in aside]}
@@ -81,7 +81,7 @@ async def repeat(name: Text, gesture: Text, device: Text, console: Here) -> Json
 @router.post("/done")
 async def done(console: Here) -> None:
     """End the recording of a repeated movement, if there is one."""
-    if run := console.room.observers.find(Run):
+    if run := console.room.claims.find(Run):
         run.finish()
 
 
@@ -123,13 +123,13 @@ async def train(name: Text, console: Here) -> Json:
 
 
 @router.post("/try")
-async def try_it(console: Here, name: Text = "", device: Text = "") -> None:
+async def try_it(console: Here, name: Text = "", device: Text = "", page: Page = None) -> None:
     """Play a device through a set's model, or with no set stop."""
     if name:
         model = await asyncio.to_thread(warm_model, str(model_of(name)))
-        console.room.add("trial", Trial(console.room, device, name, model))
+        console.room.claims.add(Trial(console.room, device, name, model, page))
     else:
-        console.room.remove("trial")
+        console.room.claims.end(console.room.claims.find(Trial))
 
 
 @router.post("/assign")
@@ -137,7 +137,7 @@ async def assign(
     seat: Annotated[int, Body(ge=0, lt=SEATS)], console: Here, name: Text = ""
 ) -> None:
     """Give a seat a set's model, or with no set the room's own."""
-    console.room.remove("trial")
+    console.room.claims.end(console.room.claims.find(Trial))
     await console.roster.give_model(seat, model_of(name) if name else None)
 
 

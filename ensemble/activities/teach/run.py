@@ -7,7 +7,7 @@ from ensemble.errors import EnsembleError
 from ensemble.gestures.cutting import cut
 from ensemble.gestures.sets import Take
 from ensemble.motion.recording import Recording
-from ensemble.room.capture import Capture, under_way
+from ensemble.room.capture import Capture
 from ensemble.room.room import Room
 from ensemble.sound.commands import PREVIEW, Strike
 
@@ -21,8 +21,8 @@ _IDLE = 5
 class Run(Capture):
     """One device's samples until the therapist is done. A dropout loses none that came before."""
 
-    def __init__(self, room: Room, device: str, label: str) -> None:
-        super().__init__(room, device)
+    def __init__(self, room: Room, device: str, label: str, page: str | None = None) -> None:
+        super().__init__(room, device, page)
         self.shown |= {"label": label, "count": 0}
         self.finished = False
         self._on_earlier_clocks: list[list[Recording]] = []
@@ -47,10 +47,18 @@ class Run(Capture):
             self._on_earlier_clocks.append(self._parts)
         super().on_restart(device)
 
+    def on_pause(self) -> None:
+        """What came before the pause is cut by itself, and it goes on afterwards."""
+        self.on_restart(min(self.claims))
+
+    def close(self) -> None:
+        """If its page is closed, or its watch is taken, the repetitions so far are kept."""
+        self.finish()
+
     def on_handover(self, device: str) -> None:
         """One person's movements are never saved as the next wearer's."""
         if device in self.claims:
-            self.close()
+            self._stopped = True
 
 
 async def record_run(
@@ -59,9 +67,10 @@ async def record_run(
     label: str,
     is_done: Callable[[], bool] = lambda: False,
     counted: Callable[[int], None] = lambda _: None,
+    page: str | None = None,
 ) -> list[Take]:
     """A take for each repetition until the run is finished. Each new one sounds a note."""
-    with under_way(room, Run(room, device, label)) as run:
+    with room.claims.holding(Run(room, device, label, page)) as run:
         ends_at, counts_at, sounded = room.now + _LONGEST_S, room.now, 0
         while not (run.finished or is_done()) and room.now < ends_at:
             await asyncio.sleep(_LOOK_S)

@@ -9,7 +9,6 @@ from ensemble.files import named, names_in
 from ensemble.gestures.folder import SetFolder, set_aside_among
 from ensemble.gestures.sets import Take
 from ensemble.gestures.vetting import SetAside
-from ensemble.room.keeper import Keeper
 from ensemble.room.room import Room
 from ensemble.room.roster import Roster
 from ensemble.store import belongings, models
@@ -30,7 +29,7 @@ async def keep_take(room: Room, name: str, device: str, take: Take) -> str:
     """Save a take as its wearer's, and give the file's name."""
     folder = folder_of(name)
     file = await asyncio.to_thread(folder.add, take)
-    if keeper := room.observers.find(Keeper):
+    if keeper := room.keeper:
         keeper.claim(device, folder.path / file)
         await asyncio.to_thread(keeper.settle)
     return file
@@ -43,7 +42,7 @@ async def set_aside(name: str) -> dict[str, SetAside]:
 
 async def own_sets(room: Room, device: str) -> list[str]:
     """The sets that hold takes of a device's wearer, and of no other known person."""
-    if not (keeper := room.observers.find(Keeper)):
+    if not (keeper := room.keeper):
         return []
     await asyncio.to_thread(keeper.settle)
     owners, guests = await in_store(lambda db: (belongings.owners(db), belongings.guests(db)))

@@ -17,13 +17,19 @@ _CHIME = (72, 76, 79)
 class BaselineWalk(Walking):
     """The count starts at the first step, so that nobody has to hurry to their feet."""
 
+    title = "A baseline walk"
+
     def __init__(self, room: Room, device: str) -> None:
         super().__init__(room, device, WalkSettings(condition="silence"), None)
-        self.ran_out = False
-        """Whether it came to its own end, and was not stopped."""
         self.found: Baseline | None = None
         self._gives_up_at = room.now + LONGEST_S
         self._ends_at: float | None = None
+
+    def on_resume(self, paused_s: float) -> None:
+        """The count stood still meanwhile."""
+        super().on_resume(paused_s)
+        self._gives_up_at += paused_s
+        self._ends_at = self._ends_at and self._ends_at + paused_s
 
     def on_tick(self, now: float) -> None:
         """End once the time is up and there are steps enough, with a chime to say so."""
@@ -34,8 +40,7 @@ class BaselineWalk(Walking):
             return
         self.found = self.gait.own_baseline()
         if self.found or now >= self._gives_up_at:
-            self.ran_out = True
-            self._room.remove("walk")
+            self._room.slot.end(self, "finished")
         if self.found:
             for number, pitch in enumerate(_CHIME):
                 self._room.strike(Strike(now + 0.1 + 0.15 * number, PREVIEW, "bells", pitch, 0.8))

@@ -6,16 +6,17 @@ from typing import Any
 from ensemble.activities.walk.feedback import FEET, Feedback, WalkSettings
 from ensemble.activities.walk.gait import Baseline, Gait
 from ensemble.motion.recording import Recording
-from ensemble.room.beat import Loan
-from ensemble.room.observer import Observer
-from ensemble.room.outputs import Outputs
+from ensemble.room.piece import Piece
 from ensemble.room.room import Room
+from ensemble.room.transport import Loan
 
 _FRESH_S = 0.7
 
 
-class Walking(Observer):
+class Walking(Piece):
     """One walker. Their results are reported when the walk ends."""
+
+    kind, title = "walk", "A walk"
 
     def __init__(
         self, room: Room, device: str, settings: WalkSettings, baseline: Baseline | None
@@ -28,19 +29,25 @@ class Walking(Observer):
         self._next_view = 0.0
         self._results: dict[str, Any] = {}
         self._lean: list[float] = []
-        room.lend_beat(self, self._loan())
+
+    def begin(self) -> None:
+        """Each foot is heard on its own side."""
         for level in FEET:
-            room.sound(level)
+            self._room.sound(level)
+
+    def on_resume(self, paused_s: float) -> None:
+        """No step spans the pause."""
+        self.gait.restart()
 
     def on_motion(self, device: str, samples: Recording, now: float) -> None:
         """Sound what the samples decide, unless they are too old to be felt as feedback."""
         if device != self._device or not len(samples):
             return
-        outputs, sync = self._room.observers.find(Outputs), self._room.devices[device].link.sync
+        outputs, sync = self._room.outputs, self._room.devices[device].link.sync
         fresh = now - sync.to_room(samples.t[0]) < _FRESH_S
         for moment, strike in self.gait.feed(samples):
             commands = self.feedback.respond(moment, strike, now)
-            if fresh and not self._room.silenced:
+            if fresh:
                 for command in commands:
                     self._room.sound(command)
             if outputs and strike:
@@ -63,7 +70,6 @@ class Walking(Observer):
             self._results, self._next_view = self.gait.results(), now + 1
             if not self._step_s and self._results["cadence"]:
                 self._step_s = 60 / self._results["cadence"]
-        self._room.lend_beat(self, self._loan())
 
     def view(self, now: float) -> dict[str, Any]:
         """The walk so far."""
@@ -82,15 +88,16 @@ class Walking(Observer):
             self._room.report(self._device, "walk", self.gait.results())
         self._room.reset_other_sounds()
 
-    def _loan(self) -> Loan:
+    def loan(self) -> Loan:
         """The room's beat at the walker's cadence, or none at all."""
         settings = self.feedback.settings
         if not self._step_s or settings.beat == "off":
-            return Loan({"pulse": False, "vibrate": False})
-        music = {
-            "tempo": 60 / self._step_s * (1 + settings.faster_pct / 100),
-            "pulse": settings.beat in ("heard", "both"),
-            "vibrate": settings.beat in ("felt", "both"),
-        }
-        # The sensor on the back may have no motor, so every watch in the room is cued.
-        return Loan(music, click="synthetic_woodblock", felt_by_all=True)
+            return Loan(pulse=False, vibrate=False)
+        return Loan(
+            tempo=60 / self._step_s * (1 + settings.faster_pct / 100),
+            pulse=settings.beat in ("heard", "both"),
+            vibrate=settings.beat in ("felt", "both"),
+            click="synthetic_woodblock",
+            # The sensor on the back may have no motor, so every watch in the room is cued.
+            felt_by_all=True,
+        )

@@ -33,14 +33,12 @@ async def walk_choices(console: Here, device: str = "") -> Json:
 async def record_baseline(device: Text, console: Here) -> Json:
     """Record a silent walk until it ends by itself, and keep it as the person's baseline."""
     need_present(console, device)
-    room = console.room
-    room.remove("walk")
-    room.add("walk", walk := BaselineWalk(room, device))
-    while room.observers.named.get("walk") is walk:
+    walk = console.room.slot.start(BaselineWalk(console.room, device))
+    while not walk.outcome:
         await asyncio.sleep(_LOOK_S)
     if walk.found:
         await console.roster.remember(device, {"walk": asdict(walk.found)})
-    elif walk.ran_out:
+    elif walk.outcome == "finished":
         raise EnsembleError(
             "Too few steps were felt. Check that the sensor is firm on the lower back, and try again."
         )
@@ -56,26 +54,28 @@ async def start_walk(
         settings | ({"condition": "silence", "beat": "off"} if new_baseline else {}), ""
     )
     need_present(console, device)
-    kept = None if new_baseline else (await console.roster.profile(device)).get("walk")
-    console.room.remove("walk")
-    console.room.add(
-        "walk", Walking(console.room, device, chosen, Baseline(**kept) if kept else None)
-    )
+
+    async def with_baseline() -> Walking:
+        kept = None if new_baseline else (await console.roster.profile(device)).get("walk")
+        return Walking(console.room, device, chosen, Baseline(**kept) if kept else None)
+
+    await console.room.slot.prepare(Walking.kind, Walking.title, with_baseline())
 
 
 @router.post("/walk/change")
 async def change_walk(settings: Choices, console: Here) -> None:
     """Change what the walker hears."""
-    if walking := console.room.observers.find(Walking):
+    if walking := console.room.slot.playing(Walking):
         walking.feedback.settings = walking.feedback.settings.changed(settings)
 
 
 @router.post("/walk/stop")
 async def stop_walk(console: Here, new_baseline: Flag = False) -> Json:
     """End the walk and give its results. It can be kept as the person's baseline."""
-    if not (walking := console.room.observers.find(Walking)):
+    walking = console.room.slot.playing(Walking)
+    console.room.slot.stop(Walking.kind)
+    if not walking:
         return {}
-    console.room.remove("walk")
     if new_baseline:
         if not (baseline := walking.gait.own_baseline()):
             raise EnsembleError(

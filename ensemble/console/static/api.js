@@ -2,9 +2,13 @@
 
 const FRAME_MS = 66, PATIENCE_MS = 4000, RETRY_MS = 700;
 
+// A page's id names its tab and its place, and outlasts a reload. What it has begun in the room ends with it.
+const tab = sessionStorage.tab ??= Math.random().toString(36).slice(2);
+export const pageId = () => `${tab}${location.hash.slice(0, 40)}`;
+
 export async function call(method, path, body) {
   const json = body !== undefined && !(body instanceof Blob);
-  const headers = json ? { "content-type": "application/json" } : {};
+  const headers = { "ensemble-page": pageId(), ...json && { "content-type": "application/json" } };
   const reply = await fetch(path, { method, headers, body: json ? JSON.stringify(body) : body })
     .catch(() => { throw new Error("The room is not answering."); });
   const answer = await reply.json().catch(() => ({ error: "The room could not do that." }));
@@ -24,7 +28,9 @@ export const room = {
   config: null,
   offset: 0,
   now() { return performance.now() / 1000 + this.offset; },
-  beat() { return ((this.now() - this.state.origin) * this.state.tempo) / 60; },
+  // The music's time stands still during a pause.
+  musicTime() { return this.state.paused_at ?? this.now(); },
+  beat() { return ((this.musicTime() - this.state.origin) * this.state.tempo) / 60; },
   async refresh() { this.config = await get("setup"); },
   // [device, name] for each player, and for every device that moves, whether or not it has a seat.
   watches() { return this.state.players.map(({ device }) => [device, this.called(device)]); },
@@ -56,7 +62,7 @@ export function follow(onState, onLost) {
     clearTimeout(watchdog);
     watchdog = setTimeout(lost, PATIENCE_MS);
     asked = performance.now();
-    if (socket.readyState === WebSocket.OPEN) socket.send("");
+    if (socket.readyState === WebSocket.OPEN) socket.send(pageId());
   };
   socket.onopen = ask;
   socket.onclose = lost;

@@ -2,7 +2,8 @@
 // `configure()` for a new set-up, `update(state)` for a new state, `frame()` for each picture and `leave()`.
 import { follow, get, post, room } from "./api.js";
 import computer from "./computer/page.js";
-import { plainly } from "./news.js";
+import { nowPlaying } from "./now-playing.js";
+import { followRoom, pauseAll } from "./playback.js";
 import { morePage, navigation } from "./sections.js";
 import { attempt, fill, setText, toast } from "./ui.js";
 
@@ -12,6 +13,8 @@ const PAGES = Object.fromEntries(await Promise.all(Object.entries(titles).map(lo
 PAGES.computer = ["This computer", computer];
 PAGES.more = ["More", () => morePage(PAGES)];
 const [main, steps, tabs, silence, lost] = ["main", "#steps", "#tabs", "#silence", "#lost"].map((s) => document.querySelector(s));
+const playing = nowPlaying();
+tabs.after(playing);
 let page;
 
 function open() {
@@ -19,6 +22,7 @@ function open() {
   const name = Object.hasOwn(PAGES, location.hash.slice(1)) ? location.hash.slice(1) : Object.keys(PAGES)[0];
   const [title, make] = PAGES[name];
   page?.leave?.();
+  pauseAll();
   document.querySelector("dialog[open]")?.close();
   page = make();
   document.title = `${title}: Ensemble`;
@@ -39,20 +43,16 @@ async function onState(state) {
   lost.hidden = true;
   setText(silence, state.silenced ? "Sound on again" : "Silence all");
   silence.classList.toggle("on", state.silenced);
-  if (state.silenced) pausePlayers();
+  playing.show(state);
+  followRoom(state);
   if (restarted) return open();
-  for (const { at, text } of state.news) if (at > (before.news.at(-1)?.at ?? 0)) toast(plainly(text));
+  for (const { at, plain } of state.news) if (at > (before.news.at(-1)?.at ?? 0)) toast(plain);
   if (changed) page.configure?.();
   page.update?.(state);
 }
 
-// Some music is played by the browser, and not by the room.
-function pausePlayers() {
-  for (const player of document.querySelectorAll("audio, video")) player.pause();
-}
-
 async function setSilence(on) {
-  if (on) pausePlayers();
+  if (on) pauseAll();
   await post("silence", { on });
 }
 
@@ -64,10 +64,9 @@ function animate() {
 silence.onclick = attempt(() => setSilence(!room.state.silenced));
 addEventListener("keydown", attempt(async ({ key }) => {
   if (key !== "Escape") return;
-  const box = document.querySelector("dialog[open]");
-  if (box) box.close();
-  else await setSilence(true);
-}));
+  document.querySelector("dialog[open]")?.close();
+  await setSilence(true);
+}), { capture: true });
 addEventListener("hashchange", open);
 follow(onState, () => { lost.hidden = false; });
 animate();

@@ -8,7 +8,7 @@ from tests.support.virtual import VirtualRoom, Watch
 
 def test_only_a_device_that_has_lately_found_a_heart_counts():
     room = VirtualRoom()
-    room.room.add("hearts", hearts := Hearts())
+    hearts = room.room.events.find(Hearts)
     room.stream(Watch("watch"), flicks("forward"))
     room.say(Watch("loose strap"), Heart(0, 0))
     room.say(Watch("strap"), Heart(0, 72))

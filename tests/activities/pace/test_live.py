@@ -17,7 +17,7 @@ from ensemble.activities.pace.report import _write
 from ensemble.links.devices.strap import Strap
 from ensemble.links.wire import Heart
 from ensemble.motion.recording import G
-from ensemble.room.observer import Observer
+from ensemble.room.piece import Piece
 from ensemble.sound import commands
 from ensemble.sound.commands import PULSE
 from ensemble.store.visits import Result
@@ -42,7 +42,7 @@ def test_a_live_workout_takes_raw_ecg_and_plays_songs_or_its_own_music():
         pacing = Pacing(
             room.run(0.1).room, Coach(HARD, Profile(), songs, Memory()), "strap", "strap"
         )
-        room.room.add("pace", pacing)
+        room.start(pacing)
         shown = pacing.view(room.run(19).now)
         assert (shown["bpm"], shown["cadence"], shown["steps"]) == pytest.approx(
             (80, 100, 31), abs=2
@@ -59,7 +59,7 @@ def test_a_live_workout_takes_raw_ecg_and_plays_songs_or_its_own_music():
 
 def begin(room, memory=None):
     pacing = Pacing(room.room, Coach(HARD, Profile(), [], memory or Memory()), "strap", "strap")
-    room.room.add("pace", pacing)
+    room.start(pacing)
     return pacing
 
 
@@ -113,7 +113,7 @@ def test_what_was_learnt_is_kept_however_the_workout_ends(clinic, ending):
     elif ending == "handed over":
         room.do("confirm", "strap", "Bob")
     else:
-        room.room.add("pace", Observer())
+        room.start(Piece())
 
     def kept():
         profile = room.do("profile", "strap") if ending == "guest" else person("Ann").profile

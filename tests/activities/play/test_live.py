@@ -40,7 +40,7 @@ def test_repeating_one_stroke_walks_through_the_chord_unless_it_has_a_sound():
 
 def test_in_solo_strokes_follow_the_backings_chords():
     room = VirtualRoom(players=[{"plays": "strokes"}])
-    room.room.add("solo", Solo(room.room))
+    room.start(Solo(room.room))
     room.stream(Watch("a"), lifts(*[40] * 6, every_s=2.4))
     classes = set()
     for note in room.run(16).notes:
@@ -94,7 +94,7 @@ def test_a_glide_is_let_go_when_its_player_stops_playing_it(end):
     if end == "another way":
         room.change(players=[{"plays": "strokes"}])
     elif end == "taken by an activity":
-        room.room.add("other", Capture(room.room, "a"))
+        room.room.claims.add(Capture(room.room, "a"))
     elif end == "the watch leaves":
         room.say(watch, Status(online=False))
     else:
@@ -106,9 +106,7 @@ def test_a_target_is_heard_seen_and_counted_with_the_degrees(clinic):
     room = played(lifts(40, 40, 52, 40, 54), room=clinic, plays="reach", target_deg=48)
     chimes = [strike.at - START for strike in room.strikes(0) if strike.sound == "bells"]
     assert chimes[::3] == pytest.approx([7.65, 13.6], abs=0.15)
-    assert room.room.observers.views(room.now)["play"]["a"]["reached_at"] - START == pytest.approx(
-        chimes[3]
-    )
+    assert room.views()["play"]["a"]["reached_at"] - START == pytest.approx(chimes[3])
     room.do("settle")
     (visit,) = last_visits()
     assert visit.measures["repetitions"] == {"reach": 5}
@@ -161,7 +159,7 @@ def test_a_real_person_on_the_starter_model_is_seldom_late():
 
 def test_the_demo_plays_its_routine_in_all_three_ways():
     room = VirtualRoom(**demo_setup().model_dump())
-    room.room.add("routine", conductor := Conductor(room.room, PIECE, seats=range(5)))
+    room.start(conductor := Conductor(room.room, PIECE, seats=range(5)))
     for seat, player in enumerate(demo_setup().players):
         cues = [
             (conductor.cue_time(c.step) - START, c.step)

@@ -30,7 +30,7 @@ def give_goal(name, kind, target):
 
 
 def with_goals(room):
-    room.room.add("goals", live := Goals(room.room, room.keeper))
+    live = room.room.events.find(Goals)
 
     def meters():
         room.do("settle")
@@ -75,7 +75,7 @@ def test_the_live_count_is_the_reports_through_a_late_name_a_dropout_and_another
     first = meters()["a"]
     assert (first["text"], first["met"]) == ("3 of 6 repetitions", False)
     if way == "song":
-        room.room.add("song", Leading(room.room, SHORT, "bar"))
+        room.start(Leading(room.room, SHORT, "bar"))
     room.run(40)
     assert "a" not in room.room.devices
     room.stream(Watch("a", offset=9), arm)

@@ -50,8 +50,8 @@ def played(clinic):
         room.do("change_seat", room.seat(device), {"plays": "strokes"})
     meters()
     song = dataclasses.replace(SHORT, title="Bob's <i>waltz</i>")
-    room.run(10).room.add("song", Leading(room.room, song))
-    room.run(30).room.remove("song")
+    room.run(10).start(Leading(room.room, song))
+    room.run(30).room.slot.stop()
     room.do("settle")
     return room
 

@@ -10,7 +10,7 @@ from tests.support.virtual import VirtualRoom, Watch
 
 def test_the_looper_repeats_a_layer_until_it_is_undone():
     room = VirtualRoom(mode="free", tempo=240)
-    room.room.add("solo", solo := Solo(room.room))
+    room.start(solo := Solo(room.room))
     solo.record()
     room.stream(Watch("a"), flicks("forward", "flick_up"))
     room.run(11.5)
@@ -22,8 +22,8 @@ def test_the_looper_repeats_a_layer_until_it_is_undone():
 
 def test_solo_gives_the_music_back_as_it_was():
     room = VirtualRoom(mode="sync", tempo=84, scale="minor")
-    before = room.room.beat.music
-    room.room.add("solo", Solo(room.room))
-    assert room.run(2).room.beat.music.mode == "free"
-    room.room.remove("solo")
-    assert room.room.beat.music == before
+    before = room.room.beat.transport
+    room.start(Solo(room.room))
+    assert room.run(2).room.beat.transport.mode == "free"
+    room.room.slot.stop()
+    assert room.room.beat.transport == before

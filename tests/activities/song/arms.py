@@ -35,7 +35,7 @@ def slowing(count, share=0.3):
 def led(song, unit="note", **setup):
     world = VirtualRoom(**setup)
     leading = Heard(world.room, song, unit)
-    world.room.add("song", leading)
+    world.start(leading)
     return world, leading
 
 

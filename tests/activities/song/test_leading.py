@@ -37,7 +37,7 @@ def test_a_slowing_arm_plays_each_note_once_and_the_band_keeps_with_it():
     together, between = band_errors_s(world, leading)
     assert max(together) < 0.001
     assert np.median(between) < 0.06
-    assert leading.done
+    assert leading.outcome
     assert world.room.beat.grid.beat_s == VirtualRoom().room.beat.grid.beat_s
 
 
@@ -50,7 +50,7 @@ def test_one_movement_carries_a_bar_or_a_phrase_however_soon_the_next_comes(unit
     world.run(45)
     tune = [note for note in world.notes if note["instrument"] == world.notes[0]["instrument"]]
     assert [note["pitch"] for note in tune] == pitches(SHORT)
-    assert leading.done
+    assert leading.outcome
 
 
 def test_the_band_waits_when_the_player_stops_and_hints_once():
@@ -70,10 +70,10 @@ def test_phrases_go_round_and_whoever_keeps_still_or_leaves_is_passed_over():
     world.stream(Watch("still"), lifts([], 130), after=0.1)
     world.stream(Watch("leaves"), lifts([], 20), after=0.2)
     turns = []
-    while not leading.done and world.now < START + 130:
+    while not leading.outcome and world.now < START + 130:
         view = leading.view(world.run(0.5).now)
         turns.append((view["turn"], view["hint"]))
-    assert leading.done
+    assert leading.outcome
     assert [turn for turn, _ in groupby(turns)][:3] == [
         ("busy", False),
         ("still", False),
@@ -102,15 +102,15 @@ def test_those_who_wait_for_their_turn_play_the_chord_the_bass_and_the_drums():
 @pytest.mark.parametrize("plays", ["strokes", "reach", "gestures"])
 def test_playing_along_fits_the_chord_while_the_band_keeps_its_tempo(plays):
     world = VirtualRoom(players=[{"plays": plays, "instrument": "harp"}])
-    world.room.add("song", along := Along(world.room, SHORT))
+    world.start(along := Along(world.room, SHORT))
     world.stream(Watch("a"), lifts(np.arange(1, 10, 1.2)))
     chords = {}
-    while not along.done:
+    while not along.outcome:
         world.run(0.1)
         chords |= {
             n: along.chord_at(note["sounds_at"])
             for n, note in enumerate(world.notes)
-            if n not in chords and not along.done
+            if n not in chords and not along.outcome
         }
     assert len(chords) > 4
     assert all(world.notes[n]["pitch"] % 12 in chord.tones for n, chord in chords.items())
@@ -126,7 +126,7 @@ def test_each_way_leads_a_note_at_a_time_and_is_given_back(plays):
     world, leading = led(SHORT, players=[{"plays": plays}])
     world.stream(Watch("a"), lifts(5 + 1.4 * np.arange(len(SHORT.melody)), 25))
     assert heard(world.run(24)) == pitches(SHORT)
-    assert leading.done
+    assert leading.outcome
     assert world.room.seats.parts[0].settings.plays == plays
 
 
@@ -135,7 +135,7 @@ def test_silence_ends_a_song():
     world.stream(Watch("a"), lifts([5], 12))
     world.run(1).room.silence(on=True)
     before = len(world.strikes(BACKING))
-    assert leading.done
+    assert leading.outcome
     assert len(world.run(10).strikes(BACKING)) == before
 
 

@@ -23,7 +23,7 @@ TUNE = parse_routine("tempo: 60\nchords: I V\nplayer 1: a=3 . b . | flick_left=8
 def conducted(routine, players=1):
     room = VirtualRoom()
     conductor = Conductor(room.room, routine, seats=range(players))
-    room.room.add("routine", conductor)
+    room.start(conductor)
     return room, conductor
 
 
@@ -101,22 +101,22 @@ def test_damaged_routines_and_setups_are_read_or_refused_in_words(tmp_path, edit
 @pytest.mark.parametrize("ending", ["played", "stopped", "silenced"])
 def test_a_routine_gives_the_beat_back_as_it_was(ending):
     room = VirtualRoom(mode="free", tempo=90)
-    before = room.room.beat.music
-    room.room.add("routine", Conductor(room.room, TUNE, seats=[0]))
-    during = room.run(3).room.beat.music
+    before = room.room.beat.transport
+    room.start(Conductor(room.room, TUNE, seats=[0]))
+    during = room.run(3).room.beat.transport
     assert (during.mode, during.tempo, during.scale) == ("sync", 60, "major")
     if ending == "played":
         room.run(15)
     elif ending == "stopped":
-        room.room.remove("routine")
+        room.room.slot.stop()
     else:
         room.room.silence(on=True)
-    assert (room.room.beat.music, room.room.beat.grid.tempo) == (before, 90)
+    assert (room.room.beat.transport, room.room.beat.grid.tempo) == (before, 90)
 
 
 def test_a_routines_steps_count_for_whoever_wore_the_watch_then(clinic):
     room = clinic()
-    room.room.add("routine", conductor := Conductor(room.room, TUNE, seats=[0]))
+    room.start(conductor := Conductor(room.room, TUNE, seats=[0]))
     follow(room, conductor)
     room.run(0.1).do("confirm", "w0", "Ann")
     room.run(conductor.cue_time(conductor.calls[2].step) + 1 - room.now).do("confirm", "w0", "Bob")

@@ -22,7 +22,7 @@ def waiting_for(*arms, **setup):
     for number, arm in enumerate(arms):
         room.stream(Watch(f"w{number}"), arm, batch_s=0.1)
         room.run(0.2)
-    room.room.add("routine", conductor := Conductor(room.room, WAITS))
+    room.start(conductor := Conductor(room.room, WAITS))
     return room, conductor
 
 
@@ -63,7 +63,7 @@ def test_any_movement_counts_once_it_is_asked_to_and_the_way_of_playing_comes_ba
     room, conductor = waiting_for(flicks(*["flick_down"] * 7, gap=4))
     room.run(15)
     assert conductor.results() == {0: (0, 1)}
-    conductor.count_any_movement(True)
+    conductor.any_movement = True
     assert {call["gesture"] for call in conductor.view(room.now)["calls"]} == {"stroke"}
     room.run(14)
     assert conductor.results() == {0: (2, 2)}
@@ -79,10 +79,10 @@ def test_a_player_who_was_taught_nothing_plays_a_routine_to_its_end(plays):
 
 def test_it_can_be_played_again_as_it_was_asked_for():
     room, conductor = waiting_for(STILL)
-    conductor.count_any_movement(True)
+    conductor.any_movement = True
     room.room.silence(on=True)
     room.room.silence(on=False)
-    room.room.add("routine", again := conductor.again())
+    room.start(again := conductor.again())
     shown = again.view(room.run(10).now)
     assert (shown["done"], shown["waiting"], shown["any_movement"]) == (False, [0], True)
     assert room.room.beat.grid.tempo == 60

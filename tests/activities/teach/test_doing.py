@@ -73,8 +73,7 @@ def test_a_counted_take_waits_for_a_slow_movement_with_a_hold(clinic):
 def room(clinic):
     """Ann and Bob, with a stand-in for the training, which the browser's test does for real."""
     room = clinic()
-    room.misses = Misses(room.room)
-    room.room.add("misses", room.misses)
+    room.misses = room.room.events.find(Misses)
 
     async def train(_title, _command, _set, _flag, out):
         save_model(replace(starter(), size=9.0), out)

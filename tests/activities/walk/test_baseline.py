@@ -13,7 +13,7 @@ from tests.support.virtual import VirtualRoom, Watch
 def recording(samples):
     room = VirtualRoom()
     room.stream(Watch("back"), samples, batch_s=0.1)
-    room.run(0.3).room.add("walk", walk := BaselineWalk(room.room, "back"))
+    room.run(0.3).start(walk := BaselineWalk(room.room, "back"))
     room.run(0.3).sounds.clear()
     return room, walk
 
@@ -33,10 +33,10 @@ def test_it_gives_up_on_a_sensor_that_feels_no_steps():
     room, walk = recording(Recording.at_rate(np.tile([0, 9.81, 0], (1900, 1)), 20))
     assert room.run(85).room.claimed("back")
     assert not room.run(6).room.claimed("back")
-    assert (walk.ran_out, walk.found) == (True, None)
+    assert (walk.outcome, walk.found) == ("finished", None)
 
 
 def test_one_that_changes_hands_is_kept_for_nobody():
     room, walk = recording(walker(20)[0])
     room.run(15).room.hand_over("back")
-    assert (room.room.claimed("back"), walk.ran_out, walk.found) == (False, False, None)
+    assert (room.room.claimed("back"), walk.outcome, walk.found) == (False, "stopped", None)

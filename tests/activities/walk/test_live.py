@@ -6,8 +6,8 @@ import pytest
 from ensemble import Recording
 from ensemble.activities.walk.feedback import WalkSettings
 from ensemble.activities.walk.live import Walking
-from ensemble.room.beat import Loan
-from ensemble.room.observer import Observer
+from ensemble.room.piece import Piece
+from ensemble.room.transport import Loan
 from ensemble.sound.commands import BACKING, CHANNELS, PREVIEW, PULSE
 from ensemble.store import sessions
 from ensemble.store.database import opened
@@ -19,8 +19,8 @@ from tests.support.virtual import VirtualRoom, Watch
 def test_a_live_walk_has_its_tones_and_a_faster_beat_heard_and_felt():
     room, baseline = VirtualRoom(), walked(WALK).own_baseline()
     sensor = room.stream(Watch("back"), WALK)
-    room.run(0.5).room.add(
-        "walk", Walking(room.room, "back", WalkSettings(beat="both", faster_pct=10), baseline)
+    room.run(0.5).start(
+        Walking(room.room, "back", WalkSettings(beat="both", faster_pct=10), baseline)
     )
     beats = [
         strike.at for strike in room.run(20).strikes(PULSE) if strike.sound == "synthetic_woodblock"
@@ -35,7 +35,7 @@ def test_a_soft_walker_is_heard_live_thanks_to_their_baseline():
     def tones(baseline):
         room = VirtualRoom()
         room.stream(Watch("back"), softened(0.15))
-        room.run(0.5).room.add("walk", Walking(room.room, "back", WalkSettings(), baseline))
+        room.run(0.5).start(Walking(room.room, "back", WalkSettings(), baseline))
         return len(room.run(10).strikes(BACKING, PREVIEW))
 
     assert tones(None) == 0
@@ -47,7 +47,7 @@ def walking_with_a_watch(**chosen):
     room, baseline = VirtualRoom(tempo=80), walked(WALK).own_baseline()
     room.stream(Watch("back"), WALK)
     wrist = room.stream(Watch("wrist"), Recording.at_rate(np.tile([0, 0, 9.8], (1000, 1)), 50))
-    room.run(1).room.add("walk", Walking(room.room, "back", WalkSettings(**chosen), baseline))
+    room.run(1).start(Walking(room.room, "back", WalkSettings(**chosen), baseline))
     room.run(0.3)
     room.sounds.clear()
     wrist.heard.clear()
@@ -61,7 +61,7 @@ def test_a_walker_hears_and_feels_one_beat_and_the_room_gets_its_own_back():
     assert np.diff([click.at for click in clicks]) == pytest.approx(baseline.step_s, abs=1e-4)
     periods = [cue["period"] for cue in wrist.on("cue")]
     assert (min(periods), max(periods)) == pytest.approx([baseline.step_s] * 2, abs=1e-3)
-    room.room.remove("walk")
+    room.room.slot.stop()
     assert room.run(3).strikes(PULSE)[-1].sound.endswith("pulse")
     assert wrist.on("cue")[-1]["period"] == pytest.approx(0.75, abs=1e-3)
 
@@ -72,12 +72,14 @@ def test_a_silent_baseline_is_silent_and_still():
     assert wrist.on("cue") == []
 
 
-def test_whoever_borrows_the_beat_ends_the_walk_whose_results_are_kept(clinic):
+def test_another_piece_ends_the_walk_whose_results_are_kept(clinic):
     room = clinic()
     room.stream(Watch("back"), WALK)
     room.run(0.5).do("confirm", "back", "Ann")
-    room.room.add("walk", Walking(room.room, "back", WalkSettings(), None))
-    room.run(10).room.lend_beat(Observer(), Loan({"tempo": 70}))
+    room.start(Walking(room.room, "back", WalkSettings(), None))
+    another = Piece()
+    another.loan = lambda: Loan(tempo=70)
+    room.run(10).start(another)
     room.do("settle")
     assert (room.room.claimed("back"), room.room.beat.grid.tempo) == (False, 70)
     with opened() as db:

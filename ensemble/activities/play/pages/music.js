@@ -1,6 +1,5 @@
 // The room's music: what every session may change, and beneath it, folded, what few ever do.
 import { patch, post, room } from "../api.js";
-import { plainly } from "../news.js";
 import { button, card, field, h, redrawn, select, setOptions, setText, setValue, toast, toggle } from "../ui.js";
 import { soundCard } from "./bank.js";
 
@@ -13,7 +12,8 @@ function tapper() {
   return () => {
     taps = [...(performance.now() - taps.at(-1) < 2100 ? taps.slice(-7) : []), performance.now()];
     const tempo = Math.round((60000 * (taps.length - 1)) / (taps.at(-1) - taps[0]));
-    if (taps.length > 2) return change("tempo")(Math.min(Math.max(tempo, 30), 240));
+    const [slowest, fastest] = room.config.choices.tempos;
+    if (taps.length > 2) return change("tempo")(Math.min(Math.max(tempo, slowest), fastest));
   };
 }
 
@@ -40,7 +40,7 @@ export function music() {
   const { choices } = room.config;
   const controls = {
     mode: select([["sync", "On the beat"], ["free", "At once"]], change("mode")),
-    tempo: h("input", { type: "number", min: 30, max: 240, onchange: ({ target }) => change("tempo")(Number(target.value)) }),
+    tempo: h("input", { type: "number", min: room.config.choices.tempos[0], max: room.config.choices.tempos[1], onchange: ({ target }) => change("tempo")(Number(target.value)) }),
     grid: select(choices.grids.map((grid) => [grid, GRIDS[grid]]), change("grid")),
     lag: select(WAITS, (n) => change("lag")(n === "" ? null : Number(n))),
     key: select(choices.keys, change("key")),
@@ -48,7 +48,7 @@ export function music() {
   };
   const [pulse, vibrate] = [toggle("Hear the beat", change("pulse")), toggle("Feel the beat", change("vibrate"))];
   const [kept, sound, wait, news] = [setups(), soundCard(), h("p.quiet.small"), h("ul.quiet")];
-  const showNews = redrawn(news, (items) => items.map(({ text }) => h("li", plainly(text))).reverse());
+  const showNews = redrawn(news, (items) => items.map(({ plain }) => h("li", plain)).reverse());
   return {
     content: [
       h("section.card", h("h2.unseen", "The music"), h("div.row",

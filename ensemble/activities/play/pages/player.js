@@ -3,7 +3,6 @@ import { post, room } from "../api.js";
 import { chart, drawMotion, sign } from "../drawing.js";
 import { goalDialog, goalMeter } from "../goals.js";
 import { missedButtons } from "../missed.js";
-import { plainly } from "../news.js";
 import { whoDialog } from "../people.js";
 import { button, field, h, redrawn, select, setText, setValue, slider, toggle } from "../ui.js";
 import { WAYS, noteName, reachMeter } from "../ways.js";
@@ -89,7 +88,7 @@ export function playerCard(seat) {
       isLastWearer.hidden = !offered;
       isLastWearer.value = offered?.id ?? "";
       setText(isLastWearer, offered ? `It is ${offered.name} again` : "");
-      setText(warning, player ? TROUBLE[player.link.state] ?? plainly(player.link.warning) : "");
+      setText(warning, player ? TROUBLE[player.link.state] ?? player.link.notice?.plain ?? "" : "");
       if (player) showPlaying(state, player);
       else missed.hidden = notOwn.hidden = true;
     },

@@ -1,7 +1,6 @@
 // The page "Who is here": a card for each player, and the room's music.
 import { get, post, room } from "../api.js";
 import { beatDots } from "../drawing.js";
-import { plainly } from "../news.js";
 import { recordButton } from "../recording.js";
 import { attempt, button, card, dialog, h, once, redrawn, setText } from "../ui.js";
 import { groupStrip } from "./group.js";
@@ -22,7 +21,7 @@ function warnings({ silenced, sound, views, waiting }) {
     silenced && "The room is silenced.",
     !sound.playing && "The sound has stopped, and is being started again.",
     views.store?.problem && `The session is not being saved: ${views.store.problem}. Free some disk space.`,
-    ...new Set(waiting.map(({ reason }) => plainly(`Another watch is waiting. ${reason}`))),
+    ...new Set(waiting.map(({ notice }) => `Another watch is waiting. ${notice.plain}`)),
   ].filter(Boolean);
 }
 

@@ -1,5 +1,6 @@
 // Songs and recordings: hearing them again, and saving them as small files.
 import { get, post } from "../api.js";
+import { roomAudio } from "../playback.js";
 import { clockTime } from "../recording.js";
 import { button, fill, h, setText } from "../ui.js";
 
@@ -24,9 +25,7 @@ function piece(title, fileName, playable, small) {
     }
   };
   const listen = async () => {
-    const player = h("audio", { controls: true, src: await playable(), "aria-label": title, onplay: () => {
-      for (const other of document.querySelectorAll("audio")) if (other !== player) other.pause();
-    } });
+    const player = roomAudio(() => title, { src: await playable(), "aria-label": title });
     if (!place.isConnected) return;
     fill(place, player);
     player.focus();

@@ -11,7 +11,7 @@ export function songPanel() {
   panel.show = (song) => {
     panel.hidden = !song;
     if (!song) return;
-    progress.value = song.done ? 1 : song.share;
+    progress.value = song.done && !song.stopped ? 1 : song.share;
     showWords(song.words);
   };
   return panel;
@@ -37,7 +37,7 @@ export function figure() {
   body.show = (song, device) => {
     body.hidden = !song;
     body.classList.toggle("awaited", Boolean(song?.waiting) && song.turn === device);
-    body.classList.toggle("clapping", Boolean(song?.done));
+    body.classList.toggle("clapping", Boolean(song?.done) && !song.stopped);
   };
   return body;
 }

@@ -1,6 +1,7 @@
 // The Stage: what the group looks at. Gestures travel along each lane to a ring, and are made there.
 import { post, room } from "../api.js";
 import { beatDots } from "../drawing.js";
+import { pauseButton } from "../now-playing.js";
 import { recordButton } from "../recording.js";
 import { button, counted, fill, h, listed, setText, toggle } from "../ui.js";
 import { howTo, lane } from "./lane.js";
@@ -15,7 +16,9 @@ function awaiting(players, routine) {
   return `${names}: ${hints.size === 1 ? [...hints][0] : "make the movement that is in your ring."}`;
 }
 
-function cheer({ players }, routine, song) {
+function cheer({ players, paused }, routine, song) {
+  if (paused) return "A short rest";
+  if ((song ?? routine)?.stopped) return "Stopped";
   if (song?.done) return songCheer(players, song);
   if (!players.length) return "Waiting for the players";
   if (song) return songCheer(players, song);
@@ -43,20 +46,19 @@ export default function () {
   const tryIt = button("Add a simulated player", () => post("simulate", { kind: "player" }));
   const whole = button("Full screen", () => (document.fullscreenElement ? document.exitFullscreen() : content.requestFullscreen()));
   const silence = button("Silence all", () => document.getElementById("silence").click(), ".silence");
+  const pause = pauseButton();
   const skip = button("Skip", () => post("routines/skip"));
   const anyMovement = toggle("Any movement counts", (on) => post("routines/any-movement", { on }));
   const [helps, afterRoutine, afterSong] = [h("div.row", skip, anyMovement), afterwards("routines", "Another routine"), afterwards("songs", "Another song")];
   const rows = h("div.lanes");
   const content = h("div.stage",
-    h("div.row.spread", title, dots, h("div.row", silence, tryIt, stop, stopSong, record, whole)),
+    h("div.row.spread", title, dots, h("div.row", silence, pause, tryIt, stop, stopSong, record, whole)),
     panel, rows, h("div.foot", words, helps, afterRoutine, afterSong));
   let lanes = [], seated;
   return {
     content,
     update(state) {
-      // Whichever is still going has the Stage. Once both are over, the song does.
-      const going = state.views.routine && !state.views.routine.done;
-      const song = going ? undefined : state.views.song, routine = song ? undefined : state.views.routine;
+      const { song, routine } = state.views, going = routine && !routine.done;
       if (seated !== (seated = JSON.stringify(state.players.map(({ seat, name }) => [seat, name])))) {
         lanes = state.players.map(lane);
         fill(rows, lanes.map((each) => each.content));
@@ -74,12 +76,13 @@ export default function () {
       tryIt.hidden = state.players.length > 0;
       panel.show(song);
       record.show(state);
+      pause.show(state);
       setText(silence, state.silenced ? "Sound on again" : "Silence all");
       for (const each of lanes) each.update(state, routine, song);
     },
     frame() {
       dots.frame();
-      for (const each of lanes) each.frame(room.now(), room.state.views.routine?.waiting.length > 0);
+      for (const each of lanes) each.frame(room.musicTime(), room.state.views.routine?.waiting.length > 0);
     },
   };
 }

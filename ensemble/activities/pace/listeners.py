@@ -1,9 +1,9 @@
 """A room listens for hearts from its start."""
 
 from ensemble.activities.pace.hearts import Hearts
-from ensemble.console.context import Console
+from ensemble.room.room import Room
 
 
-def start(console: Console) -> None:
+def add_to(room: Room) -> None:
     """Note which devices give a heart rate."""
-    console.room.add("hearts", Hearts())
+    room.events.views["hearts"] = room.events.listen(Hearts()).view

@@ -1,9 +1,9 @@
 """Every room notes the movements that play no note."""
 
 from ensemble.activities.teach.misses import Misses
-from ensemble.console.context import Console
+from ensemble.room.room import Room
 
 
-def start(console: Console) -> None:
+def add_to(room: Room) -> None:
     """Keep each player's latest samples from the start."""
-    console.room.add("misses", Misses(console.room))
+    room.events.views["misses"] = room.events.listen(Misses(room)).view

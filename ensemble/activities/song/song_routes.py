@@ -28,7 +28,7 @@ async def play(
     song: Text = "",
     how: Annotated[Literal["lead", "along"], Body()] = "lead",
     unit: Annotated[Literal["note", "bar", "phrase"], Body()] = "note",
-) -> None:
+) -> Json:
     """Start a song, or with none stop. `unit` is how far each movement carries a led tune."""
     room = console.room
 
@@ -39,10 +39,10 @@ async def play(
             return await asyncio.to_thread(Leading, room, chosen, unit)
         return await asyncio.to_thread(Along, room, chosen)
 
-    if song:
-        await room.slot.prepare(Performance.kind, "The song", load())
-    else:
+    if not song:
         room.slot.stop(Performance.kind)
+        return {"started": False}
+    return {"started": bool(await room.slot.prepare(Performance.kind, "the song", load()))}
 
 
 @router.post("/again")

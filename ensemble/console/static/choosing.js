@@ -29,31 +29,86 @@ export function choice(label, onchange = () => {}) {
 
 const seatOf = (device) => room.state.players.find((each) => each.device === device)?.seat;
 
-// The watches, by their wearers' names. A guest's has a button that says who they are.
-// `onwearer` is called when another watch is chosen, and when the chosen one changes hands.
+// Who wears a device: a person's id, or for a guest a key that lasts until the device changes hands.
+export const personOn = (device) => room.state.views.wearers.people[device];
+const guestOn = (device) => `${room.state.server} ${room.state.views.wearers.handovers[device] ?? 0} ${device}`;
+const wearerOf = (device) => (personOn(device) ? { person: personOn(device) } : { guest: guestOn(device), device });
+
+// Two people of one name are told apart by their watches.
+const toldApart = (watches) => watches.map(([device, name]) => {
+  const shared = watches.some(([other, theirs]) => other !== device && theirs === name), seat = seatOf(device);
+  return [device, shared && seat !== undefined ? `${name} (watch ${seat + 1})` : name];
+});
+
+// The people in the room, one of whom is chosen. A guest's has a button that says who they are.
+// The choice is of a person, not of a watch. It outlasts a reload, and only the therapist changes it.
+//   value    their device, or nothing while they have none in the room
+//   need()   the same, or else an error that says who is missing
+//   person   their id, and `wearer` their name. A guest has neither.
+//   called   what to call them
+//   waiting  whether somebody is chosen who is not here
+// `onwearer` is called when the choice is of somebody else, when its guest is named, and when they are first here.
 export function wearerChoice(label, onwearer = () => {}) {
-  const group = choice(label, () => follow());
-  const name = button("", () => whoDialog({ device: group.value, name: group.called, seat: seatOf(group.value) }));
-  let followed;
-  function follow() {
-    group.wearer = room.state.views.store?.people[group.value];
-    group.called = group.value && room.called(group.value);
-    name.hidden = !group.value || Boolean(group.wearer);
-    setText(name, "Say who this is");
-    if (followed !== (followed = JSON.stringify([group.value, group.wearer]))) return onwearer();
+  const group = choice(label, (device) => { remember(wearerOf(device)); return follow(); });
+  const name = button("Say who this is", () => whoDialog({ device: group.value, name: group.called, seat: seatOf(group.value) }));
+  const absence = h("p.warning", { role: "status" });
+  // No name is kept in the browser, so none stays there after an erasure.
+  const storageKey = `chosen: ${label}`;
+  let chosen = JSON.parse(sessionStorage.getItem(storageKey)), here = [], followed, met, awaited;
+
+  function remember(wearer) {
+    chosen = wearer;
+    sessionStorage.setItem(storageKey, JSON.stringify(wearer));
   }
+
+  // A guest who is named is still the one who was chosen. One whose watch has changed hands is gone for good.
+  function followGuest() {
+    if (chosen.guest !== guestOn(chosen.device)) remember({});
+    else if (personOn(chosen.device)) remember(wearerOf(chosen.device));
+  }
+
+  function whyNobody() {
+    if (group.waiting) return `Waiting for ${group.called ?? "the person who was chosen"}, who has no watch in the room just now.${here.length ? " You can choose somebody else." : ""}`;
+    return here.length && !group.value ? "Choose somebody first." : "";
+  }
+
+  function follow() {
+    if (chosen?.guest) followGuest();
+    const key = chosen?.person ?? chosen?.guest, another = key !== followed;
+    const isTheirs = (device) => key !== undefined && (personOn(device) ?? guestOn(device)) === key;
+    if (another) [followed, met, group.called] = [key, false, undefined];
+    group.mark(here.find(isTheirs));
+    const lastWorn = group.value ?? Object.keys(room.state.views.wearers.people).find(isTheirs);
+    if (lastWorn) group.called = room.called(lastWorn);
+    group.person = chosen?.person;
+    group.wearer = group.person && group.called;
+    group.waiting = key !== undefined && !group.value;
+    group.hidden = !here.length && !group.waiting;
+    name.hidden = !group.value || Boolean(group.person);
+    setText(absence, whyNobody());
+    const arrived = !met && Boolean(group.value);
+    met ||= arrived;
+    return another || arrived ? onwearer() : undefined;
+  }
+
+  group.need = () => {
+    if (!group.value) throw new Error(whyNobody() || "Nobody is here yet. Switch a watch on first.");
+    return group.value;
+  };
   // A device that was asked for is chosen as soon as it has joined.
-  let awaited;
   group.chooseOnceHere = (device) => { awaited = device; };
-  group.show = (watches) => {
-    const here = watches.map(([device]) => device);
-    group.list(watches);
-    group.mark([awaited, group.value].find((device) => here.includes(device)) ?? here[0]);
-    if (group.value === awaited) awaited = undefined;
-    group.hidden = !watches.length;
+  // A page on which nobody has ever been chosen starts with the device that is `busy` on it, or else with the first.
+  group.show = (watches, busy) => {
+    here = watches.map(([device]) => device);
+    group.list(toldApart(watches));
+    if (here.includes(awaited)) {
+      remember(wearerOf(awaited));
+      awaited = undefined;
+    }
+    if (!chosen && (busy ?? here[0])) remember(wearerOf(busy ?? here[0]));
     follow();
   };
-  group.append(h("div.row", name));
+  group.append(absence, h("div.row", name));
   return group;
 }
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option, Typer
 
 from ensemble.cli.common import AsJson, Paper, progress, reads_recordings, report, say
-from ensemble.errors import EnsembleError
+from ensemble.errors import UsageError
 
 if TYPE_CHECKING:
     from ensemble.motion.options import ReadOptions
@@ -55,7 +55,7 @@ def library(
             name, _, bpm = item.rpartition("=")
             tempos[name] = float(bpm)
     except ValueError:
-        raise EnsembleError("--set needs a song and its tempo, as in --set walk.mp3=112.") from None
+        raise UsageError("--set needs a song and its tempo, as in --set walk.mp3=112.") from None
     with progress("Listening") as done:
         songs, skipped = scan(folder, tempos, done)
     for reason in skipped:

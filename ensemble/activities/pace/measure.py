@@ -9,7 +9,7 @@ import numpy as np
 from ensemble.activities.pace.beats import Heartbeats, PaperHeartbeats
 from ensemble.activities.pace.quality import SILENCE_S, silences
 from ensemble.activities.pace.steps import PaperSteps, Steps
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion.columns import ACCELERATION, find_time, find_triple
 from ensemble.motion.formats.one_column import ecg_column, stated_hz
 from ensemble.motion.options import ReadOptions
@@ -72,7 +72,10 @@ def read_ecg(source: Source, column: int, options: ReadOptions) -> tuple[Floats,
     if np.median(np.diff(t)) > 1 / _SLOWEST_HZ:
         raise EnsembleError(
             f"{source.head.name}: it has under {_SLOWEST_HZ} samples a second, which is too few "
-            "for an ECG. Check --hz and --time-unit."
+            "for an ECG.",
+            cure="Use the ECG just as its device saved it.",
+            terminal_cure="Check --hz and --time-unit.",
+            code=Code.TOO_LITTLE,
         )
     in_microvolts = source.head.header and re.search("[µμ]V", source.head.header[column])
     factors = [1e-3] if in_microvolts else _unit_factors(t, ecg)

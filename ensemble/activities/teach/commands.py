@@ -19,7 +19,7 @@ from ensemble.cli.common import (
     reads_recordings,
     report,
 )
-from ensemble.errors import EnsembleError
+from ensemble.errors import EnsembleError, UsageError
 
 if TYPE_CHECKING:
     from ensemble.console.context import Console
@@ -53,9 +53,7 @@ def train(
     paths = [*sets, rest] if rest else sets
     inputs = [file for path in paths for file in set_files(path)]
     if out.is_dir() or out.resolve() in (file.resolve() for file in inputs):
-        raise EnsembleError(
-            f"--out {out} is a folder or one of the takes. Name a file for the model."
-        )
+        raise UsageError(f"--out {out} is a folder or one of the takes. Name a file for the model.")
     takes = read_takes(*sets, options=options)
     if rest:
         takes.append(Take(REST, read_recording(rest, options)))

@@ -101,7 +101,7 @@ async def import_takes(name: str, into: str, request: Request, console: Here) ->
     try:
         return await console.jobs.run("Importing", "merge", arrived, "--out", folder)
     except EnsembleError as error:
-        raise EnsembleError(str(error).replace(arrived.name, name)) from None
+        raise error.renamed(arrived.name, name) from None
     finally:
         arrived.unlink()
 

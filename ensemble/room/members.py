@@ -62,7 +62,7 @@ def load_member(db: Connection, person: Person) -> Member:
     try:
         model = warm_model(own["model"]) if path else None
     except EnsembleError as error:
-        raise EnsembleError(f"{person.name}'s model cannot be used: {error}") from error
+        raise error.after(f"{person.name}'s model cannot be used: ") from error
     return Member(person.id, person.name, own, model)
 
 

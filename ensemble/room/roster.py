@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from sqlite3 import Connection
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.room.keeper import Keeper
 from ensemble.room.members import Member, fitted, load_member
 from ensemble.room.mix import Fader, Master
@@ -36,7 +36,12 @@ class Roster:
         """What keeps the room's history."""
         if keeper := self._room.keeper:
             return keeper
-        raise EnsembleError("This room keeps no history. Start one with `ensemble serve`.")
+        raise EnsembleError(
+            "This room keeps no history.",
+            cure="Close it, and open Ensemble in the usual way.",
+            terminal_cure="Start one with `ensemble serve`.",
+            code=Code.UNAVAILABLE,
+        )
 
     async def settle(self) -> None:
         """Wait until the store holds the session so far."""

@@ -6,7 +6,7 @@ import unicodedata
 from dataclasses import dataclass
 from sqlite3 import Connection, Row
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.store.visits import Fields
 
 LONGEST_NAME = 60
@@ -59,7 +59,12 @@ def find_person(db: Connection, name: str, *, create: bool = False) -> Person:
     if person := by_id(db, name) or by_name(db, name):
         return person
     if not create:
-        raise EnsembleError(f"Nobody is called {name[:60]!r}. `ensemble people` lists everybody.")
+        raise EnsembleError(
+            f"Nobody is called {name[:60]!r}.",
+            cure="Choose somebody from the list.",
+            terminal_cure="`ensemble people` lists everybody.",
+            code=Code.NOT_FOUND,
+        )
     person = Person(secrets.token_hex(8), _checked(name), {})
     db.execute("INSERT INTO people (id, name) VALUES (?, ?)", (person.id, person.name))
     return person

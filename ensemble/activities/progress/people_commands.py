@@ -10,7 +10,7 @@ from ensemble.cli.common import (
     AsJson,
     Name,
 )
-from ensemble.errors import EnsembleError
+from ensemble.errors import EnsembleError, UsageError
 
 app = Typer()
 
@@ -46,7 +46,7 @@ def goal(
     targets = zip(goals.LARGEST, (repetitions, reach, minutes), strict=True)
     wanted = [goals.Goal(kind, target) for kind, target in targets if target is not None]
     if len(wanted) + none > 1:
-        raise EnsembleError("Give only one of --repetitions, --reach, --minutes and --none.")
+        raise UsageError("Give only one of --repetitions, --reach, --minutes and --none.")
     with opened() as db:
         person = find_person(db, name)
         if wanted or none:

@@ -6,7 +6,7 @@ import gzip
 import io
 import os
 import re
-import tempfile
+import secrets
 import unicodedata
 import zlib
 from collections.abc import Iterator
@@ -19,6 +19,11 @@ import platformdirs
 from ensemble.errors import Code, EnsembleError
 
 MB = 1_000_000
+PARTIAL = ".partial"
+"""The folder in the home that has a note for each file being written, wherever that file lies.
+
+A note has the name of the partial file, which gives the writer's process id, and holds its folder.
+"""
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -35,10 +40,7 @@ _NOT_WESTERN = re.compile(
 
 def home() -> Path:
     """The folder for everything that Ensemble keeps, readable by its owner alone."""
-    chosen = os.environ.get("ENSEMBLE_HOME")
-    folder = (
-        Path(chosen).expanduser().absolute() if chosen else platformdirs.user_data_path("ensemble")
-    )
+    folder = _place_of_home()
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     except OSError as error:
@@ -49,6 +51,12 @@ def home() -> Path:
             code=Code.UNAVAILABLE,
         ) from error
     return folder
+
+
+def _place_of_home() -> Path:
+    if chosen := os.environ.get("ENSEMBLE_HOME"):
+        return Path(chosen).expanduser().absolute()
+    return platformdirs.user_data_path("ensemble")
 
 
 def shipped(folder: str) -> Path:
@@ -157,29 +165,54 @@ def write_whole(path: Path, data: bytes) -> None:
 @contextlib.contextmanager
 def writing(path: Path) -> Iterator[IO[bytes]]:
     """A file, readable by its owner alone, that takes the place of `path` once it is complete."""
-    spare = None
+    partial = path.parent / f".ensemble-{os.getpid()}-{secrets.token_hex(4)}.v1.partial"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.NamedTemporaryFile(dir=path.parent, prefix=".", delete=False) as file:
-            spare = Path(file.name)
-            yield file
-            sync(file)
-        spare.replace(path)
+        with _removed_afterwards(partial):
+            with open(partial, "x+b", opener=_for_owner_alone) as file:
+                yield file
+                sync(file)
+            partial.replace(path)
     except OSError as error:
         raise EnsembleError(
-            f"{path}: it cannot be written: {error.strerror}.",
-            cure="Choose another place.",
-            code=Code.UNAVAILABLE,
+            f"{path}: it cannot be written: {error.strerror}. Choose another place."
         ) from error
+
+
+def _for_owner_alone(path: str, flags: int) -> int:
+    return os.open(path, flags, 0o600)
+
+
+@contextlib.contextmanager
+def _removed_afterwards(partial: Path) -> Iterator[None]:
+    """Remove a file after the block. If this process is killed, a note leaves that to the next."""
+    note = _place_of_home() / PARTIAL / partial.name
+    try:
+        # A program that has no home folder, or a full one, can still write elsewhere.
+        with contextlib.suppress(OSError):
+            note.parent.mkdir(exist_ok=True)
+            note.write_bytes(os.fsencode(partial.absolute().parent))
+        yield
     finally:
-        if spare:
-            spare.unlink(missing_ok=True)
+        partial.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            note.unlink()
 
 
 def sync(file: IO[bytes]) -> None:
     """Wait until what was written is on the disk."""
     file.flush()
     os.fsync(file.fileno())
+
+
+def sync_folder(folder: Path) -> None:
+    """Wait until a folder's list of files is on the disk, where the system can say so."""
+    with contextlib.suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def named(folder: str, name: str, suffix: str = "") -> Path:

@@ -10,7 +10,7 @@ from pathlib import Path
 import psutil
 
 from ensemble.errors import Code, EnsembleError
-from ensemble.files import home
+from ensemble.files import PARTIAL, home
 
 
 def own_folder() -> Path:
@@ -48,8 +48,23 @@ def scratch_folder() -> Iterator[Path]:
 
 
 def remove_leftovers() -> None:
-    """Remove what rooms that were killed have left, since it may hold anybody's data."""
-    running = {f"room-{pid}" for pid in psutil.pids()}
-    for folder in (home() / "work").glob("*"):
-        if folder.name not in running:
+    """Remove what processes that were killed have left, since it may hold anybody's data."""
+    # Listed before the processes are, so that nothing is taken from one that starts meanwhile.
+    folders = list((home() / "work").glob("*"))
+    notes = list((home() / PARTIAL).glob(".ensemble-*-*.v1.partial"))
+    running = set(map(str, psutil.pids()))
+    for folder in folders:
+        if folder.name.removeprefix("room-") not in running:
             shutil.rmtree(folder, ignore_errors=True)
+    for note in notes:
+        if note.name.split("-")[1] not in running:
+            with contextlib.suppress(OSError, ValueError):
+                _remove_partial(note)
+
+
+def _remove_partial(note: Path) -> None:
+    """The note of a file on a drive that is unplugged waits for the drive to come back."""
+    folder = Path(os.fsdecode(note.read_bytes()))
+    if folder.is_dir():
+        (folder / note.name).unlink(missing_ok=True)
+        note.unlink()

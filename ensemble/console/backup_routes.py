@@ -11,8 +11,10 @@ from ensemble.console.context import Here, Json, Text, receive_file
 from ensemble.errors import EnsembleError
 from ensemble.files import home
 from ensemble.store.backup import contents, restoring
+from ensemble.store.backup.latest import last_backup, last_backups_file
 from ensemble.store.backup.making import usual_name
 from ensemble.store.backup.unpacking import no_space
+from ensemble.store.database import find_damage
 
 router = APIRouter(prefix="/api/computer")
 UPLOADS = {"/api/computer/restore": contents.LARGEST}
@@ -20,12 +22,21 @@ UPLOADS = {"/api/computer/restore": contents.LARGEST}
 
 @router.get("/backups")
 async def backups(console: Here) -> Json:
-    """Whether a restore waits, what the last one did, and what restores have kept aside."""
+    """Whether a restore waits, what the last one did, and what is kept aside, and any damage."""
     return {
+        **await asyncio.to_thread(_health),
         "waiting": restoring.is_waiting(),
         "news": console.restored,
         "aside": [folder.name for folder in restoring.kept_aside()],
     }
+
+
+def _health() -> Json:
+    if not find_damage():
+        return {"damaged": False, "last": None}
+    last = last_backup()
+    offer = {"made": last.made, "file": last.name, "found": bool(last.found())} if last else None
+    return {"damaged": True, "last": offer}
 
 
 @router.post("/backup")
@@ -65,6 +76,19 @@ async def restore(name: str, request: Request, console: Here) -> Json:
         arrived.unlink(missing_ok=True)
 
 
+@router.post("/restore/last")
+async def restore_last(console: Here) -> Json:
+    """Do the same with the last backup that was made here."""
+    file = await asyncio.to_thread(last_backups_file)
+    return await console.jobs.run("Checking the backup", "restore", file)
+
+
+@router.post("/restore/empty")
+async def restore_empty() -> None:
+    """Put an empty store in a damaged one's place, at the next start."""
+    await asyncio.to_thread(restoring.stage_empty_store)
+
+
 @router.post("/restore/cancel")
 async def cancel_restore() -> None:
     """Do not restore after all."""
@@ -80,10 +104,7 @@ async def go_back(name: Text) -> None:
 @router.post("/aside/delete")
 async def delete_aside(name: Text) -> None:
     """Delete for good what a restore kept aside."""
-    try:
-        await asyncio.to_thread(shutil.rmtree, _aside(name))
-    except OSError as error:
-        raise EnsembleError(f"{error.filename} cannot be deleted: {error.strerror}.") from error
+    await asyncio.to_thread(restoring.delete_aside, _aside(name))
 
 
 def _aside(name: str) -> Path:

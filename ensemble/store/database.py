@@ -2,16 +2,25 @@
 
 import asyncio
 import contextlib
+import functools
 import sqlite3
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import TypeVar
 
+import filelock
+
 from ensemble.errors import EnsembleError
-from ensemble.files import home
-from ensemble.store.trash import settle_trash
+from ensemble.files import MB, home, write_whole
+from ensemble.scratch import remove_leftovers
+from ensemble.store import damage
+from ensemble.store.backup.contents import STORE
+from ensemble.store.erase import resume_erasures
 from ensemble.store.upgrade import find_owners
 
 _Result = TypeVar("_Result")
+_READ_WHOLE_UP_TO = 200 * MB
+"""A larger store would hold up a room's start, so only its length is checked then."""
 MIGRATIONS = (
     """
     CREATE TABLE people (
@@ -83,9 +92,12 @@ _THEN = {2: find_owners}
 
 
 def connect() -> sqlite3.Connection:
-    """The store, made or brought up to date if need be."""
-    path = home() / "ensemble.sqlite"
-    path.touch(mode=0o600)
+    """The store, made or brought up to date if need be. A damaged one is refused, untouched."""
+    path = home() / STORE
+    _remove_leftovers_once(path.parent)
+    damage.check_not_emptied(path)
+    if not path.exists():
+        _create(path)
     db = sqlite3.connect(path, timeout=10)
     try:
         db.row_factory = sqlite3.Row
@@ -99,13 +111,14 @@ def connect() -> sqlite3.Connection:
             "secure_delete=ON",
         ):
             db.execute(f"PRAGMA {pragma}")
+        damage.check_last_page(db, path)
         if version < len(MIGRATIONS):
             _migrate(db)
-        # An erasure that was cut short is finished or undone. If that fails, the next one tries.
-        with contextlib.suppress(OSError):
-            settle_trash(db)
-    except Exception:
+        resume_erasures(db)
+    except BaseException as error:
         db.close()
+        if damage.is_damage(error):
+            raise damage.DamagedStoreError from error
         raise
     return db
 
@@ -117,9 +130,25 @@ def opened() -> Iterator[sqlite3.Connection]:
         with contextlib.closing(connect()) as db, db:
             yield db
     except (sqlite3.Error, OSError) as error:
+        if damage.is_damage(error):
+            raise damage.DamagedStoreError from error
         raise EnsembleError(
             f"The store in {home()} cannot be used: {error}. Check the disk's free space."
         ) from error
+
+
+def find_damage(*, thorough: bool = False) -> damage.DamagedStoreError | None:
+    """The store's damage, if it has any. It makes no store where there is none."""
+    path = home() / STORE
+    try:
+        damage.check_not_emptied(path)
+        if path.exists():
+            with opened() as db:
+                if thorough or path.stat().st_size <= _READ_WHOLE_UP_TO:
+                    damage.check_every_page(db)
+    except EnsembleError as error:
+        return error if isinstance(error, damage.DamagedStoreError) else None
+    return None
 
 
 async def in_store(work: Callable[[sqlite3.Connection], _Result]) -> _Result:
@@ -130,6 +159,20 @@ async def in_store(work: Callable[[sqlite3.Connection], _Result]) -> _Result:
             return work(db)
 
     return await asyncio.to_thread(run)
+
+
+@functools.cache
+def _remove_leftovers_once(_home: Path) -> None:
+    remove_leftovers()
+
+
+def _create(path: Path) -> None:
+    """A new store appears with its first page, so that an empty file is always a damaged one."""
+    with filelock.FileLock(f"{path}-creating.lock"):
+        if not path.exists():
+            with contextlib.closing(sqlite3.connect(":memory:")) as new:
+                new.execute("PRAGMA user_version = 0")
+                write_whole(path, new.serialize())
 
 
 def _migrate(db: sqlite3.Connection) -> None:

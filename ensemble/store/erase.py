@@ -1,20 +1,38 @@
-"""Erases what a person owns, all of it or none, and nothing of anybody else's."""
+"""Erases what a person owns, all of it or none, and nothing of anybody else's.
+
+An erasure is first noted as pending, which is a write-ahead record of the intent. Then the files
+and rows go together, the mark is kept, and the note is removed. Whoever next opens the store and
+finds a note does the same steps, each of which can be repeated.
+"""
 
 import contextlib
+import errno
 import json
+import sqlite3
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from sqlite3 import Connection
 from urllib.parse import unquote
 
+import filelock
+
 from ensemble.errors import EnsembleError
 from ensemble.files import home
 from ensemble.scratch import remove_heard, remove_leftovers
 from ensemble.store import belongings, erased, models, setups
+from ensemble.store.backup.contents import STORE
+from ensemble.store.damage import DamagedStoreError, is_damage
 from ensemble.store.people import Person, everybody, find_person
 from ensemble.store.recordings import place_of
 from ensemble.store.trash import put_in_trash, settle_trash
 from ensemble.store.visits import Fields
+
+_FAILURES = (OSError, sqlite3.Error, EnsembleError)
+
+
+class _InUseError(EnsembleError):
+    """A file that should go cannot be moved."""
 
 
 @dataclass(frozen=True)
@@ -74,8 +92,7 @@ class Erasure:
 def plan_erasure(db: Connection, person: Person) -> Erasure:
     """Find what a person owns. Nothing is changed."""
     person = find_person(db, person.id)
-    merged = db.execute("SELECT id FROM merged WHERE person = ?", (person.id,))
-    ids = [person.id, *(row["id"] for row in merged)]
+    ids = _ids_of(db, person)
     others = [other for other in everybody(db) if other.id != person.id]
     own = belongings.files_of(db, person.id)
     takes = [path for path in own if belongings.set_of(path)]
@@ -114,59 +131,158 @@ def plan_erasure(db: Connection, person: Person) -> Erasure:
 
 
 def erase(db: Connection, person: Person) -> Erasure:
-    """Erase a person for good. If any of it cannot go, all of it stays and can be tried again."""
+    """Erase a person for good. If this is cut short, it is finished when the store is next opened.
+
+    Only a file that cannot be moved calls it off, and then all of it stays.
+    """
     db.commit()
-    try:
-        with db:
-            db.execute("BEGIN IMMEDIATE")
-            erasure = plan_erasure(db, person)
-            _remove(db, erasure)
-    except BaseException:
-        with contextlib.suppress(OSError):
-            settle_trash(db)
-        raise
-    try:
-        _remove_traces(db, erasure)
-    finally:
-        erased.add_marks(map(erased.new_mark, erasure.ids))
+    with erasure_lock():
+        person = find_person(db, person.id)
+        marks = erased.new_marks(_ids_of(db, person))
+        try:
+            erased.add_pending(marks)
+        except OSError as error:
+            erased.remove_pending(marks)
+            raise EnsembleError(
+                f"Nothing was erased, since {home()} cannot be written to: {error.strerror}.",
+                cure="Free some space, and try again.",
+            ) from error
+        try:
+            erasure = _remove(db, person)
+            _keep_marks(marks)
+        except _InUseError as error:
+            erased.remove_pending(marks)
+            raise EnsembleError(
+                f"Nothing was erased, since {error}",
+                cure="Stop the recording or close the file, and try again.",
+            ) from error
+        except _FAILURES as error:
+            raise _unfinished(error) from error
+        remove_traces(db)
     return erasure
 
 
-def _remove(db: Connection, erasure: Erasure) -> None:
-    person = erasure.person
-    for path in (*erasure.files, *erasure.setups):
-        try:
-            put_in_trash(path, person.id)
-        except OSError as error:
-            raise EnsembleError(
-                f"Nothing was erased, since {path} cannot be removed: {error.strerror}. "
-                "Stop the recording or close the file, and try again."
-            ) from error
-    for path, setup in erasure.setups.items():
-        setups.save_table(setup, path)
-    db.execute("DELETE FROM people WHERE id = ?", (person.id,))
-    db.execute("DELETE FROM sessions WHERE id NOT IN (SELECT session FROM wearers)")
+def erasure_lock() -> filelock.BaseFileLock:
+    """While this is held, nobody else begins or finishes an erasure."""
+    return filelock.FileLock(home() / f"{STORE}-erasing.lock")
 
 
-def _remove_traces(db: Connection, erasure: Erasure) -> None:
-    """Empty the trash, and the store's free pages and log."""
-    for folder in _sets_with(erasure.takes):
-        for emptied in (folder / "deleted", folder):
-            with contextlib.suppress(OSError):
-                emptied.rmdir()
+def finish_erasures(db: Connection) -> int:
+    """Erase everybody whose erasure is pending, and count them. Hold the lock for this."""
+    if not (marks := erased.pending()):
+        return 0
+    try:
+        settle_trash(db)
+        gone = [person for person in everybody(db) if erased.marks_for([person.id], marks)]
+        for person in gone:
+            # Their own id is noted first, and those that were merged into it may be missing.
+            own = min(erased.marks_for([person.id], marks))
+            erased.add_pending(erased.new_marks(_ids_of(db, person), like=own))
+            _remove(db, person)
+        _keep_marks(erased.pending())
+    except _FAILURES as error:
+        raise _unfinished(error) from error
+    # Traces that stay are tried again at the next start.
+    with contextlib.suppress(EnsembleError):
+        remove_traces(db)
+    return len(gone)
+
+
+def resume_erasures(db: Connection) -> None:
+    """Finish what was cut short, unless it is under way elsewhere. If that fails, it stays pending."""
+    with contextlib.suppress(OSError, EnsembleError):
+        if erased.pending():
+            with erasure_lock().acquire(blocking=False):
+                finish_erasures(db)
+    with contextlib.suppress(OSError):
+        settle_trash(db)
+
+
+def remove_traces(db: Connection) -> None:
+    """Empty the trash, and the store's free pages and log, if an erasure has left any."""
+    if not _traces_flag().exists():
+        return
     remove_leftovers()
     remove_heard()
     try:
         settle_trash(db)
         db.execute("VACUUM")
         busy = db.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]
-    except OSError:
+        if not busy:
+            _traces_flag().unlink()
+    except (OSError, sqlite3.Error):
         busy = True
     if busy:
         raise EnsembleError(
             "The person is erased, but traces stay until Ensemble is closed everywhere "
-            "and started again."
+            "and started again.",
+            cure="Check the disk's free space first.",
         )
+
+
+def is_unfinished() -> bool:
+    """Whether an erasure is pending, or has left traces."""
+    return bool(erased.pending()) or _traces_flag().exists()
+
+
+def _remove(db: Connection, person: Person) -> Erasure:
+    """Take a person's files and rows away together."""
+    # The note must not go while a power cut could still undo the commit.
+    db.execute("PRAGMA synchronous=FULL")
+    try:
+        with db:
+            db.execute("BEGIN IMMEDIATE")
+            erasure = plan_erasure(db, person)
+            _remove_files(erasure)
+            _traces_flag().touch()
+            db.execute("DELETE FROM people WHERE id = ?", (erasure.person.id,))
+            db.execute("DELETE FROM sessions WHERE id NOT IN (SELECT session FROM wearers)")
+    except BaseException:
+        with contextlib.suppress(OSError):
+            settle_trash(db)
+        raise
+    return erasure
+
+
+def _remove_files(erasure: Erasure) -> None:
+    for path in (*erasure.files, *erasure.setups):
+        try:
+            put_in_trash(path, erasure.person.id)
+        except OSError as error:
+            if error.errno in (errno.ENOSPC, errno.EDQUOT):
+                raise
+            raise _InUseError(f"{path} cannot be removed: {error.strerror}.") from error
+    for path, setup in erasure.setups.items():
+        setups.save_table(setup, path)
+    for folder in _sets_with(erasure.takes):
+        for emptied in (folder / "deleted", folder):
+            with contextlib.suppress(OSError):
+                emptied.rmdir()
+
+
+def _keep_marks(marks: Collection[str]) -> None:
+    erased.add_marks(marks)
+    erased.remove_pending(marks)
+
+
+def _unfinished(error: Exception) -> EnsembleError:
+    if is_damage(error):
+        return DamagedStoreError().after("An erasure is not finished. ")
+    cause = error.__cause__ or error
+    reason = cause.strerror if isinstance(cause, OSError) else cause
+    return EnsembleError(
+        f"An erasure is not finished: {reason}.",
+        cure="Free some space, and close other programs. Ensemble then finishes it by itself.",
+    )
+
+
+def _traces_flag() -> Path:
+    return home() / erased.PENDING / "traces"
+
+
+def _ids_of(db: Connection, person: Person) -> list[str]:
+    merged = db.execute("SELECT id FROM merged WHERE person = ?", (person.id,))
+    return [person.id, *(row["id"] for row in merged)]
 
 
 def _sets_with(takes: list[Path]) -> list[Path]:

@@ -1,5 +1,6 @@
 """Adds a person from an export. Nothing that is already here is changed."""
 
+import contextlib
 import itertools
 import json
 from collections.abc import Iterator
@@ -9,8 +10,9 @@ from sqlite3 import Connection, IntegrityError
 import msgspec
 
 from ensemble.errors import EnsembleError
-from ensemble.files import home, named, write_whole
-from ensemble.store import belongings, models
+from ensemble.files import home, named
+from ensemble.store import belongings, erased, models
+from ensemble.store.erase import erasure_lock, finish_erasures
 from ensemble.store.export_file import (
     FORMAT,
     End,
@@ -22,10 +24,31 @@ from ensemble.store.export_file import (
     read_lines,
 )
 from ensemble.store.people import Person, by_id, by_name, find_person, remember_settings
+from ensemble.store.trash import add_file, settle_trash
 
 
 def import_person(db: Connection, path: Path) -> Person:
-    """Add a person's file to the store. Sessions and takes that it has already are passed over."""
+    """Add a person's file to the store. Sessions and takes that it has already are passed over.
+
+    Somebody who was erased here is welcome again: a later restore no longer erases them.
+    """
+    db.commit()
+    with erasure_lock():
+        finish_erasures(db)
+        try:
+            with db:
+                db.execute("BEGIN IMMEDIATE")
+                person = _add_export(db, path)
+        finally:
+            with contextlib.suppress(OSError):
+                settle_trash(db)
+        # If this fails, the next restore lifts the mark, since it finds the person here.
+        with contextlib.suppress(EnsembleError):
+            erased.lift([person.id])
+    return person
+
+
+def _add_export(db: Connection, path: Path) -> Person:
     lines = read_lines(path)
     header = next(lines, None)
     if not isinstance(header, Header):
@@ -96,10 +119,10 @@ def _add_sets(db: Connection, files: list[File], person: Person) -> None:
         folders = (named("sets", each) for each in _numbered(name))
         folder = next(folder for folder in folders if _may_hold(folder, list(takes), own))
         for file, data in takes.items():
-            write_whole(folder / file, data)
+            add_file(folder / file, data)
             belongings.claim(db, folder / file, person.id)
         if model and not (folder / models.SET_MODEL).exists():
-            write_whole(folder / models.SET_MODEL, model)
+            add_file(folder / models.SET_MODEL, model)
             models.note_teachers(db, folder / models.SET_MODEL)
 
 
@@ -116,7 +139,7 @@ def _add_sound(db: Connection, file: File, person: Person) -> Path:
     places = (home() / "sounds" / f"{each}{suffix}" for each in _numbered(stem))
     path = next(path for path in places if not path.exists() or path.read_bytes() == file.data)
     if not path.exists():
-        write_whole(path, file.data)
+        add_file(path, file.data)
         belongings.claim(db, path, person.id)
     return path
 

@@ -5,6 +5,7 @@ import random
 import shutil
 import sqlite3
 import zipfile
+from hashlib import sha256
 from pathlib import Path
 
 import pytest
@@ -17,6 +18,8 @@ from ensemble.store.backup.contents import MANIFEST, STORE
 from ensemble.store.backup.making import back_up
 from ensemble.store.database import opened
 from ensemble.store.erase import erase
+from ensemble.store.exporting import export_person
+from ensemble.store.importing import import_person
 from ensemble.store.people import everybody, find_person
 from ensemble.store.preferences import Chosen, Preferences
 from ensemble.store.setups import save_table
@@ -220,3 +223,61 @@ def test_a_cut_or_changed_backup_is_refused_or_unpacks_the_same(backup, home):
             refused += 1
         assert files(home / "restoring" / "waiting") == expected
     assert refused > 30
+
+
+def export_and_erase_ann(path):
+    with opened() as db:
+        export_person(db, find_person(db, "Ann"), path)
+        erase(db, find_person(db, "Ann"))
+
+
+def bring_in(path):
+    with opened() as db:
+        import_person(db, path)
+
+
+def go_back():
+    restoring.go_back_to(max(restoring.kept_aside(), key=lambda folder: folder.stat().st_mtime_ns))
+    restoring.finish()
+
+
+def test_importing_lifts_the_mark_for_good_until_they_are_erased_again(backup, tmp_path):
+    export_and_erase_ann(tmp_path / "Ann")
+    back_up(tmp_path / "with her mark")
+    bring_in(tmp_path / "Ann")
+    assert ("erased" in restore(backup).split("What was")[0], names()) == (False, ["Ann"])
+    restore(tmp_path / "with her mark")
+    assert names() == ["Bob"]
+    restore(backup)
+    assert names() == ["Ann"]
+    export_and_erase_ann(tmp_path / "Ann")
+    restore(backup)
+    assert names() == []
+
+
+def test_somebody_whom_release_978755d_imported_keeps_their_place(backup, home):
+    (home / "erased.txt").write_text(f"version 1\n{sha256(b'Ann').hexdigest()} {'0' * 16}\n")
+    assert names() == ["Ann", "Bob"]
+    restore(backup)
+    assert names() == ["Ann"]
+
+
+def test_a_mark_of_release_978755d_still_holds(backup, home):
+    with opened() as db:
+        db.execute("DELETE FROM people WHERE id = 'Ann'")
+    (home / "erased.txt").write_text(f"version 1\n{sha256(b'Ann').hexdigest()} {'0' * 16}\n")
+    restore(backup)
+    assert names() == []
+
+
+def test_going_back_keeps_somebody_who_was_erased_only_where_they_came_from(
+    backup, home, tmp_path, monkeypatch
+):
+    export_and_erase_ann(tmp_path / "Ann")
+    back_up(tmp_path / "first computer")
+    monkeypatch.setenv("ENSEMBLE_HOME", str(home.with_name("other home")))
+    bring_in(tmp_path / "Ann")
+    restore(tmp_path / "first computer")
+    assert names() == ["Bob"]
+    go_back()
+    assert names() == ["Ann"]

@@ -24,7 +24,10 @@ DATA = (
 """What a restore replaces. A new kind of file in the home folder belongs in one of these lists."""
 THIS_COMPUTERS = (preferences.FILE, erased.FILE)
 """These are backed up, and a restore leaves those of the computer in their place."""
-NEVER = ("devices.key", "certificate.pem", "work", "erasing", "restoring", "before-restore")
+NEVER = (
+    *("devices.key", "certificate.pem", "work", "erasing", erased.PENDING),
+    *("restoring", "before-restore"),
+)
 """Secrets, and passing files."""
 
 _NAME_AT = 30

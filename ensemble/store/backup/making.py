@@ -16,7 +16,10 @@ from ensemble.files import MB, home, writing
 from ensemble.scratch import scratch_folder
 from ensemble.store.backup import contents
 from ensemble.store.backup.contents import MANIFEST, STORE, Manifest
+from ensemble.store.backup.latest import remember_backup
+from ensemble.store.damage import check_every_page
 from ensemble.store.database import opened
+from ensemble.store.erase import erasure_lock, finish_erasures
 
 _HARDLY_SHRINK = (".wav", ".mp3", ".m4a", ".wma", ".ogg", ".flac", ".sf2", ".sf3", ".safetensors")
 
@@ -36,7 +39,9 @@ def back_up(target: Path, report: Callable[[float], None] = lambda _: None) -> d
 
 
 def _attempt(target: Path, snapshot: Path, report: Callable[[float], None]) -> dict[str, Any]:
-    with opened() as db:
+    with erasure_lock(), opened() as db:
+        check_every_page(db)
+        finish_erasures(db)
         people = _people(db)
         # One moment of the store, without its free pages. The room's writing does not wait for it.
         db.execute("VACUUM INTO ?", (str(snapshot),))
@@ -55,6 +60,7 @@ def _attempt(target: Path, snapshot: Path, report: Callable[[float], None]) -> d
         with opened() as db:
             if people - _people(db):
                 raise _ChangedError
+    remember_backup(target, made)
     size = target.stat().st_size
     return {"people": len(people), "files": len(files), "bytes": size, "left_out": left_out}
 

@@ -17,14 +17,16 @@ import filelock
 
 from ensemble.errors import EnsembleError
 from ensemble.files import home
-from ensemble.scratch import own_folder, scratch_folder
+from ensemble.scratch import own_folder, remove_leftovers, scratch_folder
 from ensemble.store import erased, preferences
 from ensemble.store.backup.contents import DATA, STORE
-from ensemble.store.database import opened
-from ensemble.store.erase import erase
+from ensemble.store.database import find_damage, opened
+from ensemble.store.erase import erasure_lock, finish_erasures, is_unfinished, remove_traces
 from ensemble.store.people import everybody
 
-_REPLACED = (*DATA, f"{STORE}-wal", f"{STORE}-shm", "erasing")
+_WITH_THE_STORE = (f"{STORE}-wal", f"{STORE}-shm", "erasing")
+_STORE_ALONE = "store-alone"
+"""A folder that has a file of this name replaces the store, and leaves songs and the like."""
 
 
 def stage(path: Path, report: Callable[[float], None] = lambda _: None) -> dict[str, Any]:
@@ -36,6 +38,16 @@ def stage(path: Path, report: Callable[[float], None] = lambda _: None) -> dict[
         found = unpack(path, folder, report)
         _let_wait(folder)
     return found
+
+
+def stage_empty_store() -> None:
+    """Let an empty store wait to take the place of a damaged one, for somebody with no backup."""
+    if not find_damage(thorough=True):
+        raise EnsembleError("Your people and sessions are in good order, so they stay as they are.")
+    with scratch_folder() as scratch, _in_words():
+        (folder := scratch / "home").mkdir()
+        (folder / _STORE_ALONE).touch()
+        _let_wait(folder)
 
 
 def is_waiting() -> bool:
@@ -60,6 +72,15 @@ def go_back_to(folder: Path) -> None:
         _let_wait(shutil.copytree(folder, scratch / "home"))
 
 
+def delete_aside(folder: Path) -> None:
+    """Delete a folder that was kept aside. Half of one is never left to go back to."""
+    try:
+        own_folder().mkdir(parents=True, exist_ok=True)
+        shutil.rmtree(folder.rename(_unused(own_folder() / "deleted")))
+    except OSError as error:
+        raise EnsembleError(f"{error.filename} cannot be deleted: {error.strerror}.") from error
+
+
 def finish() -> str:
     """Restore what waits, unless a room is running. It gives what the user is to be told."""
     with _turn():
@@ -68,14 +89,16 @@ def finish() -> str:
 
 @contextlib.contextmanager
 def home_in_use() -> Iterator[str]:
-    """A room's hold on the home folder. A waiting restore happens first, and its news is given."""
+    """A room's hold on the home folder. What was left to do is done first, and its news is given."""
+    remove_leftovers()
     with _turn():
         try:
             news = _finish()
         except EnsembleError as error:
             if _step("before").exists():
                 raise
-            news = str(error)
+            news = error.for_a_page
+        news = " ".join(filter(None, (news, _check_the_store())))
         hold = filelock.FileLock(home() / ".rooms" / own_folder().name)
         hold.acquire()
     try:
@@ -86,24 +109,55 @@ def home_in_use() -> Iterator[str]:
             Path(hold.lock_file).unlink()
 
 
+def _check_the_store() -> str:
+    """Finish any erasure, and say what is wrong. The room plays whatever that is."""
+    if damaged := find_damage():
+        return damaged.for_a_page
+    try:
+        if is_unfinished():
+            with erasure_lock(), opened() as db:
+                finish_erasures(db)
+                remove_traces(db)
+    except EnsembleError as error:
+        return error.for_a_page
+    return ""
+
+
 def _finish() -> str:
     if not is_waiting() or _a_room_runs():
         return ""
-    with _in_words():
+    entering, before = _step("entering"), _step("before")
+    with _in_words(), erasure_lock():
+        if entering.exists() and not before.exists():
+            # It was cut short as it tidied up.
+            shutil.rmtree(entering.parent)
+            return "The backup is restored."
+        if not before.exists():
+            _bring_marks_up_to_date()
         _swap()
-        entering = _step("entering")
-        stay_erased = _erase_again(erased.marks_in(home()) - erased.marks_in(entering))
-        erased.add_marks(erased.marks_in(entering))
+        no_store = not (home() / STORE).exists()
+        stay_erased = _erase_again(entering)
         preferences.adopt(entering / preferences.FILE)
         aside = _unused(home() / "before-restore" / f"{datetime.now().astimezone():%Y-%m-%d %H.%M}")
         aside.parent.mkdir(exist_ok=True)
-        _step("before").rename(aside)
+        before.rename(aside)
         shutil.rmtree(entering.parent)
-    return f"The backup is restored.{stay_erased} What was here before is kept in {aside}"
+    done = "Ensemble starts with no people or sessions." if no_store else "The backup is restored."
+    return f"{done}{stay_erased} What was here before is kept in {aside}"
+
+
+def _bring_marks_up_to_date() -> None:
+    """Finish any erasure. Whoever then has a mark and is here was imported, or was gone back to."""
+    if (erased.pending() or erased.marks_in(home())) and not find_damage():
+        with contextlib.suppress(EnsembleError), opened() as db:
+            finish_erasures(db)
+            erased.lift(person.id for person in everybody(db))
 
 
 def _swap() -> None:
     waiting, entering, before = map(_step, ("waiting", "entering", "before"))
+    store_alone = any((folder / _STORE_ALONE).exists() for folder in (waiting, entering))
+    replaced = (*((STORE, "people") if store_alone else DATA), *_WITH_THE_STORE)
     before.mkdir(exist_ok=True)
     done: list[tuple[Path, Path]] = []
 
@@ -113,10 +167,10 @@ def _swap() -> None:
 
     try:
         if waiting.exists():
-            for name in _REPLACED:
+            for name in replaced:
                 move(home() / name, before / name)
             move(waiting, entering)
-        for name in _REPLACED:
+        for name in replaced:
             if (entering / name).exists():
                 # Only if this was cut short, and a command has made a new file since.
                 move(home() / name, before / name)
@@ -129,21 +183,23 @@ def _swap() -> None:
             f"Nothing was restored, since {error.filename} cannot be moved: {error.strerror}. "
             "Close any program that has it open, and start Ensemble again."
         ) from error
-    if (home() / erased.FILE).exists():
-        shutil.copy(home() / erased.FILE, before)
+    if store_alone:
+        (before / _STORE_ALONE).touch()
+    # Going back then erases only those whose erasure was finished after this moment.
+    if not (before / erased.FILE).exists():
+        erased.combine([home(), entering], before, without=erased.pending())
 
 
-def _erase_again(marks: set[str]) -> str:
+def _erase_again(restored: Path) -> str:
     """Erase the people who were erased here after the backup was made, and say so."""
-    digests = erased.people_of(marks)
+    erased.add_pending(erased.marks_in(home(), restored) - erased.marks_in(restored))
+    erased.combine([home(), restored], home())
     try:
         with opened() as db:
-            gone = [person for person in everybody(db) if erased.digest(person.id) in digests]
-            for person in gone:
-                erase(db, person)
+            gone = finish_erasures(db)
     except EnsembleError as error:
-        return f" Check under How did it go that no erased person has come back. {error}"
-    people = "One person in it stays" if len(gone) == 1 else f"{len(gone)} people in it stay"
+        return f" {error.for_a_page}"
+    people = "One person in it stays" if gone == 1 else f"{gone} people in it stay"
     return f" {people} erased." if gone else ""
 
 

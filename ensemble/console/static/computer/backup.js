@@ -42,9 +42,12 @@ export default function () {
     if (await file.slice(NAME_AT, NAME_AT + FIRST_FILE.length).text() !== FIRST_FILE) {
       throw new Error(`${file.name} is no backup of Ensemble's. Choose the file that Back up made, as it was saved.`);
     }
-    const { made, people, sessions } = await upload("computer/restore", file);
-    return `The backup of ${made} is in good order, with ${counted(people, "person", "people")} and ${counted(sessions, "session", "sessions")}.`;
+    return inGoodOrder(await upload("computer/restore", file));
   }
+
+  const inGoodOrder = ({ made, people, sessions }) =>
+    `The backup of ${made} is in good order, with ${counted(people, "person", "people")} and ${counted(sessions, "session", "sessions")}.`;
+  const restoreLast = () => working("Checking the backup…", async () => inGoodOrder(await post("computer/restore/last")));
 
   const act = (path, name) => once(async () => {
     await post(`computer/${path}`, { name });
@@ -55,9 +58,22 @@ export default function () {
   const askToDelete = (name) => dialog("Delete this copy?", h("p", `What was here before the restore of ${name} will be gone for good.`),
     h("div.row", button("Delete for good", act("aside/delete", name))));
 
+  const askToStartEmpty = () => dialog("Start without a backup?",
+    h("p", "Ensemble will start with no people and no sessions. Your songs, set-ups and recordings stay, and the damaged file is kept aside."),
+    h("div.row", button("Start with nobody", act("restore/empty"))));
+
+  function offerLastBackup(last) {
+    const where = last?.found ? "" : " Press Restore a backup, and choose the file.";
+    return h("div.warning.stack",
+      h("p", "The file that holds your people and sessions is damaged. The music still plays, but sessions are not saved. Restoring keeps the damaged file aside."),
+      h("p", last ? `The last backup is “${last.file}”, of ${last.made}.${where}` : `Do you have a backup?${where}`),
+      h("div.row", last?.found && button("Restore the last backup", once(restoreLast), ".main"), button("I have no backup", askToStartEmpty)));
+  }
+
   const show = attempt(async () => {
-    const { waiting, news, aside } = await get("computer/backups");
-    fill(earlier, news && h("p", news),
+    const { waiting, news, aside, damaged, last } = await get("computer/backups");
+    buttons[0].hidden = damaged;
+    fill(earlier, damaged ? !waiting && offerLastBackup(last) : news && h("p", news),
       waiting && h("div.warning.stack", h("p", "To finish restoring, stop Ensemble and start it again. What is here now will be kept aside, and you can go back to it."),
         h("div.row", button("Do not restore", act("restore/cancel")))),
       aside.map((name) => h("div.row.spread", h("p", `Kept aside on ${name}`),

@@ -47,6 +47,14 @@ def keep_sessions(name: str, count: int) -> None:
                 "off_s": rng.normal(0, 0.04),
                 "period_s": 0.6,
                 "tempo": 100,
+                "confidence": 1,
+                "pitch": 60,
+                "sounds_at": t,
+                "instrument": "piano",
+                "sound": "piano",
+                "seat": 0,
+                "volume": 0.8,
+                "pan": 0.5,
             }
             writer.event(key, t, "note", note)
         if n % 20 == 0:

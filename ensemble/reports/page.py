@@ -3,13 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Generic
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ensemble.reports import words
 from ensemble.reports.plots import plot
 from ensemble.store.people import Person
-from ensemble.store.visits import Fields, Result
+from ensemble.store.visits import E, Fields, Result
 
 _HERE = Path(__file__).parent
 _PLOTTED = 3
@@ -28,12 +29,12 @@ _HELPERS: dict[str, object] = {
 
 
 @dataclass(frozen=True)
-class Section:
+class Section(Generic[E]):
     """An activity's part of a report."""
 
-    kind: str
-    """What the activity calls its results when it reports them to the room."""
-    write: Callable[[Sequence[Result], Person | None], str]
+    event: type[E]
+    """What the activity reports to the room."""
+    write: Callable[[Sequence[Result[E]], Person | None], str]
     """The HTML for one person's results over time, or with no person for one session's."""
     on_the_arm: bool = True
     """Whether the device stays on the forearm, so that the arm's measures hold."""
@@ -51,11 +52,11 @@ def filled(template: Path, **parts: object) -> str:
     return templates.get_template(template.name).render(_HELPERS | parts)
 
 
-def table_rows(results: Sequence[Result]) -> list[Fields]:
+def table_rows(results: Sequence[Result[E]]) -> list[Fields]:
     """Each result's fields, with whose it was and when. The latest few are marked for plotting."""
     first_plotted = len(results) - _PLOTTED
     return [
-        result.fields
+        result.event.fields()
         | {
             "name": result.name,
             "started": words.moment(result.when),

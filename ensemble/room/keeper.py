@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-import msgspec
+from msgspec.structs import asdict, replace
 
 from ensemble.gestures.gesture import Miss
 from ensemble.links.wire import Heart
@@ -18,8 +18,8 @@ from ensemble.notices import notice
 from ensemble.room.listener import Listener
 from ensemble.room.members import Member
 from ensemble.room.room import Room
+from ensemble.store.events import Event, MissEvent, NoteEvent
 from ensemble.store.held import Gatherer, Mix
-from ensemble.store.visits import Fields
 from ensemble.store.writer import Writer
 
 _FLUSH_S = 0.3
@@ -70,7 +70,7 @@ class Keeper(Listener):
         self._heard: dict[str, float] = {}
         self._last_heard = 0.0
         self._writer = Writer()
-        self._held = Gatherer(self._writer.event)
+        self._held = Gatherer(self._write)
         self._flush_at = 0.0
         self._problem: str | None = None
         self._dropped = 0
@@ -129,10 +129,10 @@ class Keeper(Listener):
         """Block until the store holds what has been handed over."""
         self._writer.settle()
 
-    def on_result(self, device: str, kind: str, fields: Fields) -> None:
+    def on_result(self, device: str, event: Event) -> None:
         """Keep an activity's results, though the device may not have been heard for some time."""
         last = self._session.wearers.get(device) if self._session else None
-        self._writer.event((last or self._wearer(device)).id, self._room.now, kind, fields)
+        self._write((last or self._wearer(device)).id, self._room.now, event)
 
     def on_motion(self, device: str, samples: Recording, now: float) -> None:
         """Gather samples until the next flush."""
@@ -162,13 +162,15 @@ class Keeper(Listener):
     def on_note(self, note: Note) -> None:
         """Keep a note, with how it was mixed and how it lay against the beat."""
         beat, settings = self._room.beat, self._room.seats.parts[note.seat].settings
-        fields = msgspec.to_builtins(note, enc_hook=float)
-        del fields["device"]
-        fields |= {"volume": settings.heard_volume, "pan": settings.pan, "tempo": beat.grid.tempo}
+        played = asdict(note)
+        del played["device"]
+        event = NoteEvent(
+            **played, volume=settings.heard_volume, pan=settings.pan, tempo=beat.grid.tempo
+        )
         if (off_s := beat.timing(note.moved_at, note.cued_at)) is not None:
             clock_s = self._room.devices[note.device].link.sync.uncertainty_s
-            fields |= {"off_s": off_s, "period_s": beat.grid.beat_s, "clock_s": clock_s}
-        self._writer.event(self._wearer(note.device).id, note.moved_at, "note", fields)
+            event = replace(event, off_s=off_s, period_s=beat.grid.beat_s, clock_s=clock_s)
+        self._write(self._wearer(note.device).id, note.moved_at, event)
 
     def on_hold(self, held: Held) -> None:
         """Keep a held note, with how it was mixed."""
@@ -185,7 +187,7 @@ class Keeper(Listener):
 
     def on_miss(self, device: str, miss: Miss) -> None:
         """Keep an attempt."""
-        self._writer.event(self._wearer(device).id, miss.start, "miss", {"reason": miss.reason})
+        self._write(self._wearer(device).id, miss.start, MissEvent(miss.reason))
 
     def on_tick(self, now: float) -> None:
         """Flush, and tell the therapist of anything that is not being saved."""
@@ -225,6 +227,9 @@ class Keeper(Listener):
             self._writer.close()
         for call in self.when_closed:
             call(self._sessions)
+
+    def _write(self, wearer: str, t: float, event: Event) -> None:
+        self._writer.event(wearer, t, event.kind(), event.fields())
 
     def _notice_absences(self) -> None:
         now = self._system_time()

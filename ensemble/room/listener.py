@@ -6,6 +6,7 @@ from ensemble.gestures.gesture import Miss
 from ensemble.links.wire import Heart
 from ensemble.motion.recording import Recording
 from ensemble.music.notes import Held, Note
+from ensemble.store.events import Event
 
 View = dict[str, Any]
 """What a page is given to draw."""
@@ -40,8 +41,8 @@ class Listener:
     def on_miss(self, device: str, miss: Miss) -> None:
         """A movement played no note."""
 
-    def on_result(self, device: str, kind: str, fields: dict[str, Any]) -> None:
-        """An activity has ended with these results."""
+    def on_result(self, device: str, event: Event) -> None:
+        """An activity has reported what the device's wearer did."""
 
     def on_beat(self, beat: int, at: float) -> None:
         """A beat of the room has been fixed, a moment before it falls."""

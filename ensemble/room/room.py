@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
@@ -40,6 +40,7 @@ from ensemble.sound.commands import (
     Strike,
     usual_volume,
 )
+from ensemble.store.events import Event
 
 if TYPE_CHECKING:
     from ensemble.room.keeper import Keeper
@@ -297,9 +298,9 @@ class Room:
             raise EnsembleError(f"The room is {why}, so nothing vibrates.")
         self.send(device, wire.Buzz())
 
-    def report(self, device: str, kind: str, fields: dict[str, Any]) -> None:
+    def report(self, device: str, event: Event) -> None:
         """Tell the listeners an activity's results."""
-        self.events.tell(lambda listener: listener.on_result(device, kind, fields))
+        self.events.tell(lambda listener: listener.on_result(device, event))
 
     def say(self, said: Notice) -> None:
         """Tell the therapist."""

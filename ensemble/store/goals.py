@@ -43,7 +43,10 @@ def of_visit(db: Connection, wearers: Sequence[str]) -> Goal | None:
     """The goal that these wearers played toward."""
     query = f"SELECT fields FROM events WHERE {_OF_WEARERS} ORDER BY rowid DESC"
     row = db.execute(query, (json.dumps(list(wearers)),)).fetchone()
-    return _read(json.loads(row["fields"])) if row else None
+    try:
+        return _read(json.loads(row["fields"])) if row else None
+    except ValueError:
+        return None
 
 
 def set_for_visit(db: Connection, wearers: Sequence[str], goal: Goal | None) -> None:

@@ -1,14 +1,13 @@
 """Held notes as the store keeps them: an event for about each second of a note."""
 
 from collections.abc import Callable
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
 import msgspec
 
 from ensemble.music.notes import HOLD_LASTS_S, Held
-from ensemble.store.visits import Fields
+from ensemble.store.events import HeldEvent
 
-KIND = "hold"
 _LONGEST_S = 1.0
 """Also the most of a note that is lost if the room is killed."""
 _STEADY_MS = 1000 * HOLD_LASTS_S / 2
@@ -23,48 +22,29 @@ class Mix(NamedTuple):
     tempo: float
 
 
-class Stretch(msgspec.Struct):
-    """The fields of one event. As in the room, a note that is not renewed in time has ended."""
-
-    at: float
-    seat: Annotated[int, msgspec.Meta(ge=0, le=4)]
-    instrument: str
-    volume: float
-    pan: float
-    tempo: float
-    points: list[tuple[int, int, int]]
-    """Each renewal's milliseconds since `at`, MIDI pitch in cents, and level in thousandths."""
-
-    def renewals(self) -> list[Held]:
-        """The note as it was played."""
-        return [
-            Held("", self.seat, self.at + ms / 1000, self.instrument, cents / 100, level / 1000)
-            for ms, cents, level in self.points
-        ]
-
-    def add(self, held: Held) -> None:
-        """Add a renewal. It takes the place of one that changed nothing."""
-        # Rounded down, so that an end never passes the start of the next note.
-        ms = int(1000 * (held.at - self.at))
-        shape = round(100 * held.pitch), round(1000 * held.level)
-        if len(self.points) > 1:
-            before, last = self.points[-2:]
-            if before[1:] == last[1:] == shape and ms - before[0] <= _STEADY_MS:
-                self.points.pop()
-        self.points.append((ms, *shape))
+def _renew(stretch: HeldEvent, held: Held) -> None:
+    """Add a renewal. It takes the place of one that changed nothing."""
+    # Rounded down, so that an end never passes the start of the next note.
+    ms = int(1000 * (held.at - stretch.at))
+    shape = round(100 * held.pitch), round(1000 * held.level)
+    if len(stretch.points) > 1:
+        before, last = stretch.points[-2:]
+        if before[1:] == last[1:] == shape and ms - before[0] <= _STEADY_MS:
+            stretch.points.pop()
+    stretch.points.append((ms, *shape))
 
 
 class _Open(NamedTuple):
     wearer: str
     mix: Mix
-    stretch: Stretch
+    stretch: HeldEvent
     last: Held
 
 
 class Gatherer:
-    """Gathers each seat's renewals, and writes them as events of a wearer, time, kind and fields."""
+    """Gathers each seat's renewals, and writes them as events, each with its wearer and time."""
 
-    def __init__(self, write: Callable[[str, float, str, Fields], None]) -> None:
+    def __init__(self, write: Callable[[str, float, HeldEvent], None]) -> None:
         self._write = write
         self._open: dict[int, _Open] = {}
 
@@ -77,15 +57,15 @@ class Gatherer:
             elif changed or held.at - so_far.stretch.at >= _LONGEST_S:
                 self._keep(held.seat)
         going_on = self._open.get(held.seat)
-        new = Stretch(held.at, held.seat, held.instrument, *mix, [])
+        new = HeldEvent(held.at, held.seat, held.instrument, *mix, [])
         stretch = going_on.stretch if going_on else new
-        stretch.add(held)
+        _renew(stretch, held)
         self._open[held.seat] = _Open(wearer, mix, stretch, held)
 
     def end(self, seat: int, at: float) -> None:
         """End a seat's note, if it has one."""
         if so_far := self._open.get(seat):
-            so_far.stretch.add(msgspec.structs.replace(so_far.last, at=at, level=0))
+            _renew(so_far.stretch, msgspec.structs.replace(so_far.last, at=at, level=0))
             self._keep(seat)
 
     def end_all(self, at: float) -> None:
@@ -101,4 +81,4 @@ class Gatherer:
 
     def _keep(self, seat: int) -> None:
         wearer, _, stretch, _ = self._open.pop(seat)
-        self._write(wearer, stretch.at, KIND, msgspec.to_builtins(stretch, enc_hook=float))
+        self._write(wearer, stretch.at, stretch)

@@ -12,7 +12,7 @@ from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Recording
 from ensemble.store import goals
 from ensemble.store.people import Person, find_person
-from ensemble.store.visits import Fields, Result, Visit, Wearing
+from ensemble.store.visits import E, Fields, Result, Visit, Wearing
 
 _WEARERS = """
     SELECT wearers.*, started, ended, zone_s, coalesce(name, 'Guest (' || device || ')') AS name
@@ -76,7 +76,9 @@ def places(db: Connection, session: str) -> list[Place]:
     query = """
         SELECT person, device, (
             SELECT json_extract(fields, '$.seat') FROM events
-            WHERE wearer = wearers.id AND kind = 'note' ORDER BY rowid DESC LIMIT 1
+            WHERE wearer = wearers.id AND kind = 'note'
+            AND CASE WHEN json_valid(fields) THEN json_type(fields, '$.seat') = 'integer' END
+            ORDER BY rowid DESC LIMIT 1
         ) AS seat, EXISTS (SELECT 1 FROM motion WHERE wearer = wearers.id) AS moved
         FROM wearers WHERE session = ? AND person IS NOT NULL ORDER BY moved, joined, rowid
     """
@@ -140,24 +142,36 @@ def _goal_in(db: Connection, session: str, person: str) -> goals.Goal | None:
     return goals.of_person(find_person(db, person))
 
 
-def events(db: Connection, wearers: Sequence[str], *kinds: str) -> list[tuple[str, Fields]]:
-    """These wearers' events of these kinds, in order."""
+def events(db: Connection, wearers: Sequence[str], kind: type[E]) -> list[E]:
+    """These wearers' events of one kind, in order. A damaged one is left out."""
+    return [event for _, event in timed_events(db, wearers, kind)]
+
+
+def timed_events(db: Connection, wearers: Sequence[str], kind: type[E]) -> list[tuple[float, E]]:
+    """As `events`, each with its time on the room's clock."""
     query = """
-        SELECT kind, fields FROM events
-        WHERE wearer IN (SELECT value FROM json_each(?)) AND kind IN (SELECT value FROM json_each(?))
-        ORDER BY t, rowid
+        SELECT t, CAST(fields AS BLOB) FROM events
+        WHERE wearer IN (SELECT value FROM json_each(?)) AND kind = ? ORDER BY t, rowid
     """
-    found = db.execute(query, (json.dumps(list(wearers)), json.dumps(kinds)))
-    return [(row["kind"], json.loads(row["fields"])) for row in found]
+    found = db.execute(query, (json.dumps(list(wearers)), kind.kind()))
+    return [(t, event) for t, stored in found if (event := kind.decode(stored)) is not None]
 
 
-def results(db: Connection, among: Sequence[Visit], kind: str) -> list[Result]:
+def results(db: Connection, among: Sequence[Visit], kind: type[E]) -> list[Result[E]]:
     """What one activity reported in these visits."""
     return [
-        Result(visit.name, visit.when, fields)
+        Result(visit.name, visit.local(_system_time(db, visit, t)), event)
         for visit in among
-        for _, fields in events(db, visit.wearers, kind)
+        for t, event in timed_events(db, visit.wearers, kind)
     ]
+
+
+def _system_time(db: Connection, visit: Visit, t: float) -> float:
+    """The room's clock lags the system's by all the sleep that came before the session."""
+    query = "SELECT min(joined) FROM wearers WHERE session = ?"
+    first_joined: float = db.execute(query, (visit.session,)).fetchone()[0]
+    lag_s = max(visit.started - first_joined, 0)
+    return min(max(t + lag_s, visit.started), visit.ended)
 
 
 def others_accents(db: Connection, visit: Visit) -> list[float]:
@@ -165,7 +179,8 @@ def others_accents(db: Connection, visit: Visit) -> list[float]:
     query = """
         SELECT t FROM events JOIN wearers ON wearer = id
         WHERE session = ? AND kind = 'note' AND id NOT IN (SELECT value FROM json_each(?))
-        AND coalesce(json_extract(fields, '$.plays'), '') NOT IN ('reach', 'song')
+        AND CASE WHEN json_valid(fields)
+            THEN coalesce(json_extract(fields, '$.plays'), '') NOT IN ('reach', 'song') END
     """
     return [row["t"] for row in db.execute(query, (visit.session, json.dumps(visit.wearers)))]
 

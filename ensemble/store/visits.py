@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from typing import Any
+from typing import Any, Generic, TypeVar
+
+from ensemble.store.events import Event
 
 Fields = dict[str, Any]
+E = TypeVar("E", bound=Event)
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,11 @@ class Visit:
     @property
     def when(self) -> datetime:
         """Its start on the wall clock of its place."""
-        utc = datetime.fromtimestamp(self.started, UTC).replace(tzinfo=None)
+        return self.local(self.started)
+
+    def local(self, system_time: float) -> datetime:
+        """A moment on the wall clock of its place."""
+        utc = datetime.fromtimestamp(system_time, UTC).replace(tzinfo=None)
         return utc + timedelta(seconds=self.zone_s)
 
     @property
@@ -45,9 +52,10 @@ class Visit:
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(Generic[E]):
     """How one run of an activity went, as the activity reported it."""
 
     name: str
     when: datetime
-    fields: Fields
+    """When it was reported, which is at its end, on the wall clock of its place."""
+    event: E

@@ -4,6 +4,7 @@ import pytest
 
 from ensemble.store import sessions, writer
 from ensemble.store.database import opened
+from ensemble.store.events import CheckEvent
 from tests.support.clinic import last_visits
 from tests.support.virtual import START
 
@@ -41,6 +42,6 @@ def test_what_overflows_the_stores_queue_is_counted_and_said(clinic, monkeypatch
     room.do("settle")
     monkeypatch.setattr(writer, "_MOST_EVENTS", 0)
     for _ in range(3):
-        room.room.report("w", "walk", {})
+        room.room.report("w", CheckEvent())
     assert room.run(0.1).room.news.lost == {"pieces of the session's record": 3}
     assert "dropped pieces of the session's record: 3" in room.news()

@@ -19,6 +19,7 @@ from ensemble.room.setup import read_setup, write_setup
 from ensemble.store import belongings, models, people, sessions
 from ensemble.store.database import opened
 from ensemble.store.erase import erase
+from ensemble.store.events import Event
 from ensemble.store.export_file import EventRow, File, Header, Samples, read_lines
 from ensemble.store.exporting import export_person
 from ensemble.store.importing import import_person
@@ -46,13 +47,17 @@ def everybodys_data():
         return {person.id: data_of(db, person) for person in people.everybody(db)}
 
 
+class Mark(Event, frozen=True, tag="mark"):
+    mark: object
+
+
 def data_of(db, person):
     wearers = [w for visit in sessions.visits(db, person=person.id) for w in visit.wearers]
     return {
         "person": person,
         "model": models.model_of(db, person.id),
         "files": {path: path.read_bytes() for path in belongings.files_of(db, person.id)},
-        "events": sessions.events(db, wearers, "mark"),
+        "events": sessions.events(db, wearers, Mark),
         "motion": [run.acc.tolist() for w in wearers for run in sessions.motion(db, w)],
     }
 
@@ -106,7 +111,7 @@ class Therapist(RuleBasedStateMachine):
     @rule(device=DEVICES)
     def join_and_play(self, device):
         mark = self.mark(device)
-        self.clinic.join(device, z=mark).room.report(device, "mark", {"mark": mark})
+        self.clinic.join(device, z=mark).room.report(device, Mark(mark))
 
     @rule(device=DEVICES, name=st.one_of(NAMES, st.none()), keep=st.booleans())
     def confirm(self, device, name, keep):

@@ -13,6 +13,7 @@ from ensemble.room.roster import Roster
 from ensemble.sound.commands import PREVIEW, Strike
 from ensemble.store import sessions
 from ensemble.store.database import in_store
+from ensemble.store.events import CheckEvent
 from ensemble.store.people import Person
 from ensemble.store.visits import Fields
 
@@ -54,7 +55,7 @@ async def run_check(
                 room.strike(Strike(room.now + 0.1 + 0.12 * n, PREVIEW, "pluck", pitch, 0.8))
     if not any(results.values()):
         raise EnsembleError("The watch sent nothing. Check that it is on, and try again.")
-    room.report(device, "check", results)
+    room.report(device, CheckEvent(**results))
     return results
 
 
@@ -100,7 +101,7 @@ async def latest_check(roster: Roster, person: Person) -> Fields:
     """What the person's latest self-check says."""
     await roster.settle()
     checks = await in_store(
-        lambda db: sessions.results(db, sessions.visits(db, person=person.id), "check")
+        lambda db: sessions.results(db, sessions.visits(db, person=person.id), CheckEvent)
     )
     if not checks:
         raise EnsembleError("The check could not be saved. Free some disk space.")

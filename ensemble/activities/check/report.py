@@ -7,6 +7,7 @@ from ensemble.activities.check.exercises import EXERCISES, Exercise, summary
 from ensemble.reports.page import Section, filled
 from ensemble.reports.plots import trend
 from ensemble.reports.words import counted, points
+from ensemble.store.events import CheckEvent
 from ensemble.store.people import Person
 from ensemble.store.visits import Fields, Result
 
@@ -19,18 +20,18 @@ _MEANINGS = {
 }
 
 
-def latest(results: Sequence[Result], person: Person) -> Fields:
+def latest(results: Sequence[Result[CheckEvent]], person: Person) -> Fields:
     """What the last of a person's checks says."""
-    return summary([(result.when.date(), result.fields) for result in results], person.goal)
+    return summary([(result.when.date(), result.event.fields()) for result in results], person.goal)
 
 
-def _write(results: Sequence[Result], person: Person | None) -> str:
+def _write(results: Sequence[Result[CheckEvent]], person: Person | None) -> str:
     parts = {"exercises": EXERCISES, "meanings": _MEANINGS, "worded": _worded}
     if not person:
         return filled(_TEMPLATE, check=None, results=results, **parts)
     trends = []
     for exercise in EXERCISES:
-        taken = [(r.when, r.fields[exercise.key]) for r in results if r.fields.get(exercise.key)]
+        taken = [(r.when, value) for r in results if (value := r.event.fields()[exercise.key])]
         if len(taken) > 1:
             plotted = trend([(when, _shown(exercise, value)) for when, value in taken])
             unit = "degrees" if exercise.unit == "°" else "points"
@@ -49,4 +50,4 @@ def _worded(exercise: Exercise, value: float | None) -> str | None:
     return f"{shown}°" if exercise.unit == "°" else counted(shown, "point")
 
 
-SECTION = Section("check", _write)
+SECTION = Section(CheckEvent, _write)

@@ -10,6 +10,7 @@ import numpy as np
 from ensemble.activities.pace.library import Song
 from ensemble.activities.pace.plan import Profile, Workout
 from ensemble.motion.recording import Floats
+from ensemble.store.events import PaceEvent
 
 CHOOSE_BEFORE_S = 10
 MOST_CHANGE = 0.2
@@ -146,22 +147,30 @@ class Coach:
         self.memory.response = round((self.memory.response + response) / 2, 3)
 
     def results(self) -> dict[str, Any]:
+        """The workout so far, for a page or a command."""
+        fields = self.event(steps=0).fields()
+        del fields["steps"], fields["response"]
+        return fields
+
+    def event(self, steps: int) -> PaceEvent:
         """The workout so far, with a point for each ten seconds."""
         plan = [self.planned_bpm(t) for t, *_ in self.log]
         actual = [bpm for _, bpm, *_ in self.log]
         errors = [abs(bpm - aim) for bpm, aim in zip(actual, plan, strict=True) if bpm]
         steps_s = np.diff([0, *(t for t, *_ in self.log)])
         no_signal_s = sum(step_s for step_s, bpm in zip(steps_s, actual, strict=True) if not bpm)
-        return {
-            "title": self.workout.title,
-            "minutes": round(self._t / 60, 1),
-            "kcal": round(self.kcal),
-            "error_bpm": round(float(np.mean(errors)), 1) if errors else None,
-            "no_signal_s": round(no_signal_s),
-            "minute": [round(t / 60, 2) for t, *_ in self.log[::10]],
-            "actual": [round(bpm) if bpm else bpm for bpm in actual[::10]],
-            "plan": [round(aim) for aim in plan[::10]],
-        }
+        return PaceEvent(
+            title=self.workout.title,
+            minutes=round(self._t / 60, 1),
+            kcal=round(self.kcal),
+            error_bpm=round(float(np.mean(errors)), 1) if errors else None,
+            no_signal_s=round(no_signal_s),
+            minute=[round(t / 60, 2) for t, *_ in self.log[::10]],
+            actual=[round(bpm) if bpm else bpm for bpm in actual[::10]],
+            plan=[round(aim) for aim in plan[::10]],
+            steps=steps,
+            response=self.memory.response,
+        )
 
     def _highest(self, t: float, bpm: float | None) -> float:
         """The fastest tempo that is safe now, with a warning if that is why it is held."""

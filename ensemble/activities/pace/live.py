@@ -123,8 +123,7 @@ class Pacing(Piece):
         self.coach.learn()
         if member := self._room.seats.members.get(self.stepper):
             keep_later(member.id, self.coach.memory)
-        learnt = {"steps": self._step_rate.count, "response": self.coach.memory.response}
-        self._room.report(self.stepper, "pace", self._results | learnt)
+        self._room.report(self.stepper, self.coach.event(self._step_rate.count))
 
     def _steer(self, now: float) -> None:
         coach = self.coach

@@ -8,6 +8,7 @@ from ensemble.music.notes import Held, Note
 from ensemble.music.sounds import PITCHED, Sound
 from ensemble.room.room import Room
 from ensemble.room.score import Part
+from ensemble.store.events import RepetitionEvent
 
 _FRESH_S = 0.5
 
@@ -94,5 +95,7 @@ class Performer:
 
     def count(self, repetition: Repetition) -> None:
         """Have a whole movement kept in the player's history."""
-        fields = {"degrees": repetition.degrees, "on_target": repetition.on_target}
-        self.room.report(self.device, "repetition", fields | {"plays": self.part.settings.plays})
+        plays = self.part.settings.plays
+        self.room.report(
+            self.device, RepetitionEvent(repetition.degrees, repetition.on_target, plays)
+        )

@@ -16,6 +16,7 @@ from ensemble.room.listener import Listener
 from ensemble.room.room import Room
 from ensemble.store import goals, people, sessions
 from ensemble.store.database import in_store
+from ensemble.store.events import Event, RepetitionEvent
 from ensemble.store.goals import Goal
 from ensemble.store.visits import Fields
 
@@ -90,12 +91,12 @@ class Goals(Listener):
             tally.repetitions += 1
             self._shown = {}
 
-    def on_result(self, device: str, kind: str, fields: Fields) -> None:
+    def on_result(self, device: str, event: Event) -> None:
         """Count a movement out and back, and keep how far it went."""
-        if kind == "repetition" and (tally := self._tally(device)):
-            tally.repetitions += movement_counts(fields["plays"])
-            if fields["degrees"]:
-                tally.degrees.append(float(fields["degrees"]))
+        if isinstance(event, RepetitionEvent) and (tally := self._tally(device)):
+            tally.repetitions += movement_counts(event.plays)
+            if event.degrees:
+                tally.degrees.append(float(event.degrees))
             self._shown = {}
 
     def on_motion(self, device: str, samples: Recording, now: float) -> None:

@@ -10,6 +10,7 @@ from ensemble.activities.progress.counting import movement_counts, moving, note_
 from ensemble.motion.recording import Floats, Recording
 from ensemble.motion.resample import resample
 from ensemble.motion.tilt import HZ, angles
+from ensemble.store.events import MissEvent, NoteEvent, RepetitionEvent, RoutineEvent
 from ensemble.store.visits import Fields
 
 _TOGETHER_S = 0.15
@@ -18,20 +19,22 @@ _TREMOR_WINDOW = round(2.5 * HZ)
 _TREMOR_NEEDS_HZ = 40
 
 
-def of_events(events: Sequence[tuple[str, Fields]]) -> Fields:
+def of_events(
+    notes: Sequence[NoteEvent],
+    misses: Sequence[MissEvent],
+    whole: Sequence[RepetitionEvent],
+    routines: Sequence[RoutineEvent],
+) -> Fields:
     """The measures of a player's notes, misses, whole movements and routines."""
-    notes = [fields for kind, fields in events if kind == "note"]
-    timed = [note for note in notes if note_counts(note.get("plays"))]
-    whole = [fields for kind, fields in events if kind == "repetition"]
+    timed = [note for note in notes if note_counts(note.plays)]
     # One movement along a harp plays many notes, and is one repetition.
-    counts = Counter(note["gesture"] for note in timed)
-    counts.update("reach" for movement in whole if movement_counts(movement["plays"]))
-    routines = [fields for kind, fields in events if kind == "routine"]
-    steps = {key: sum(routine[key] for routine in routines) for key in ("right", "steps")}
+    counts = Counter(note.gesture for note in timed)
+    counts.update("reach" for movement in whole if movement_counts(movement.plays))
+    steps = {"right": sum(r.right for r in routines), "steps": sum(r.steps for r in routines)}
     return {
         "repetitions": dict(sorted(counts.items())),
-        "unrecognised": sum(kind == "miss" for kind, _ in events),
-        "strength": round(float(np.mean([n["strength"] for n in notes])), 2) if notes else None,
+        "unrecognised": len(misses),
+        "strength": round(float(np.mean([n.strength for n in notes])), 2) if notes else None,
         "timing": timing(timed),
         "reach": reach(whole),
         "routine": steps if routines else None,
@@ -54,15 +57,15 @@ def of_motion(
     }
 
 
-def reach(movements: Sequence[Fields]) -> Fields | None:
+def reach(movements: Sequence[RepetitionEvent]) -> Fields | None:
     """How far the arm turned in its whole movements, and how often it passed its target."""
-    degrees = [movement["degrees"] for movement in movements if movement["degrees"]]
+    degrees = [movement.degrees for movement in movements if movement.degrees]
     if not degrees:
         return None
     return {
         "usual_deg": round(float(np.median(degrees))),
         "furthest_deg": round(max(degrees)),
-        "on_target": sum(movement["on_target"] for movement in movements),
+        "on_target": sum(movement.on_target for movement in movements),
     }
 
 
@@ -72,17 +75,17 @@ def tilt_range(acc: Floats) -> Fields:
     return {"lift_deg": round(lift), "turn_deg": round(turn)}
 
 
-def timing(notes: Sequence[Fields]) -> Fields | None:
+def timing(notes: Sequence[NoteEvent]) -> Fields | None:
     """Accents against the beat that the player was given, before quantising. Positive is late."""
     timed = [(note, off_s) for note in notes if (off_s := _off_the_beat_s(note)) is not None]
     if len(timed) < 2:
         return None
-    beat_s = np.array([60 / note["tempo"] for note, _ in timed])
+    beat_s = np.array([60 / note.tempo for note, _ in timed])
     turns = np.exp(2j * np.pi * np.array([off_s for _, off_s in timed]) / beat_s)
     # A player who is near half a beat late is not now and then half a beat early.
     usual = turns.mean()
     off_s = (np.angle(usual) + np.angle(turns * np.conj(usual))) / (2 * np.pi) * beat_s
-    clocks = [note["clock_s"] for note, _ in timed if note.get("clock_s") is not None]
+    clocks = [note.clock_s for note, _ in timed if isinstance(note.clock_s, float)]
     return {
         "n": len(timed),
         "mean_ms": round(1000 * float(off_s.mean()), 1),
@@ -92,18 +95,18 @@ def timing(notes: Sequence[Fields]) -> Fields | None:
     }
 
 
-def _off_the_beat_s(note: Fields) -> float | None:
+def _off_the_beat_s(note: NoteEvent) -> float | None:
     """Version 1 of the store timed a note against its nearest step. Its slot shows which."""
-    if "off_s" not in note:
+    if note.off_s is None or note.period_s is None:
         return None
-    beat_s, step_s = 60 / note["tempo"], note["period_s"]
+    beat_s, step_s = 60 / note.tempo, note.period_s
     if step_s > 0.99 * beat_s:
-        return float(note["off_s"])
-    if "beat" not in note:
+        return note.off_s
+    if note.beat is None:
         return None
-    after_beat_0_s = note["beat"] * beat_s - (note["sounds_at"] - note["moved_at"])
-    steps = round((after_beat_0_s - note["off_s"]) / step_s)
-    return float((note["off_s"] + steps * step_s) % beat_s)
+    after_beat_0_s = note.beat * beat_s - (note.sounds_at - note.moved_at)
+    steps = round((after_beat_0_s - note.off_s) / step_s)
+    return (note.off_s + steps * step_s) % beat_s
 
 
 def together(own: Sequence[float], of_others: Sequence[float]) -> Fields | None:

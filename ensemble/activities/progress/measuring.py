@@ -6,6 +6,7 @@ from ensemble.activities import offered
 from ensemble.activities.progress.counting import note_counts
 from ensemble.activities.progress.measures import of_events, of_motion, together
 from ensemble.store import sessions
+from ensemble.store.events import MissEvent, NoteEvent, RepetitionEvent, RoutineEvent
 from ensemble.store.visits import Fields, Visit
 
 _METHOD = 3
@@ -37,24 +38,26 @@ def measured(db: Connection, visit: Visit) -> Visit:
     )
     if same_playing and old.get("method") == _METHOD:
         return visit
-    events = sessions.events(db, visit.wearers, "note", "miss", "repetition", "routine")
-    accents = [
-        fields["moved_at"]
-        for kind, fields in events
-        if kind == "note" and note_counts(fields.get("plays"))
-    ]
+    notes = sessions.events(db, visit.wearers, NoteEvent)
+    accents = [note.moved_at for note in notes if note_counts(note.plays)]
+    counted = of_events(
+        notes,
+        sessions.events(db, visit.wearers, MissEvent),
+        sessions.events(db, visit.wearers, RepetitionEvent),
+        sessions.events(db, visit.wearers, RoutineEvent),
+    )
     of_the_rest = old if same_playing else _of_motion_and_company(db, visit, accents)
     marks = {"method": _METHOD, "wearers": visit.wearers}
-    return sessions.keep_measures(db, visit, of_the_rest | of_events(events) | marks)
+    return sessions.keep_measures(db, visit, of_the_rest | counted | marks)
 
 
 def _of_motion_and_company(db: Connection, visit: Visit, accents: list[float]) -> Fields:
-    elsewhere = [a.SECTION.kind for a in offered("report") if not a.SECTION.on_the_arm]
+    elsewhere = [a.SECTION.event for a in offered("report") if not a.SECTION.on_the_arm]
     runs, on_the_arm = [], []
     for wearer in visit.wearers:
         own = sessions.motion(db, wearer)
         runs += own
-        if not sessions.events(db, [wearer], *elsewhere):
+        if not any(sessions.events(db, [wearer], kind) for kind in elsewhere):
             on_the_arm += own
     others = sessions.others_accents(db, visit)
     # The others may have been erased since, or be on the machine that this was imported from.

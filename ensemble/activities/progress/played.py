@@ -1,17 +1,32 @@
 """What was played in a visit or a session, by name."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from sqlite3 import Connection
 
 from ensemble.errors import EnsembleError
 from ensemble.reports.words import listed, times
+from ensemble.store.events import (
+    CheckEvent,
+    Event,
+    NoteEvent,
+    PaceEvent,
+    RoutineEvent,
+    SongEvent,
+    WalkEvent,
+)
 from ensemble.store.sessions import events, visits
-from ensemble.store.visits import Fields, Visit
+from ensemble.store.visits import Visit
 
 _FEWEST_FREE_NOTES = 5
 """Fewer than these between two songs are stray movements, and no playing."""
-_OTHERS = {"walk": "walking to sound", "pace": "a workout to music", "check": "the self-check"}
+_OTHERS: dict[type[Event], str] = {
+    WalkEvent: "walking to sound",
+    PaceEvent: "a workout to music",
+    CheckEvent: "the self-check",
+}
+_Piece = SongEvent | RoutineEvent
 
 
 @dataclass(frozen=True)
@@ -41,32 +56,27 @@ class PlayedSong:
 
 def played_in(db: Connection, visit: Visit) -> Played:
     """What a visit held."""
-    results = events(db, visit.wearers, "song", "routine", *_OTHERS)
-    pieces = [(kind, fields) for kind, fields in results if kind not in _OTHERS]
+    songs, routines = events(db, visit.wearers, SongEvent), events(db, visit.wearers, RoutineEvent)
+    others = [words for kind, words in _OTHERS.items() if events(db, visit.wearers, kind)]
+    free_notes = _notes_outside(db, visit, [*songs, *routines])
+    fewest = _FEWEST_FREE_NOTES if songs or routines or others else 1
+    return Played(_titles(songs), _titles(routines), free_notes >= fewest, others)
 
-    def titles(wanted: str) -> Counter[str]:
-        # A player who changed watches within a piece has two results for it.
-        each = {f.get("since", n): f for n, (kind, f) in enumerate(pieces) if kind == wanted}
-        return Counter(fields.get("title", "") for fields in each.values())
 
-    free_notes = _notes_outside(db, visit, [fields for _, fields in pieces])
-    return Played(
-        titles("song"),
-        titles("routine"),
-        free_notes >= (_FEWEST_FREE_NOTES if results else 1),
-        [words for kind, words in _OTHERS.items() if kind in dict(results)],
-    )
+def _titles(pieces: Sequence[_Piece]) -> Counter[str]:
+    # A player who changed watches within a piece has two results for it.
+    each = {n if piece.since is None else piece.since: piece for n, piece in enumerate(pieces)}
+    return Counter(piece.title for piece in each.values())
 
 
 def songs_in(db: Connection, session: str) -> list[PlayedSong]:
     """The songs of a session that can be heard again, in order."""
     songs: dict[float, PlayedSong] = {}
     for wearer in [wearer for visit in visits(db, session=session) for wearer in visit.wearers]:
-        for _, fields in events(db, [wearer], "song"):
-            if (since := fields.get("since")) is not None:
-                song = songs.setdefault(since, PlayedSong(fields["title"], since, since))
-                song.until = max(song.until, fields["until"])
-                song.wearers.append(wearer)
+        for share in events(db, [wearer], SongEvent):
+            song = songs.setdefault(share.since, PlayedSong(share.title, share.since, share.until))
+            song.until = max(song.until, share.until)
+            song.wearers.append(wearer)
     return [songs[since] for since in sorted(songs)]
 
 
@@ -80,12 +90,13 @@ def find_song(db: Connection, session: str, number: int) -> PlayedSong:
     return songs[number - 1]
 
 
-def _notes_outside(db: Connection, visit: Visit, pieces: list[Fields]) -> int:
+def _notes_outside(db: Connection, visit: Visit, pieces: Sequence[_Piece]) -> int:
     """A piece of which no times were kept may hold any note."""
-    if not all("since" in piece for piece in pieces):
+    spans = [(p.since, p.until) for p in pieces if p.since is not None and p.until is not None]
+    if len(spans) < len(pieces):
         return 0
-    moments = [note["moved_at"] for _, note in events(db, visit.wearers, "note")]
-    return sum(not any(p["since"] <= at <= p["until"] for p in pieces) for at in moments)
+    moments = [note.moved_at for note in events(db, visit.wearers, NoteEvent)]
+    return sum(not any(since <= at <= until for since, until in spans) for at in moments)
 
 
 def _titled(what: str, titles: Counter[str]) -> str:

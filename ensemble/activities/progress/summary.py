@@ -97,7 +97,7 @@ def to_html(db: Connection, visits: list[Visit], person: Person | None = None) -
         )
     ]
     for activity in offered("report"):
-        if results := sessions.results(db, visits, activity.SECTION.kind):
+        if results := sessions.results(db, visits, activity.SECTION.event):
             sections.append(activity.SECTION.write(results, person))
     if person and len(rows) > 1:
         sections.append(filled(_HERE / "sessions.html", accounts=accounts, standing=standing))

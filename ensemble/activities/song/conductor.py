@@ -21,6 +21,7 @@ from ensemble.room.room import Room
 from ensemble.room.score import Part
 from ensemble.room.transport import GRIDS, Loan
 from ensemble.sound.commands import PREVIEW, Strike
+from ensemble.store.events import RoutineEvent
 
 _REACH_BEATS = 0.5
 """How far from its cue a movement still answers it."""
@@ -207,9 +208,14 @@ class Conductor(Piece):
             for call in own:
                 call.by = None
             right = sum(call.result == "right" for call in own)
-            span = {"since": self._began, "until": self._room.now}
-            steps = {"title": self.routine.heading.title, "right": right, "steps": len(own)}
-            self._room.report(device, "routine", steps | span)
+            event = RoutineEvent(
+                title=self.routine.heading.title,
+                right=right,
+                steps=len(own),
+                since=self._began,
+                until=self._room.now,
+            )
+            self._room.report(device, event)
 
     def results(self) -> dict[int, tuple[int, int]]:
         """For each seat, the steps that were right and those that have passed."""

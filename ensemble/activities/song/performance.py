@@ -5,8 +5,6 @@ from bisect import bisect_right
 from collections import Counter, deque
 from typing import Any
 
-import msgspec
-
 from ensemble.music.scales import KEYS
 from ensemble.music.songs.band import BandNote, accompany, instruments_of, style_for
 from ensemble.music.songs.phrases import phrase_starts
@@ -15,6 +13,7 @@ from ensemble.room.piece import Piece
 from ensemble.room.room import Room
 from ensemble.room.transport import Loan
 from ensemble.sound.commands import BACKING, Strike
+from ensemble.store.events import BandEvent, SongEvent
 
 _LONGEST_S = 4.0
 _MOST_BARS_BEFORE = 4
@@ -74,11 +73,9 @@ class Performance(Piece):
     def on_handover(self, device: str) -> None:
         """Report what a device's wearer played, once."""
         if notes := self.played.pop(device, 0):
-            span = {"since": self._began, "until": self.room.now}
-            song = {"title": self.song.title, "how": self.how, "notes": notes}
-            self.room.report(device, "song", song | span)
-            strikes = msgspec.to_builtins(self._struck, enc_hook=float)
-            self.room.report(device, "band", span | {"strikes": strikes})
+            span = self._began, self.room.now
+            self.room.report(device, SongEvent(self.song.title, self.how, notes, *span))
+            self.room.report(device, BandEvent(*span, self._struck))
 
     def close(self) -> None:
         """Report what each player played."""

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ensemble.reports.page import Section, filled, table_rows
+from ensemble.store.events import SongEvent
 from ensemble.store.people import Person
 from ensemble.store.visits import Result
 
 
-def _write(results: Sequence[Result], _: Person | None) -> str:
+def _write(results: Sequence[Result[SongEvent]], _: Person | None) -> str:
     return filled(Path(__file__).with_suffix(".html"), songs=table_rows(results))
 
 
-SECTION = Section("song", _write)
+SECTION = Section(SongEvent, _write)

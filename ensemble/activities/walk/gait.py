@@ -10,6 +10,7 @@ from ensemble.activities.walk.impacts import Impacts, Step, Thresholds
 from ensemble.activities.walk.strikes import LONGEST_STEP_S, HeelStrike, TurningPoints
 from ensemble.activities.walk.trunk import Moment, Trunk
 from ensemble.motion.recording import Floats, Recording
+from ensemble.store.events import WalkEvent
 
 FEWEST_STEPS = 10
 _KEPT_EVERY = 5
@@ -106,21 +107,25 @@ class Gait:
         return Baseline(*(round(float(value), 3) for value in values))
 
     def results(self) -> dict[str, Any]:
+        """The figures, for a page or a command."""
+        return self.event().fields()
+
+    def event(self) -> WalkEvent:
         """The figures of docs/engineers/walk.md, with points to plot. Those that need more steps are none."""
         at, steps, left = _steps(self.strikes)
         t, lean, _ = np.array(self._angles or [(0, 0, 0)]).T
         start = t[0]
-        return {
-            "steps": len(self.strikes),
+        return WalkEvent(
+            steps=len(self.strikes),
             **_rhythm(steps[left], steps[~left]),
-            "angle_mean_deg": round(float(lean.mean()), 1),
-            "angle_sd_deg": round(float(lean.std()), 1),
-            "baseline_mean_deg": round(self.baseline.lean, 1) if self.baseline else None,
-            "baseline_sd_deg": round(self.baseline.lean_sd, 1) if self.baseline else None,
-            "left": _thinned(at[left] - start, steps[left]),
-            "right": _thinned(at[~left] - start, steps[~left]),
-            "lean": _thinned(t - start, lean),
-        }
+            angle_mean_deg=round(float(lean.mean()), 1),
+            angle_sd_deg=round(float(lean.std()), 1),
+            baseline_mean_deg=round(self.baseline.lean, 1) if self.baseline else None,
+            baseline_sd_deg=round(self.baseline.lean_sd, 1) if self.baseline else None,
+            left=_thinned(at[left] - start, steps[left]),
+            right=_thinned(at[~left] - start, steps[~left]),
+            lean=_thinned(t - start, lean),
+        )
 
 
 def _steps(strikes: list[HeelStrike]) -> tuple[Floats, Floats, np.typing.NDArray[np.bool_]]:

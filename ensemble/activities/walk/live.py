@@ -85,7 +85,7 @@ class Walking(Piece):
     def close(self) -> None:
         """Report the results."""
         if self.gait.strikes:
-            self._room.report(self._device, "walk", self.gait.results())
+            self._room.report(self._device, self.gait.event())
         self._room.reset_other_sounds()
 
     def loan(self) -> Loan:

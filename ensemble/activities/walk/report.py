@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ensemble.reports.page import Section, filled, page, table_rows
+from ensemble.store.events import WalkEvent
 from ensemble.store.people import Person
 from ensemble.store.visits import Fields, Result
 
@@ -16,8 +17,8 @@ def walk_page(title: str, results: Fields) -> str:
     return page(title, [filled(_TEMPLATE, walks=[walk])])
 
 
-def _write(results: Sequence[Result], _: Person | None) -> str:
+def _write(results: Sequence[Result[WalkEvent]], _: Person | None) -> str:
     return filled(_TEMPLATE, walks=table_rows(results))
 
 
-SECTION = Section("walk", _write, on_the_arm=False)
+SECTION = Section(WalkEvent, _write, on_the_arm=False)

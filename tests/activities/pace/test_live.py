@@ -20,6 +20,7 @@ from ensemble.motion.recording import G
 from ensemble.room.piece import Piece
 from ensemble.sound import commands
 from ensemble.sound.commands import PULSE
+from ensemble.store.events import PaceEvent
 from ensemble.store.visits import Result
 from tests.activities.pace.simulated import HARD, SONGS, ecg
 from tests.support.clinic import person
@@ -93,9 +94,12 @@ def test_a_strap_that_loses_the_skin_holds_the_tempo_at_once_until_it_is_back():
 
 
 def test_the_report_gives_the_time_without_a_signal_where_it_was_kept():
-    fields = Coach(HARD, Profile(), [], Memory()).results() | {"steps": 0}
+    fields = Coach(HARD, Profile(), [], Memory()).results() | {"steps": 0, "response": 1}
     older = {name: value for name, value in fields.items() if name != "no_signal_s"}
-    results = [Result("Ann", datetime.now(UTC), f) for f in (fields | {"no_signal_s": 42}, older)]
+    results = [
+        Result("Ann", datetime.now(UTC), PaceEvent(**f))
+        for f in (fields | {"no_signal_s": 42}, older)
+    ]
     page = _write(results, None)
     assert "<td>42 seconds</td>" in page
     assert page.count(" seconds</td>") == 1

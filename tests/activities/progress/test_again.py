@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 import soundfile
 
-from ensemble import EnsembleError
 from ensemble.activities.progress.again import session_midi, session_sound
 from ensemble.music.notes import HOLD_LASTS_S, Held
 from ensemble.sound.commands import RATE, Hold, Level
@@ -133,11 +132,11 @@ def test_a_held_note_before_the_first_struck_one_leaves_the_bars_in_place(clinic
     assert struck_at * 2 % 4 == pytest.approx(room.notes[0]["beat"] % 4)
 
 
-def test_a_damaged_held_note_is_named(clinic):
+def test_a_damaged_held_note_is_left_out(clinic):
     room = clinic().join("a")
     hold(room, [60])
     room.room.close()
     with opened() as db, db:
         db.execute("UPDATE events SET fields = json_set(fields, '$.seat', 9)")
-    with pytest.raises(EnsembleError, match="held note of Guest"):
-        again()
+    with opened() as db:
+        assert session_sound(db, find_session(db, None)) == []

@@ -21,6 +21,7 @@ from ensemble.store.exporting import export_person
 from ensemble.store.importing import import_person
 from ensemble.store.people import everybody
 from tests.support.clinic import Clinic, last_visits
+from tests.support.events import note_event
 from tests.support.live import flicks, result
 from tests.support.movements import swinging
 from tests.support.needs import shared
@@ -180,8 +181,13 @@ def test_timing_is_against_the_beat_whatever_the_grid(clinic, late_s):
 def test_notes_that_version_1_timed_against_a_step_are_put_right():
     """Each was 200 ms after a beat of 0.6 s, and so 100 ms before an eighth."""
     notes = [
-        {"tempo": 100, "period_s": 0.3, "off_s": -0.1, "beat": beat + 1.5}
-        | {"moved_at": 0.6 * beat + 0.2, "sounds_at": 0.6 * (beat + 1.5)}
+        note_event(
+            period_s=0.3,
+            off_s=-0.1,
+            beat=beat + 1.5,
+            moved_at=0.6 * beat + 0.2,
+            sounds_at=0.6 * (beat + 1.5),
+        )
         for beat in range(4)
     ]
     assert measures.timing(notes)["mean_ms"] == 200

@@ -11,6 +11,7 @@ from ensemble.room.transport import Loan
 from ensemble.sound.commands import BACKING, CHANNELS, PREVIEW, PULSE
 from ensemble.store import sessions
 from ensemble.store.database import opened
+from ensemble.store.events import WalkEvent
 from tests.activities.walk.simulated import STRIKES, WALK, softened, walked
 from tests.support.clinic import last_visits
 from tests.support.virtual import VirtualRoom, Watch
@@ -83,5 +84,5 @@ def test_another_piece_ends_the_walk_whose_results_are_kept(clinic):
     room.do("settle")
     assert (room.room.claimed("back"), room.room.beat.grid.tempo) == (False, 70)
     with opened() as db:
-        (walk,) = sessions.results(db, last_visits(), "walk")
-    assert (walk.name, walk.fields["steps"]) == ("Ann", pytest.approx(14, abs=2))
+        (walk,) = sessions.results(db, last_visits(), WalkEvent)
+    assert (walk.name, walk.event.steps) == ("Ann", pytest.approx(14, abs=2))

@@ -8,7 +8,7 @@ from sqlite3 import Connection, Row
 
 import numpy as np
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion.recording import Recording
 from ensemble.store import goals
 from ensemble.store.people import Person, find_person
@@ -112,8 +112,18 @@ def find_session(db: Connection, session: str | None) -> str:
     if row := db.execute(query, (session or "last",)).fetchone():
         return str(row["id"])
     if session in (None, "last"):
-        raise EnsembleError("No session has been kept yet. Play one with `ensemble serve`.")
-    raise EnsembleError(f"There is no session {session!r}. `ensemble sessions` lists them.")
+        raise EnsembleError(
+            "No session has been kept yet.",
+            cure="Play one first.",
+            terminal_cure="Play one with `ensemble serve`.",
+            code=Code.NOT_FOUND,
+        )
+    raise EnsembleError(
+        f"There is no session {session!r}.",
+        cure="Choose a session from the list.",
+        terminal_cure="`ensemble sessions` lists them.",
+        code=Code.NOT_FOUND,
+    )
 
 
 def find_visit(db: Connection, person: Person, session: str | None) -> Visit:
@@ -128,7 +138,12 @@ def reassign(db: Connection, session: str, wearer: str, person: str | None) -> N
     """Say who really wore a device, which is named by its id or the wearer's. None is a guest."""
     query = "SELECT id, person FROM wearers WHERE session = ? AND ? IN (id, device)"
     if not (rows := db.execute(query, (session, wearer)).fetchall()):
-        raise EnsembleError(f"Session {session} has no device {wearer!r}. See `ensemble sessions`.")
+        raise EnsembleError(
+            f"Session {session} has no device {wearer!r}.",
+            cure="Choose a session from the list.",
+            terminal_cure="See `ensemble sessions`.",
+            code=Code.NOT_FOUND,
+        )
     moved = [row["id"] for row in rows if row["person"] != person]
     goals.set_for_visit(db, moved, _goal_in(db, session, person) if person else None)
     db.executemany("UPDATE wearers SET person = ? WHERE id = ?", [(person, id_) for id_ in moved])

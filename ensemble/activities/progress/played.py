@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from sqlite3 import Connection
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.reports.words import listed, times
 from ensemble.store.events import (
     CheckEvent,
@@ -85,7 +85,10 @@ def find_song(db: Connection, session: str, number: int) -> PlayedSong:
     songs = songs_in(db, session)
     if not 1 <= number <= len(songs):
         raise EnsembleError(
-            f"That session has no song {number}. `ensemble summary` lists its songs."
+            f"That session has no song {number}.",
+            cure="Choose one from its list.",
+            terminal_cure="`ensemble summary` lists its songs.",
+            code=Code.NOT_FOUND,
         )
     return songs[number - 1]
 

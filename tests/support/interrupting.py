@@ -6,6 +6,7 @@ import multiprocessing
 import os
 import sqlite3
 import threading
+from pathlib import Path
 
 import pytest
 
@@ -50,9 +51,8 @@ def interrupted(work, step, failure):
     def counted(name, real):
         def call(target, *rest, **options):
             # The system frees a dead process's locks, and making a folder that is there is no step.
-            if not str(target).endswith(".lock") and not (
-                name == "mkdir" and os.path.isdir(target)
-            ):  # noqa: PTH112
+            is_there = name == "mkdir" and Path(target).is_dir()
+            if not (str(target).endswith(".lock") or is_there):
                 take(name)
             return real(target, *rest, **options)
 

@@ -71,7 +71,7 @@ async def restore(name: str, request: Request, console: Here) -> Json:
         await receive_file(request, arrived)
         return await console.jobs.run("Checking the backup", "restore", arrived)
     except EnsembleError as error:
-        raise EnsembleError(str(error).replace(arrived.name, name)) from None
+        raise error.renamed(arrived.name, name) from None
     finally:
         arrived.unlink(missing_ok=True)
 

@@ -9,7 +9,7 @@ from sqlite3 import Connection, IntegrityError
 
 import msgspec
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.files import home, named
 from ensemble.store import belongings, erased, models
 from ensemble.store.erase import erasure_lock, finish_erasures
@@ -52,7 +52,12 @@ def _add_export(db: Connection, path: Path) -> Person:
     lines = read_lines(path)
     header = next(lines, None)
     if not isinstance(header, Header):
-        raise EnsembleError(f"{path}: it is no person's export. Make one with `ensemble export`.")
+        raise EnsembleError(
+            f"{path}: it is no person's export.",
+            cure="Export the person again on the other computer.",
+            terminal_cure="Make one with `ensemble export`.",
+            code=Code.WRONG_KIND,
+        )
     if header.format > FORMAT:
         raise EnsembleError(f"{path}: a newer Ensemble wrote it. Upgrade this one.")
     known = by_id(db, header.id)

@@ -40,8 +40,8 @@ class Link:
         self.hz = 0.0
         self.delay_s = 0.0
         """How long the last batch's newest sample took to arrive."""
-        self.in_backlog = False
-        """Whether the latest samples are late ones that were held up, and are catching up."""
+        self.backlog_at = -np.inf
+        """When samples last came that had been held up, and were catching up."""
         self._returning = False
         self._late_s = 0.0
         """How late the samples were when the doubt about the clock began."""
@@ -203,7 +203,7 @@ class Link:
         if first < self._last_t - _JUMP_S or late < -_JUMP_S:
             self._restart(now)
         else:
-            self.in_backlog = late > _JUMP_S
+            self.backlog_at = now if late > _JUMP_S else self.backlog_at
             # Its time away is no loss of its link's.
             self._last_t = self._last_t if first <= self._last_t else -np.inf
         self._returning = False
@@ -218,10 +218,10 @@ class Link:
         old = last <= self._last_t + 1e-5
         ahead = first - self._last_t > _JUMP_S and late < -_JUMP_S
         if not old and not ahead and (late < _JUMP_S or self.sync.two_way):
-            self._doubt_since, self.in_backlog = None, False
+            self._doubt_since = None
             return True
         if self._doubt_since is not None and not old and late < self._late_s - _CATCHING_UP_S:
-            self._doubt_since, self._late_s, self.in_backlog = now, late, True
+            self._doubt_since, self._late_s, self.backlog_at = now, late, now
         if self._doubt_since is None:
             self._doubt_since, self._late_s = now, late
             far = ahead or self._last_t - last > LONGEST_BATCH_S
@@ -242,6 +242,6 @@ class Link:
     def _restart(self, now: float) -> None:
         self.sync = ClockSync()
         self._last_t = -np.inf
-        self._doubt_since, self.in_backlog = None, False
+        self._doubt_since = None
         # A device that comes back with another clock was switched off, and has not jumped.
         self.epoch += not self._returning

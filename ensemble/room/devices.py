@@ -15,7 +15,7 @@ _SLICE_S = 0.5
 _MOST_WAITING = 2400
 _MOST_IN_A_TURN = 25
 _CREDIT_S = 0.5
-_OLD_S = 1.0
+_OLD_S, _BACKLOG_S = 1.0, 3.0
 _STALE_S, _MOST_SKIPPED_S = 0.7, 3.0
 
 
@@ -92,7 +92,7 @@ class Device:
             return False
         in_burst = now - self._last_old_note < _OLD_S
         self._last_old_note = now
-        return in_burst or self.link.sync.two_way or self.link.in_backlog
+        return in_burst or self.link.sync.two_way or now - self.link.backlog_at < _BACKLOG_S
 
     @property
     def full(self) -> bool:

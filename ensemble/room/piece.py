@@ -29,6 +29,10 @@ class Piece(Claimant):
     def begin(self) -> None:
         """It has the room, and the beat runs as it asked."""
 
+    def admits(self, device: str) -> bool:
+        """Whether a player takes part. One who does not plays no notes meanwhile."""
+        return True
+
     def arrange(self, note: Note) -> Note:
         """A player's note as it should sound."""
         return note

@@ -28,6 +28,7 @@ from ensemble.room.slot import Slot
 from ensemble.room.transport import Loan
 from ensemble.room.wearing import Wearing
 from ensemble.sound.commands import (
+    BACKING,
     CHANNELS,
     LEAD_S,
     PULSE,
@@ -94,7 +95,7 @@ class Room:
         """The latest time that the room was told."""
         self._publish = publish
         self._ahead: list[Strike] = []
-        """The sounds that were sent before their time, which a pause cuts off and must send again."""
+        """The music that was sent before its time, which a pause cuts off and must send again."""
         self._next_cue = origin
         self._set_seats_sounds()
         self.reset_other_sounds()
@@ -240,7 +241,8 @@ class Room:
         """Play a sound, unless the room is silenced or paused."""
         if not self.quiet:
             self.sound(strike)
-            if self.now < strike.at <= self.now + AHEAD_S:
+            soon = strike.at <= self.now + AHEAD_S
+            if strike.at > self.now and (soon or strike.channel in (PULSE, BACKING)):
                 self._ahead.append(strike)
 
     def play(self, note: Note) -> Note | None:
@@ -284,6 +286,11 @@ class Room:
     def claimed(self, device: str) -> bool:
         """Whether the piece or a claimant has taken the device for itself."""
         return self.claims.holder(device) is not None
+
+    def may_play(self, device: str) -> bool:
+        """Whether a device's movements are to become notes."""
+        piece = self.slot.piece
+        return not self.claimed(device) and (not piece or piece.admits(device))
 
     def send(self, device: str, message: wire.Order) -> None:
         """Publish to a device."""

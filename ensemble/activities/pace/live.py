@@ -95,7 +95,7 @@ class Pacing(Piece):
     def on_resume(self, paused_s: float) -> None:
         """The plan stood still meanwhile."""
         self._began += paused_s
-        self._next_update = self._room.now
+        self._next_update += paused_s
         self._settled_at = self._room.now + _SETTLING_S
         self.on_restart(self._heart)
         self.on_restart(self.stepper)

@@ -29,7 +29,7 @@ class Play(Listener):
     def on_motion(self, device: str, samples: Recording, now: float) -> None:
         """Play what these samples decide."""
         part = self._room.seats.part_of(device)
-        if not part or self._room.claimed(device):
+        if not part or not self._room.may_play(device):
             self.on_restart(device)
             return
         if device not in self._performers:

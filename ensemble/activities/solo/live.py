@@ -26,7 +26,9 @@ class Solo(Piece):
 
     kind, title = "solo", "Solo"
 
-    def __init__(self, room: Room) -> None:
+    def __init__(self, room: Room, soloist: str | None = None) -> None:
+        self.soloist = soloist
+        """The one device that plays, or with none everybody."""
         self.backing = True
         self.layers: list[list[tuple[float, Note]]] = []
         self._room = room
@@ -41,6 +43,15 @@ class Solo(Piece):
         """The backing comes in with the next bar."""
         self._done_until = self._room.beat.grid.beat_at(self._room.now + AHEAD_S)
         self._start = BEATS_IN_BAR * math.ceil(self._done_until / BEATS_IN_BAR)
+
+    def admits(self, device: str) -> bool:
+        """The others listen to a soloist."""
+        return self.soloist in (None, device)
+
+    def on_handover(self, device: str) -> None:
+        """A solo ends with its player."""
+        if device == self.soloist:
+            self._room.slot.end(self, "stopped")
 
     def record(self) -> None:
         """Start a layer now. The oldest makes way when there are too many."""
@@ -88,6 +99,7 @@ class Solo(Piece):
         beat = self._room.beat.grid.beat_at(now)
         shown = max(beat, self._start)
         return {
+            "soloist": self.soloist,
             "backing": self.backing,
             "layers": [len(layer) for layer in self.layers],
             "recording": max(self._recording_until - beat, 0) / LOOP_BEATS,

@@ -5,9 +5,17 @@ from typing import Literal
 from fastapi import APIRouter
 
 from ensemble.activities.solo.live import Solo
-from ensemble.console.context import Here
+from ensemble.console.context import Here, Text, need_present
 
 router = APIRouter(prefix="/api")
+
+
+@router.post("/solo/player")
+async def choose_soloist(console: Here, device: Text = "") -> None:
+    """Let only this device play, or with none everybody."""
+    need_present(console, *filter(None, [device]))
+    if current := console.room.slot.playing(Solo):
+        current.soloist = device or None
 
 
 @router.post("/solo/{action}")

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from ensemble.activities import offered
 from ensemble.console.shakes import Shakes
 from ensemble.console.traces import Traces
+from ensemble.console.wearers import Wearers
 from ensemble.links.wire import Topics
 from ensemble.room.keeper import Keeper
 from ensemble.room.outputs import Outputs
@@ -33,6 +34,7 @@ def build_room(
         room.events.views["store"] = room.keeper.view
     traces = room.events.listen(Traces())
     room.events.views |= {"traces": traces.view, "shaken": Shakes(traces).view}
+    room.events.views["wearers"] = room.events.listen(Wearers(room)).view
     for activity in offered("listeners"):
         activity.add_to(room)
     return room

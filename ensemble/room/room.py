@@ -218,6 +218,7 @@ class Room:
     def pause(self, on: bool) -> None:
         """Rest the whole room, or go on from where it was."""
         self._next_cue = self.now
+        self.tell_devices()
         if on and self.paused_at is None:
             self.paused_at = self.now
             self.pauses += 1

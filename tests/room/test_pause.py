@@ -73,7 +73,7 @@ def test_a_led_song_waits_out_a_pause_with_its_turn_and_its_next_note():
     world.room.pause(on=False)
     assert world.run(0.1).views()["song"]["turn"] == before["turn"] == "a"
     own = [note["pitch"] for note in world.run(4).notes if note["device"] == "a"]
-    assert 4 < len(own) and own == [tone.pitch for tone in tune.melody[: len(own)]]
+    assert len(own) > 4 and own == [tone.pitch for tone in tune.melody[: len(own)]]
     assert not leading.outcome
 
 
@@ -113,7 +113,9 @@ def test_the_mix_is_heard_at_once_at_any_tempo_while_a_slow_change_has_its_turn(
     world.start(Along(world.room, song(tempo)))
 
     def last(kind):
-        return next(c for c in world.sounds[::-1] if isinstance(c, kind) and not getattr(c, "channel", 0))
+        return next(
+            c for c in world.sounds[::-1] if isinstance(c, kind) and not getattr(c, "channel", 0)
+        )
 
     async def change():
         roster = world.roster

@@ -233,7 +233,9 @@ class Session(RuleBasedStateMachine):
     @invariant()
     def one_piece_plays_and_all_others_were_closed_once(self):
         going = [*filter(None, [self.room.slot.piece]), *self.room.claims.held]
-        assert [each for each in self.made if each not in self.closed] == sorted(going, key=self.made.index)
+        assert [each for each in self.made if each not in self.closed] == sorted(
+            going, key=self.made.index
+        )
         assert len(self.closed) == len({id(each) for each in self.closed})
         assert self.room.slot.piece or self.room.beat.loan == Loan()
         assert bool(self.room.slot.preparing) == bool(self.wanted)

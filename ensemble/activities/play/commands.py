@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option, Typer
 
 from ensemble.cli.common import AsJson, ModelFile, reads_recordings, report
-from ensemble.errors import EnsembleError
+from ensemble.errors import UsageError
 from ensemble.gestures.ways import FEWEST_STEPS, MOST_STEPS, USUAL_STEPS, WAYS
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ def recognize(
     from ensemble.motion.reader import read_recording
 
     if plays not in WAYS:
-        raise EnsembleError(f"--plays {plays[:40]} is unknown. Use one of: {', '.join(WAYS)}.")
+        raise UsageError(f"--plays {plays[:40]} is unknown. Use one of: {', '.join(WAYS)}.")
     recording, body = read_recording(file, options), Body(sensitivity, mirror=mirror)
     decided: Sequence[object]
     if plays == "strokes":

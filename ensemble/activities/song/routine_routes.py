@@ -41,7 +41,7 @@ def routines() -> Json:
             entry["text"] = routine_text(path)
             entry |= read_routine(path).heading.model_dump()
         except EnsembleError as error:
-            entry["problem"] = str(error)
+            entry["problem"] = error.for_a_page
         listed.append(entry)
     return {"routines": listed}
 

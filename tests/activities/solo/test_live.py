@@ -4,6 +4,7 @@ import pytest
 
 from ensemble.activities.solo.live import LOOP_BEATS, Solo
 from ensemble.sound.commands import BACKING
+from tests.activities.song.arms import lifts
 from tests.support.live import flicks
 from tests.support.virtual import VirtualRoom, Watch
 
@@ -27,3 +28,13 @@ def test_solo_gives_the_music_back_as_it_was():
     assert room.run(2).room.beat.transport.mode == "free"
     room.room.slot.stop()
     assert room.room.beat.transport == before
+
+
+def test_only_the_soloist_plays():
+    room = VirtualRoom(players=[{"plays": "strokes"}] * 2)
+    for name in "ab":
+        room.stream(Watch(name), lifts([2, 4, 8, 10]))
+    solo = room.start(Solo(room.room, "b"))
+    assert {note["device"] for note in room.run(6).notes} == {"b"}
+    solo.soloist = None
+    assert [note["device"] for note in room.run(6).notes].count("a") == 2

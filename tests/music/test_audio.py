@@ -55,6 +55,13 @@ def test_it_plays_to_its_end_and_can_be_a_players_own_sound(song):
     assert len(read_sound(song, 48_000)) / 48_000 == pytest.approx(4, abs=0.15)
 
 
+def test_a_title_that_is_not_utf_8_does_no_harm(tmp_path):
+    path = encode(tmp_path / "a.m4a", TONE, "aac", title="Frère Jacques")
+    assert "Frère".encode() in path.read_bytes()
+    path.write_bytes(path.read_bytes().replace("Frère".encode(), "Frèère".encode("latin-1")))
+    assert len(whole(path)) / 48_000 == pytest.approx(4, abs=0.15)
+
+
 def test_protected_damaged_and_false_files_are_named(tmp_path):
     m4a = encode(tmp_path / "a.m4a", TONE, "aac").read_bytes()
     streamable = encode(tmp_path / "b.m4a", TONE, "aac", movflags="faststart").read_bytes()

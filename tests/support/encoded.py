@@ -7,11 +7,13 @@ RATE = 44_100
 CODECS = {"aac.m4a": "aac", "alac.m4a": "alac", "raw.aac": "aac", "song.wma": "wmav2"}
 
 
-def encode(path, wave, codec, bit_rate=96_000, layout="stereo", **options):
+def encode(path, wave, codec, bit_rate=96_000, layout="stereo", title="", **options):
     with av.open(str(path), "w", options=options) as file:
+        if title:
+            file.metadata["title"] = title
         stream = file.add_stream(codec, rate=RATE, layout=layout)
-        stream.bit_rate = bit_rate
-        channels = np.tile(wave.astype(np.float32), (stream.layout.nb_channels, 1))
+        stream.codec_context.bit_rate = bit_rate
+        channels = np.tile(wave.astype(np.float32), (av.AudioLayout(layout).nb_channels, 1))
         frame = av.AudioFrame.from_ndarray(channels, "fltp", layout)
         frame.rate, frame.pts = RATE, 0
         file.mux([*stream.encode(frame), *stream.encode(None)])

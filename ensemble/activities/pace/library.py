@@ -1,6 +1,7 @@
 """The user's songs, measured once and remembered."""
 
 import json
+import stat
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -39,9 +40,7 @@ def scan(
         raise EnsembleError(
             f"{folder}: there is no such folder. Name the one that holds the songs."
         )
-    files = sorted(
-        p for p in folder.rglob("[!.]*") if p.suffix.lower() in SOUND_FILES and p.is_file()
-    )
+    files = sorted(path for path in folder.rglob("[!.]*") if _may_be_a_song(path))
     kept = _kept()
     for name, bpm in (by_hand or {}).items():
         named = [file for file in files if name in (file.name, file.stem, str(file))]
@@ -59,9 +58,22 @@ def scan(
                 songs.append(_song(file, kept))
             except EnsembleError as error:
                 skipped.append(str(error))
+            except OSError as error:
+                skipped.append(f"{file}: {error.strerror}. Check that you can read it.")
+            except Exception as error:
+                # Decoders fail in ways that they do not list, and the other songs must still play.
+                skipped.append(f"{file}: it could not be measured ({error!r}). Try another copy.")
     finally:
         write_whole(home() / "songs.json", json.dumps(kept).encode())
     return songs, skipped
+
+
+def _may_be_a_song(path: Path) -> bool:
+    """One that cannot even be looked at counts, so that the scan says why it is skipped."""
+    try:
+        return path.suffix.lower() in SOUND_FILES and stat.S_ISREG(path.stat().st_mode)
+    except OSError:
+        return True
 
 
 def _song(file: Path, kept: dict[str, Any]) -> Song:

@@ -1,6 +1,7 @@
 """A folder of songs."""
 
 import json
+from pathlib import Path
 
 import pytest
 import soundfile
@@ -47,3 +48,21 @@ def test_bought_songs_are_measured_and_a_length_that_was_guessed_is_corrected(tm
     songs, _ = library.scan(tmp_path)
     assert [song.seconds for song in songs] == pytest.approx([len(piece) / RATE] * 2, abs=0.2)
     assert all(exercise.same_tempo(song.bpm, 112) for song in songs)
+
+
+@pytest.mark.parametrize("fault", [TypeError("unlisted"), MemoryError(), OSError(5, "Bad disk")])
+def test_no_fault_in_one_file_ends_the_scan(tmp_path, monkeypatch, fault):
+    for name in ("a.wav", "b.wav", "d.wav"):
+        soundfile.write(tmp_path / name, exercise.generated_piece(100, 0, 12) / 2, 22_050)
+    (tmp_path / "c.mp3").symlink_to(tmp_path / "on a stick that was taken out.mp3")
+    analyse = library.analyse
+
+    def failing_for_b(file):
+        if file.name == "b.wav":
+            raise fault
+        return analyse(file)
+
+    monkeypatch.setattr(library, "analyse", failing_for_b)
+    songs, skipped = library.scan(tmp_path)
+    assert [Path(song.file).name for song in songs] == ["a.wav", "d.wav"]
+    assert [Path(why.partition(": ")[0]).name for why in skipped] == ["b.wav", "c.mp3"]

@@ -3,6 +3,11 @@ PYTHON ?= python3
 BIN := .venv/bin
 PEERS := .venv-peers/bin
 TORCH := $(shell grep '^torch==' launcher/pins.txt)
+PINNED := .venv-pinned
+PINNED_PYTHON := $(shell sed -n 's/.*python=cpython-\(.*\)-linux.*/\1/p' launcher/start.sh)
+# Folders that train many models, and files that import torch. Any other test that needs it is marked `torch`.
+NEED_TORCH := tests/gestures tests/activities/teach tests/activities/day tests/console tests/releases \
+	tests/motion/test_one_answer.py tests/room/test_server.py tests/room/test_strain.py tests/test_launchers.py
 
 # On Linux, torch's usual build brings 3 GB of CUDA. pip may have been told where the CPU build is,
 # and otherwise uv knows. If neither gets it, the usual one is installed with the rest.
@@ -13,7 +18,7 @@ cpu_torch = $(1)/pip install --quiet --no-deps '$(TORCH)+cpu' 2>/dev/null \
 	|| echo "torch's CPU build is out of reach, so its far larger CUDA build is used."
 endif
 
-.PHONY: demo test test-slow lint pins pictures starter activities bench
+.PHONY: demo test test-slow test-pinned lint pins pictures starter activities bench
 
 demo: .venv/ready
 	$(BIN)/ensemble demo $(ARGS)
@@ -24,6 +29,11 @@ test: .venv/ready tests/node_modules/ready
 test-slow: .venv/ready tests/node_modules/ready
 	$(BIN)/pytest -n 3 --dist worksteal -m slow $(ARGS)
 	$(BIN)/pytest -m alone $(ARGS)
+
+# The tests that need no torch, on the Python and the versions that the launchers install.
+test-pinned: $(PINNED)/ready tests/node_modules/ready
+	$(PINNED)/bin/pytest -n 3 --dist worksteal -m 'not slow and not alone and not torch' \
+		$(addprefix --ignore ,$(NEED_TORCH)) $(ARGS)
 
 lint: .venv/ready node_modules/ready
 	$(BIN)/ruff check .
@@ -69,6 +79,17 @@ bench-%: .venv-peers/ready
 	$(call cpu_torch,$(PEERS))
 	$(PEERS)/pip install --quiet --editable '.[dev,peers]'
 	$(PEERS)/ensemble prepare
+	touch $@
+
+# Python comes from conda-forge where there is micromamba. Otherwise uv finds or fetches it.
+$(PINNED)/ready: pyproject.toml launcher/pins.txt launcher/start.sh | .venv/ready
+	rm -rf $(PINNED)
+	if command -v micromamba >/dev/null; \
+	then micromamba create --quiet --yes --prefix "$(CURDIR)/$(PINNED)" -c conda-forge python=$(PINNED_PYTHON); \
+	else $(BIN)/uv venv --quiet --python $(PINNED_PYTHON) $(PINNED); fi
+	echo torch > $(PINNED)/left-out.txt
+	$(BIN)/uv pip install --quiet --python $(PINNED)/bin/python --excludes $(PINNED)/left-out.txt \
+		--requirements launcher/pins.txt --editable '.[dev]'
 	touch $@
 
 # axe-core for the accessibility test, and MicroPython for the watch's. They skip without them.

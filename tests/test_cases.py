@@ -14,6 +14,7 @@ from tests.support.needs import shared
 
 CASES = DATA.parent / "cases"
 NAMES = sorted(case.name for case in CASES.glob("[!.]*") if not case.name.startswith("osc_"))
+TORCH = dict.fromkeys(("actigraph_zero_rows", "createai_json"), pytest.mark.torch)
 WITHIN = {"hz": 0.5, "seconds": 0.5, "mean_acc": 0.02, "coverage": 0.001, "bpm": 1, "kcal": 25}  # fmt: skip
 
 
@@ -37,7 +38,9 @@ def check(found, name, right):
 
 
 @shared
-@pytest.mark.parametrize("name", NAMES or ["none"])
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=TORCH.get(n, ())) for n in NAMES or ["none"]]
+)
 def test_a_case_gives_its_right_values(name, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(CASES / name, tmp_path / name, copy_function=shutil.copyfile))
     case = json.loads((CASES / name / "expected.json").read_text())

@@ -4,6 +4,7 @@ import dataclasses
 import inspect
 import json
 import pkgutil
+import warnings
 from importlib import import_module
 
 import typer.main
@@ -40,6 +41,8 @@ def routes():
             sockets |= {f"WS {r.path}": {} for r in router.routes if isinstance(r, WebSocketRoute)}
     described, found = web.openapi(), {}
     for path, methods in described["paths"].items():
+        if not path.startswith(("/api/", "/device/")):
+            continue  # It is a router's own path, which is served only under another's prefix.
         for method, route in methods.items():
             given = {p["name"]: p["required"] for p in route.get("parameters", [])}
             found[f"{method.upper()} {path}"] = given | _body_fields(route, described)
@@ -68,6 +71,7 @@ def python_names():
 
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", "Duplicate Operation ID")
     everything = {
         "commands": commands(typer.main.get_command(app)),
         "routes": routes(),

@@ -20,7 +20,7 @@ import soundfile
 
 from ensemble.activities.walk.simulator import walker
 from ensemble.motion.simulated.arm import FORWARD, PITCH, ROLL
-from tests.releases import tour
+from tests.releases import second_home, second_tour, tour, visits
 from tests.support.live import CuedWatch, LiveRoom, flicks, result, until
 from tests.support.movements import swinging
 
@@ -139,15 +139,25 @@ def record_answers(commit):
             shutil.rmtree(path) if path.is_dir() else path.unlink()
         tour.unpack(commit, tour.RECORDED_IN)
 
+    def ask(question, *arguments):
+        afresh()
+        return question(*arguments)
+
+    commands, changing = tour.COMMANDS, tour.CHANGING_COMMANDS
+    answers = {"offered": tour.offered(), "room": ask(tour.fields_in_a_room)}
+    if commit != tour.FIRST:
+        commands, changing = (
+            commands | second_tour.COMMANDS,
+            changing | second_tour.CHANGING_COMMANDS,
+        )
+        answers["stored"] = ask(second_tour.stored_in_a_room)
+        answers["played"] = ask(second_tour.played_again)
+        answers["visits"] = {name: ask(visits.facts_of, name) for name in visits.VISITS}
     afresh()
-    answers = {"offered": tour.offered()}
-    answers["values"] = {name: tour.answer(line) for name, line in tour.COMMANDS.items()}
-    afresh()
-    answers["room"] = tour.fields_in_a_room()
+    answers["values"] = {name: tour.answer(line) for name, line in commands.items()}
     afresh()
     answers["fields"] = {
-        name: sorted(tour.fields(tour.answer(line)))
-        for name, line in tour.CHANGING_COMMANDS.items()
+        name: sorted(tour.fields(tour.answer(line))) for name, line in changing.items()
     }
     (tour.HERE / commit / "answers.json").write_text(json.dumps(answers, indent=1) + "\n")
 
@@ -159,13 +169,16 @@ def main(commit):
         tree = subprocess.check_output(["git", "archive", commit])
         subprocess.run(["tar", "-x", "-C", code], input=tree, check=True)
         os.environ |= {"PYTHONPATH": code, "ENSEMBLE_HOME": str(folder / "home")}
+        os.environ["ENSEMBLE_BANK"] = "basic"  # as in the tests
         folder.mkdir()
         try:
             os.chdir(folder)
             if not stored.exists():
                 write_inputs()
                 fill_home()
-                with tarfile.open(stored, "w:xz") as archive:
+                if commit != tour.FIRST:
+                    second_home.fill()
+                with tarfile.open(stored, "w:xz", preset=9) as archive:
                     archive.add(".")
             record_answers(commit)
         finally:

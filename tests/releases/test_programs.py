@@ -1,6 +1,14 @@
 """A program that was written against a release keeps working."""
 
-from tests.releases import tour
+import pytest
+
+from tests.releases import second_tour, tour, visits
+
+
+def missing(then, now):
+    """The facts that a release gave, and today's code does not."""
+    lost = {subject: {*facts} - {*now.get(subject, ())} for subject, facts in then.items()}
+    return {subject: sorted(facts) for subject, facts in lost.items() if facts}
 
 
 def test_its_commands_routes_and_python_names_are_still_offered(answers):
@@ -22,11 +30,17 @@ def test_its_commands_routes_and_python_names_are_still_offered(answers):
 
 
 def test_its_routes_and_topics_still_have_their_fields(answers):
-    now = tour.fields_in_a_room()
-    missing = {name: {*fields} - {*now[name]} for name, fields in answers["room"].items()}
-    assert {name: fields for name, fields in missing.items() if fields} == {}
+    assert missing(answers["room"], tour.fields_in_a_room()) == {}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("release", tour.LATER)
+@pytest.mark.parametrize("name", visits.VISITS)
+def test_a_visit_finds_its_replies_views_topics_and_news(answers, name):
+    assert missing(answers["visits"][name], visits.facts_of(name)) == {}
 
 
 def test_its_commands_that_change_things_still_have_their_fields(answers):
-    for name, fields in answers["fields"].items():
-        assert {*fields} <= tour.fields(tour.answer(tour.CHANGING_COMMANDS[name])), name
+    commands = tour.CHANGING_COMMANDS | second_tour.CHANGING_COMMANDS
+    now = {name: tour.fields(tour.answer(commands[name])) for name in answers["fields"]}
+    assert missing(answers["fields"], now) == {}

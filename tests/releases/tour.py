@@ -1,5 +1,6 @@
 """What a program would ask of a release. A release's answers are recorded, and held to for good."""
 
+import contextlib
 import json
 import sqlite3
 import subprocess
@@ -11,6 +12,8 @@ from tests.support.live import CuedWatch, LiveRoom, result, until
 
 HERE = Path(__file__).parent
 RELEASES = sorted(path.parent.name for path in HERE.glob("*/answers.json"))
+FIRST = "d77eeaa"
+LATER = [release for release in RELEASES if release != FIRST]
 RECORDED_IN = Path("/tmp/ensemble-release")
 """The folder in which every release is recorded. Stored files hold paths into it."""
 
@@ -56,13 +59,12 @@ def unpack(release, folder):
     with tarfile.open(HERE / release / "stored.tar.xz") as archive:
         archive.extractall(folder, filter="data")
     old, new = str(RECORDED_IN), str(folder)
-    for path in (*folder.glob("home/setups/*.toml"), folder / "home/songs.json"):
+    for path in (*folder.glob("home/**/*.toml"), *folder.glob("home/**/songs.json")):
         path.write_text(path.read_text().replace(old, new))
-    db = sqlite3.connect(folder / "home/ensemble.sqlite")
-    with db:
-        for table, column in (("people", "profile"), ("sessions", "recordings")):
-            db.execute(f"UPDATE {table} SET {column} = replace({column}, ?, ?)", (old, new))
-    db.close()
+    for store in folder.glob("home/**/ensemble.sqlite"):
+        with contextlib.closing(sqlite3.connect(store)) as db, db:
+            for table, column in (("people", "profile"), ("sessions", "recordings")):
+                db.execute(f"UPDATE {table} SET {column} = replace({column}, ?, ?)", (old, new))
 
 
 def offered():

@@ -11,7 +11,6 @@ import msgspec
 from msgspec import UNSET, Meta, UnsetType
 
 from ensemble.music.notes import Held, Note
-from ensemble.sound.commands import Strike
 
 Number = Annotated[float, Meta(ge=-1e12, le=1e12)]
 """A float that is finite."""
@@ -126,12 +125,23 @@ class SongEvent(Event, frozen=True, tag="song"):
     until: Number
 
 
+class BandStrike(msgspec.Struct, frozen=True, tag="Strike"):
+    """The sound's `Strike` as it is stored, which must hold however that one changes."""
+
+    at: Number
+    channel: Annotated[int, Meta(ge=0, le=7)]
+    sound: str
+    pitch: int | None = None
+    strength: _Share = 1.0
+    seconds: Number | None = None
+
+
 class BandEvent(Event, frozen=True, tag="band"):
     """All of a song that no player played, up to where this player left it."""
 
     since: Number
     until: Number
-    strikes: list[Strike]
+    strikes: list[BandStrike]
 
 
 class RoutineEvent(Event, frozen=True, tag="routine", kw_only=True):

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from sqlite3 import Connection
 
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from ensemble.activities.progress.played import PlayedSong
 from ensemble.gestures.gesture import Model, recognize
@@ -42,7 +42,7 @@ def song_sound(db: Connection, song: PlayedSong) -> Timeline:
     # Each player keeps the band up to where they left the song.
     bands = [b.strikes for b in events(db, song.wearers, BandEvent) if b.since == song.since]
     band = max(bands, key=len, default=[])
-    timeline = _timeline(notes, held, [strike for strike in band if within(strike.at)])
+    timeline = _timeline(notes, held, [Strike(**asdict(s)) for s in band if within(s.at)])
     levels = [(0.0, Level(channel, usual_volume(channel))) for channel in (BACKING, PREVIEW)]
     return [*levels, *_without_long_waits(timeline)]
 

@@ -5,6 +5,8 @@ from bisect import bisect_right
 from collections import Counter, deque
 from typing import Any
 
+from msgspec.structs import asdict
+
 from ensemble.music.scales import KEYS
 from ensemble.music.songs.band import BandNote, accompany, instruments_of, style_for
 from ensemble.music.songs.phrases import phrase_starts
@@ -13,7 +15,7 @@ from ensemble.room.piece import Piece
 from ensemble.room.room import Room
 from ensemble.room.transport import Loan
 from ensemble.sound.commands import BACKING, Strike
-from ensemble.store.events import BandEvent, SongEvent
+from ensemble.store.events import BandEvent, BandStrike, SongEvent
 
 _LONGEST_S = 4.0
 _MOST_BARS_BEFORE = 4
@@ -75,7 +77,8 @@ class Performance(Piece):
         if notes := self.played.pop(device, 0):
             span = self._began, self.room.now
             self.room.report(device, SongEvent(self.song.title, self.how, notes, *span))
-            self.room.report(device, BandEvent(*span, self._struck))
+            band = [BandStrike(**asdict(strike)) for strike in self._struck]
+            self.room.report(device, BandEvent(*span, band))
 
     def close(self) -> None:
         """Report what each player played."""

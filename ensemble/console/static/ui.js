@@ -124,11 +124,25 @@ export function dialog(title, ...children) {
   return box;
 }
 
+// Takes each file, even after one has failed. The failures are told together at the end, where no news covers them.
+export async function eachFile(files, onfile) {
+  const problems = [];
+  for (const file of files) {
+    try {
+      await onfile(file);
+    } catch ({ message }) {
+      problems.push(files.length > 1 && !message.includes(file.name) ? `${file.name}: ${message}` : message);
+    }
+  }
+  const others = files.length > 1 ? ` ${files.length - problems.length} of the ${files.length} files went in.` : "";
+  if (problems.length) throw new Error(problems.join(" ") + others);
+}
+
 export function filePicker(text, onfile, more = {}) {
   const input = h("input", { type: "file", ...more, onchange: async () => {
     const files = [...input.files];
     input.value = "";
-    for (const file of files) await onfile(file);
+    await eachFile(files, onfile);
   } });
   return field(text, input);
 }

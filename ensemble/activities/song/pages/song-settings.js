@@ -1,5 +1,5 @@
 // One song's dialog: its key, pace, band, melody and verse. Each choice is remembered.
-import { get, post } from "../api.js";
+import { get, post, room } from "../api.js";
 import { button, counted, dialog, field, fill, h, select, titled } from "../ui.js";
 
 const upTo = (count, first) => Array.from({ length: count }, (_, n) => first + n);
@@ -22,7 +22,8 @@ export async function songSettings(song, editor, onchange) {
     return list.length > 1 && field(label, control);
   }
 
-  const tempo = h("input", { type: "number", min: 30, max: 300, value: Math.round(first.tempo), onchange: () => choose({ tempo: Number(tempo.value) }) });
+  const [min, max] = room.config.choices.tempos;
+  const tempo = h("input", { type: "number", min, max, value: Math.round(first.tempo), onchange: () => choose({ tempo: Number(tempo.value) }) });
   const change = () => {
     box.close();
     // The dialog gives the focus back as it closes, so the editor takes it a moment later.

@@ -1,6 +1,6 @@
 // The Songs page: choose a song and how to play it, bring one in, or type one.
-import { get, post, room, upload } from "../api.js";
-import { attempt, button, card, field, filePicker, fill, h, select, setText, toast } from "../ui.js";
+import { get, post, upload } from "../api.js";
+import { attempt, button, card, eachFile, field, filePicker, fill, h, select, toast } from "../ui.js";
 import { matches } from "./search.js";
 import { songEditor } from "./song-editor.js";
 import { songSettings } from "./song-settings.js";
@@ -16,14 +16,13 @@ export default function () {
   const how = select(HOWS, (value) => sessionStorage.setItem("song-how", value));
   how.value = sessionStorage.getItem("song-how") ?? "note";
   const search = h("input", { type: "search", oninput: () => show() });
-  const [list, playing] = [h("div.tiles.songs"), h("span")];
-  const nowPlaying = h("div.warning.row.spread", { hidden: true }, playing, button("Stop the song", () => post("songs/play")));
+  const list = h("div.tiles.songs");
   const editor = songEditor(load);
   let songs = [];
 
   async function play(song) {
-    await post("songs/play", how.value === "along" ? { song, how: "along" } : { song, unit: how.value });
-    location.hash = "stage";
+    const { started } = await post("songs/play", how.value === "along" ? { song, how: "along" } : { song, unit: how.value });
+    if (started) location.hash = "stage";
   }
 
   function tile({ id, title, about, metre, key, problem }) {
@@ -55,21 +54,15 @@ export default function () {
 
   const ondrop = async (event) => {
     event.preventDefault();
-    for (const file of [...event.dataTransfer.files]) await attempt(add)(file);
+    await eachFile([...event.dataTransfer.files], add);
   };
   attempt(load)();
   return {
     content: h("div.stack", { ondragover: (event) => event.preventDefault(), ondrop },
       h("div.row.spread", h("h1", "Songs"), h("div.row", field("How to play it", how), field("Find a song", search))),
-      nowPlaying,
       list,
       h("div.halves",
         card("Add a song", h("p", "Drop a MIDI or karaoke file anywhere on this page, or a MusicXML file from a notation program such as MuseScore."), filePicker("Or choose one", add, { multiple: true })),
         editor.content)),
-    update() {
-      const { song } = room.state.views;
-      nowPlaying.hidden = !song || song.done;
-      setText(playing, song ? `Playing: ${song.title}` : "");
-    },
   };
 }

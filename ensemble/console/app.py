@@ -29,6 +29,7 @@ from ensemble.console import (
 )
 from ensemble.console.context import Console
 from ensemble.console.guard import Guard
+from ensemble.console.wording import error_response
 from ensemble.errors import EnsembleError
 from ensemble.files import shipped
 from ensemble.links.wire import BrokenMessageError
@@ -83,9 +84,4 @@ def _mount_pages(app: FastAPI) -> None:
 
 
 async def _in_words(_: Request, error: Exception) -> JSONResponse:
-    if isinstance(error, HTTPException):
-        return JSONResponse({"error": error.detail}, error.status_code)
-    if isinstance(error, RequestValidationError):
-        first = error.errors()[0]
-        return JSONResponse({"error": f"{first['loc'][-1]}: {first['msg']}."}, 400)
-    return JSONResponse({"error": str(error).encode(errors="replace").decode()}, 400)
+    return error_response(error)

@@ -3,7 +3,7 @@
 import contextlib
 import socket
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.links.listening import listener
 
 LOOPBACK, EVERYWHERE = "127.0.0.1", "0.0.0.0"
@@ -16,4 +16,9 @@ def bind(flag: str, host: str, asked: int | None, usual: int, kind: int) -> sock
     for port in ports:
         with contextlib.suppress(OSError):
             return listener(host, port, kind)
-    raise EnsembleError(f"Port {asked} is in use, or not allowed. Choose another with {flag}.")
+    raise EnsembleError(
+        f"Port {asked} is in use, or not allowed.",
+        cure="Close the program that uses it, and try again.",
+        terminal_cure=f"Choose another with {flag}.",
+        code=Code.UNAVAILABLE,
+    )

@@ -74,7 +74,11 @@ class _Posing(Fitting):
                 axes_shown(poses)
             except EnsembleError as refusal:
                 if self._room.now > until + PATIENCE_S:
-                    raise EnsembleError(f"{refusal} {self._warning()}".strip()) from None
+                    raise EnsembleError(
+                        refusal.cause,
+                        cure=f"{refusal.cure} {self._warning()}".strip(),
+                        code=refusal.code,
+                    ) from None
                 await asyncio.sleep(_AGAIN_S)
             else:
                 self.poses = poses

@@ -14,10 +14,9 @@ _CODES = {
 }
 
 
-def error_response(error: Exception, status: int = 400) -> JSONResponse:
+def error_response(error: Exception) -> JSONResponse:
     """`code`, `cause` and `cure` in a page's words, and `error`, which is the last two together."""
-    if isinstance(error, HTTPException):
-        status = error.status_code
+    status = error.status_code if isinstance(error, HTTPException) else 400
     coded = _coded(error)
     body = {"error": coded.for_a_page, "code": coded.code, "cause": coded.cause, "cure": coded.cure}
     # A file's name may hold half a surrogate pair, which UTF-8 cannot.

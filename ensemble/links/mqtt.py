@@ -13,7 +13,7 @@ from urllib.parse import parse_qs, unquote, urlsplit
 
 import aiomqtt
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError, UsageError
 from ensemble.links.access import OWNER, Keys
 
 PORT = 1883
@@ -51,7 +51,7 @@ class Address:
             if not host.encode("idna"):
                 raise ValueError("no host")
         except (ValueError, LookupError):
-            raise EnsembleError("--broker is no address. Write it as mqtt://host:1883.") from None
+            raise UsageError("--broker is no address. Write it as mqtt://host:1883.") from None
         user = parts.username and unquote(parts.username)
         password = parts.password and unquote(parts.password)
         ca_file = parse_qs(parts.query).get("ca", [None])[0]
@@ -81,7 +81,9 @@ class Address:
         try:
             context = ssl.create_default_context(cafile=self.ca_file) if self.tls else None
         except OSError as error:
-            raise EnsembleError(f"{self.ca_file}: it is no certificate. Check ?ca=.") from error
+            raise EnsembleError(
+                f"{self.ca_file}: it is no certificate.", cure="Check ?ca=.", code=Code.WRONG_KIND
+            ) from error
         return aiomqtt.Client(
             self.host,
             self.port,
@@ -100,8 +102,14 @@ class Address:
     def refusal(self, error: Exception) -> EnsembleError:
         """A failed connection, in the user's words."""
         login = "authori" in str(error).lower() or "password" in str(error).lower()
-        cure = "Check the user and password in --broker" if login else "Start it, or check --broker"
-        return EnsembleError(f"The broker at {self} cannot be reached ({error}). {cure}.")
+        return EnsembleError(
+            f"The broker at {self} cannot be reached ({error}).",
+            cure="Ask whoever set it up to check it.",
+            terminal_cure="Check the user and password in --broker."
+            if login
+            else "Start it, or check --broker.",
+            code=Code.FORBIDDEN if login else Code.UNAVAILABLE,
+        )
 
     def __str__(self) -> str:
         return f"{'mqtts' if self.tls else 'mqtt'}://{self.host}:{self.port}"

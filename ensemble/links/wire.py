@@ -9,7 +9,7 @@ import msgspec
 import numpy as np
 from msgspec import Meta
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import UsageError
 from ensemble.gestures.ways import Way
 from ensemble.motion.recording import Floats, Recording
 
@@ -179,7 +179,7 @@ class Topics:
 
     def __post_init__(self) -> None:
         if not is_name(self.room):
-            raise EnsembleError("--room needs 1 to 64 characters, none of them /, + or #.")
+            raise UsageError("--room needs 1 to 64 characters, none of them /, + or #.")
 
     def of_room(self, leaf: str) -> str:
         """The topic `notes` or `state`."""

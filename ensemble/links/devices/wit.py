@@ -6,7 +6,7 @@ from collections.abc import Awaitable, Callable
 import serial
 
 from ensemble.clock import Clock
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.links.devices.peripheral import Peripheral
 from ensemble.links.devices.stamper import Stamper
 from ensemble.links.uplink import Uplink
@@ -88,6 +88,9 @@ async def read_serial(
             except (OSError, ValueError) as error:
                 if not opened:
                     raise EnsembleError(
-                        f"{port} cannot be opened ({error}). Plug the sensor in, and check --serial."
+                        f"{port} cannot be opened ({error}).",
+                        cure="Plug the sensor in, and try again.",
+                        terminal_cure="Plug the sensor in, and check --serial.",
+                        code=Code.UNAVAILABLE,
                     ) from None
             await asyncio.sleep(0.5)

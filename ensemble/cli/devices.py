@@ -130,11 +130,15 @@ def doctor(
     as_json: AsJson = False,
 ) -> None:
     """Check this machine, and say what to do about each fault."""
+    from ensemble.console.checkup import told_faults
     from ensemble.console.doctor import examine
+    from ensemble.log import last_faults
 
     checks = examine(model, mqtt_port, http_port)
     lines = [
         f"{'ok   ' if check['ok'] else 'FAULT'} {check['name']}: {check['says']}"
         for check in checks
     ]
-    report({"ok": all(check["ok"] for check in checks), "checks": checks}, as_json, *lines)
+    faults = [str(entry) for entry in last_faults()]
+    found = {"ok": all(check["ok"] for check in checks), "checks": checks, "faults": faults}
+    report(found, as_json, *lines, *told_faults(faults))

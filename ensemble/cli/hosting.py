@@ -8,6 +8,7 @@ from collections.abc import Awaitable, Callable
 
 import segno
 
+from ensemble.cli import terminal
 from ensemble.cli.browser import browse
 from ensemble.cli.common import printable
 from ensemble.cli.stopping import until_stopped
@@ -50,6 +51,7 @@ async def ask(question: str) -> str | None:
     answer: asyncio.Future[str | None] = loop.create_future()
 
     def read() -> None:
+        terminal.catch_up()
         try:
             line = input(question).strip().lower()
         except (EOFError, OSError):
@@ -74,7 +76,7 @@ def _welcome(console: Console, tell: Callable[[str], None]) -> None:
     _say_links(console, tell)
     if server.engine.moved_aside:
         tell(f"The earlier recording of that name is now {server.engine.moved_aside}")
-    tell(server.engine.describe())
+    tell(server.engine.describe().text)
 
 
 def _say_links(console: Console, tell: Callable[[str], None]) -> None:

@@ -7,6 +7,7 @@ import sys
 
 from typer import Typer
 
+from ensemble import log
 from ensemble.activities import offered
 from ensemble.cli import backups, devices, launch, recordings, rooms
 from ensemble.cli.common import is_job, say
@@ -29,6 +30,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
+    log.start()
     try:
         app(prog_name="ensemble")
     except EnsembleError as error:

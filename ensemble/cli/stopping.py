@@ -6,6 +6,7 @@ import signal
 from collections.abc import Coroutine
 from typing import Any
 
+from ensemble.cli.terminal import printing_aside
 from ensemble.links import mqtt
 
 
@@ -26,4 +27,5 @@ def until_stopped(main: Coroutine[Any, Any, None]) -> None:
         with contextlib.suppress(asyncio.CancelledError):
             await main
 
-    mqtt.run(stoppable())
+    with printing_aside():
+        mqtt.run(stoppable())

@@ -8,8 +8,10 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
+from ensemble.cli import terminal
 from ensemble.cli.common import printable
 from ensemble.room.server import Server
+from ensemble.supervision import surviving
 
 _FRESH_S = 0.35
 
@@ -24,8 +26,9 @@ async def show(server: Server) -> None:
             for _, said in list(news.latest)[already_told:]:
                 console.print(Text(printable(said.text)), soft_wrap=True)
             told = news.count
-            if console.is_terminal:
-                live.update(picture(server.state()), refresh=True)
+            if console.is_terminal and not terminal.is_behind():
+                with surviving("terminal's view"):
+                    live.update(picture(server.state()), refresh=True)
             await asyncio.sleep(0.12)
 
 

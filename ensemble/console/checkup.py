@@ -1,17 +1,19 @@
 """The doctor's checks for a room that is running, with a report that can be sent to anybody.
 
 The report is made of fixed words and numbers alone. No name, path or error's text is ever put in
-it, so there is nothing to be scrubbed out.
+it, so there is nothing to be scrubbed out. The same holds for the log, whose last faults end it.
 """
 
 import asyncio
 import importlib.metadata
 import platform
 import shutil
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
 import psutil
 
+from ensemble import log
 from ensemble.console.context import Console, Json
 from ensemble.errors import EnsembleError
 from ensemble.files import MB, home
@@ -46,8 +48,15 @@ async def check_up(console: Console) -> Json:
         _choices(console),
     ]
     lines = [f"{'ok   ' if f.ok else 'FAULT'} {f.name}: {f.says}" for f in findings]
-    report = "\n".join([*await asyncio.to_thread(_machine), *lines])
+    machine, faults = await asyncio.to_thread(lambda: (_machine(), log.last_faults()))
+    report = "\n".join([*machine, *lines, *told_faults(faults)])
     return {"checks": [asdict(finding) for finding in findings], "report": report}
+
+
+def told_faults(faults: Sequence[object]) -> list[str]:
+    """The log's last faults, as the end of a report. They are past, so they fail no check."""
+    heading = "The log's last faults:" if faults else "The log has no faults."
+    return [heading, *(f"  {fault}" for fault in faults)]
 
 
 def _machine() -> list[str]:

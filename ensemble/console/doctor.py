@@ -7,6 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import msgspec
+
 from ensemble.child import Child
 from ensemble.console.checkup import LEAST_FREE
 from ensemble.console.ports import HTTP_PORT
@@ -15,6 +17,7 @@ from ensemble.files import MB, home
 from ensemble.gestures.storage import load_model
 from ensemble.links.bridge import Radio
 from ensemble.sound.commands import Start
+from ensemble.sound.replies import Began
 from ensemble.sound.route import Route
 from ensemble.store.database import opened
 from ensemble.store.preferences import Preferences
@@ -42,12 +45,12 @@ def examine(model: Path | None, mqtt_port: int, http_port: int | None) -> list[d
 def _sound() -> str:
     route = Route(Preferences().chosen.audio or "auto", or_default=True)
     child = Child("ensemble.sound.process", Start(route.audio, 0, or_default=True, or_none=True))
-    reply = child.ready()
+    began = msgspec.convert(child.ready(), Began)
     child.close()
-    route.opened(reply, 0)
+    route.opened(began.card, began.refused, 0)
     if route.card:
         return f"It plays through {route.card.name}. {route.trouble()}".strip()
-    found = "" if reply["refused"] else "No sound card was found. "
+    found = "" if began.refused else "No sound card was found. "
     raise EnsembleError(found + route.trouble())
 
 

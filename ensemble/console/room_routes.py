@@ -86,7 +86,7 @@ async def record(on: Flag, console: Here) -> None:
     if on != bool(console.server.engine.recording):
         console.room.sound(Record(str(new_recording_path()) if on else None))
         begun = notice(
-            "recording", console.server.engine.describe(), "The sound is being recorded."
+            "recording", console.server.engine.describe().text, "The sound is being recorded."
         )
         console.room.say(begun if on else notice("recording_saved", "The recording is saved."))
 

@@ -1,7 +1,6 @@
 """Keeps the remembered Bluetooth and USB sensors connected. With none, it loads and does nothing."""
 
 import asyncio
-import contextlib
 import errno
 import importlib
 from collections.abc import Callable, Coroutine
@@ -9,12 +8,14 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ensemble import log
 from ensemble.errors import EnsembleError
 from ensemble.links.uplink import Uplink
 from ensemble.links.wire import as_name
 from ensemble.notices import notice
 from ensemble.room.server import Server
 from ensemble.store.preferences import Preferences
+from ensemble.supervision import keep_running
 
 if TYPE_CHECKING:
     from ensemble.links.bridge import Bridge, Found
@@ -119,7 +120,8 @@ class Sensors:
 
     def _look_out(self) -> None:
         if not self._lookout or self._lookout.done():
-            self._lookout = asyncio.create_task(self._seek_the_missing(), name="sensors")
+            seeking = keep_running("search for sensors", self._seek_the_missing)
+            self._lookout = asyncio.create_task(seeking, name="sensors")
 
     async def _seek_the_missing(self) -> None:
         """Search only while a sensor is missing, since a search slows the others' links."""
@@ -153,8 +155,10 @@ class Sensors:
             """Whatever a sensor or its driver raises, the room plays on."""
             while not task.cancelling():
                 await self._server.connected.wait()
-                with contextlib.suppress(Exception):
+                try:
                     await keep()
+                except Exception as error:  # Its card says that it has gone.
+                    log.write("a sensor's link", error)
                 if not task.cancelling():
                     await asyncio.sleep(_RETRY_S)
 

@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import AsyncIterator
 from dataclasses import dataclass, replace
 
+from ensemble import supervision
 from ensemble.activities import offered
 from ensemble.console import osc_routes
 from ensemble.console.app import make_app
@@ -44,6 +45,7 @@ class Doors:
 async def open_room(setup: Setup, options: Options, doors: Doors) -> AsyncIterator[Console]:
     """A room and its console, for the length of the block."""
     async with contextlib.AsyncExitStack() as stack:
+        stack.enter_context(supervision.watching())
         restored = stack.enter_context(home_in_use())
         preferences = Preferences(doors.flags)
         remembered = preferences.at_start

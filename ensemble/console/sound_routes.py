@@ -78,7 +78,7 @@ async def play_test_sound(console: Here) -> None:
     if not engine.playing:
         raise EnsembleError("The sound is starting. Try again in a moment.")
     if not engine.output:
-        raise EnsembleError(engine.describe())
+        raise EnsembleError(engine.describe().plain)
     if room.silenced:
         raise EnsembleError("The room is silenced. Press Sound on again.")
     if not room.seats.score.setup.ceiling:
@@ -106,8 +106,8 @@ async def choose_midi(output: Text, console: Here) -> None:
         raise EnsembleError(f"{output} is not there. Plug it in, and look again.")
     if output == outputs.midi_name:
         # It may have been unplugged meanwhile, and Windows opens a port only once.
-        outputs.use_midi(None)
-    outputs.use_midi(await asyncio.to_thread(MidiPort, output) if output else None)
+        await outputs.send_midi_to("")
+    await outputs.send_midi_to(output)
     console.preferences.change(midi=output)
 
 

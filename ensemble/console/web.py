@@ -7,9 +7,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import uvicorn
-from starlette.types import ASGIApp
+from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.websockets import WebSocketDisconnect
 
+from ensemble import log
 from ensemble.files import MB
+
+_HUNG_UP = (ClientDisconnect, WebSocketDisconnect, ConnectionError)
 
 
 class _Uvicorn(uvicorn.Server):
@@ -19,12 +24,26 @@ class _Uvicorn(uvicorn.Server):
         yield
 
 
+def _logging_faults(app: ASGIApp) -> ASGIApp:
+    """The page is told by its reply, so there is no notice."""
+
+    async def logged(scope: Scope, receive: Receive, send: Send) -> None:
+        try:
+            await app(scope, receive, send)
+        except Exception as error:
+            if ExceptionGroup("", [error]).split(_HUNG_UP)[1]:
+                log.write("a request", error)
+            raise
+
+    return logged
+
+
 class Web:
     """Serves an application from the moment that it is made."""
 
     def __init__(self, app: ASGIApp, door: socket.socket, certificate: Path | None = None) -> None:
         config = uvicorn.Config(
-            app,
+            _logging_faults(app),
             log_config=None,
             log_level="critical",
             lifespan="off",

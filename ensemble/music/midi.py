@@ -1,6 +1,7 @@
 """Notes as General MIDI."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -49,6 +50,29 @@ def messages(note: Note) -> list[tuple[float, mido.Message]]:
     program = PATCHES[note.instrument].program
     change = mido.Message("program_change", channel=channel, program=program)
     return [(note.sounds_at, change), *timed]
+
+
+class Keys:
+    """MIDI has one state for each key, so the end of one note would cut short another on that key.
+
+    A key that is down is lifted and struck again, and it stays down until its last note ends.
+    """
+
+    def __init__(self) -> None:
+        self._notes: Counter[tuple[int, int]] = Counter()
+
+    def follow(self, message: mido.Message) -> list[mido.Message]:
+        """What to send in place of the next message."""
+        if message.type not in ("note_on", "note_off"):
+            return [message]
+        key = (message.channel, message.note)
+        sounding = self._notes[key]
+        if message.type == "note_off":
+            self._notes[key] = max(sounding - 1, 0)
+            return [] if sounding > 1 else [message]
+        self._notes[key] += 1
+        lift = mido.Message("note_off", channel=message.channel, note=message.note)
+        return [lift, message] if sounding else [message]
 
 
 class HeldChannel:
@@ -112,11 +136,12 @@ def midi_file(tracks: Sequence[Track], tempo: float) -> mido.MidiFile:
     file.add_track().append(mido.MetaMessage("set_tempo", tempo=mido.bpm2tempo(tempo)))
     start = _first_bar(tracks, 60 / tempo)
     for name, notes, held in tracks:
-        track, tick = file.add_track(name), 0
+        track, tick, keys = file.add_track(name), 0, Keys()
         timed = [*(m for note in notes for m in messages(note)), *_held_messages(held)]
-        for at, message in sorted(timed, key=lambda m: m[0]):
-            before, tick = tick, round((at - start) * tempo / 60 * _TICKS)
-            track.append(message.copy(time=tick - before))
+        for at, wanted in sorted(timed, key=lambda m: m[0]):
+            for message in keys.follow(wanted):
+                before, tick = tick, round((at - start) * tempo / 60 * _TICKS)
+                track.append(message.copy(time=tick - before))
     return file
 
 

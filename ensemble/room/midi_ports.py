@@ -18,9 +18,15 @@ _PLACE = re.compile(r" \d+(:\d+)?$")
 
 
 class _SystemPort(mido.ports.BaseOutput):  # type: ignore[misc]
-    def __init__(self, out: Any) -> None:
-        self._out = out
+    def __init__(self, out: Any, listed_as: str | None = None) -> None:
+        self._out, self._listed_as = out, listed_as
         super().__init__()
+
+    def is_unplugged(self) -> bool:
+        if not self._listed_as:
+            return False
+        listed = {_PLACE.sub("", port) for port in self._out.get_ports()}
+        return _PLACE.sub("", self._listed_as) not in listed
 
     def _send(self, message: mido.Message) -> None:
         self._out.send_message(message.bytes())
@@ -52,15 +58,22 @@ def open_midi(name: str) -> Any:
         out = _midi_out()
         if name == VIRTUAL:
             out.open_virtual_port("Ensemble")
-        else:
-            out.open_port(_number_of(name, out.get_ports()), "Ensemble")
-        return _SystemPort(out)
+            return _SystemPort(out)
+        ports = out.get_ports()
+        number = _number_of(name, ports)
+        out.open_port(number, "Ensemble")
+        return _SystemPort(out, ports[number])
     except EnsembleError:
         raise
     except Exception as error:  # each MIDI back end has errors of its own
         raise EnsembleError(
             f"MIDI cannot be opened ({error}). Check the port, or leave it out."
         ) from error
+
+
+def is_unplugged(port: Any) -> bool:
+    """Whether an open output has gone. ALSA and Core MIDI go on taking its messages in silence."""
+    return isinstance(port, _SystemPort) and port.is_unplugged()
 
 
 def _number_of(name: str, ports: list[str]) -> int:

@@ -1,6 +1,7 @@
 """Live notes for musicians, over MIDI and OSC."""
 
 import asyncio
+import contextlib
 import math
 from typing import Any
 
@@ -11,13 +12,15 @@ from ensemble.clock import Clock
 from ensemble.errors import EnsembleError
 from ensemble.music import midi
 from ensemble.music.notes import Held, Note
+from ensemble.notices import notice
 from ensemble.room.listener import Listener, View
-from ensemble.room.midi_ports import open_midi
+from ensemble.room.midi_ports import is_unplugged, open_midi
 from ensemble.room.room import Room
 from ensemble.room.sender import Sender
 
 _SIGN_OF_LIFE_S = 0.1
 """A synthesizer that has had Active Sensing ends its notes after 0.3 s without a message."""
+_LOOK_EVERY_S = 1.0
 
 
 def open_osc(address: str) -> SimpleUDPClient:
@@ -38,11 +41,13 @@ class MidiPort:
         self.name = name
         self._port = open_midi(name)
         self._channels: dict[int, midi.HeldChannel] = {}
-        self._sensed_at = -math.inf
+        self._keys = midi.Keys()
+        self._sensed_at = self._looked_at = -math.inf
 
     def send(self, message: mido.Message) -> None:
         """Send one message."""
-        self._port.send(message)
+        for each in self._keys.follow(message):
+            self._port.send(each)
 
     def ends_note(self, message: mido.Message) -> bool:
         """Whether a note would stick without this message."""
@@ -60,6 +65,18 @@ class MidiPort:
         if self._channels and now - self._sensed_at >= _SIGN_OF_LIFE_S:
             self._sensed_at = now
             self.send(mido.Message("active_sensing"))
+        if now - self._looked_at >= _LOOK_EVERY_S:
+            self._looked_at = now
+            if is_unplugged(self._port):
+                raise ConnectionError("The MIDI output has been unplugged.")
+
+    def reopen(self) -> None:
+        """Open the port afresh, and end the notes whose ends were lost."""
+        with contextlib.suppress(Exception):
+            self._port.close()
+        self._port = open_midi(self.name)
+        self._channels, self._keys = {}, midi.Keys()
+        self._port.reset()
 
     def close(self) -> None:
         """End every note, and let the port go."""
@@ -69,7 +86,7 @@ class MidiPort:
 
 class _OscPort:
     def __init__(self, address: str) -> None:
-        self._client = open_osc(address)
+        self._address, self._client = address, open_osc(address)
 
     def send(self, message: tuple[str, list[Any]]) -> None:
         self._client.send_message(*message)
@@ -84,6 +101,9 @@ class _OscPort:
     def keep_alive(self, now: float) -> None:
         """A held note's renewals are its sign of life."""
 
+    def reopen(self) -> None:
+        self._client = open_osc(self._address)
+
     def close(self) -> None:
         """There is no connection to close."""
 
@@ -96,15 +116,22 @@ class Outputs(Listener):
         self.midi_name = ""
         """The MIDI output that is in use, if any."""
         self._midi: Sender | None = None
+        self._told_failing: set[Sender] = set()
         self._osc = Sender(_OscPort(osc), clock) if osc else None
         self.use_midi(MidiPort(midi_port) if midi_port else None)
 
     def use_midi(self, port: MidiPort | None) -> None:
-        """Send to this port from now on, or to none. The notes on the one before are ended."""
-        if self._midi:
-            self._midi.close()
+        """Send to this port, in a room that has none yet."""
         self._midi = Sender(port, self._clock) if port else None
         self.midi_name = port.name if port else ""
+
+    async def send_midi_to(self, name: str) -> None:
+        """Send to this port from now on, or with no name to none. The notes on the last are ended."""
+        port = await asyncio.to_thread(MidiPort, name) if name else None
+        before = self._midi
+        self.use_midi(port)
+        if before:
+            await asyncio.to_thread(before.close)
 
     async def send_osc_to(self, address: str) -> None:
         """Send OSC to another place from now on, or with no address to none."""
@@ -132,6 +159,19 @@ class Outputs(Listener):
         if not self._muted(held.seat):
             for sender in self._senders:
                 self._count(taken=sender.hold(held))
+
+    def on_tick(self, now: float) -> None:
+        """Say when a port has failed, and when it takes notes again."""
+        for output, sender in (("MIDI", self._midi), ("OSC", self._osc)):
+            if sender and sender.failing != (sender in self._told_failing):
+                self._told_failing ^= {sender}
+                if sender in self._told_failing:
+                    text = (
+                        f"{output} out has stopped, and is being tried again. Check its connection."
+                    )
+                    self._room.say(notice("output_lost", text, output=output))
+                else:
+                    self._room.say(notice("output_back", f"{output} out is back.", output=output))
 
     def on_change(self) -> None:
         """End the held notes of players who have been muted."""

@@ -3,6 +3,7 @@
 import contextlib
 import heapq
 import itertools
+import math
 import sys
 import threading
 import time
@@ -11,13 +12,16 @@ from typing import Any, Protocol
 
 from msgspec.structs import replace
 
+from ensemble import log
 from ensemble.clock import Clock
 from ensemble.music.notes import HOLD_LASTS_S, Held
+from ensemble.supervision import start_thread
 
 MOST_WAITING = 5000
 _AT_ONCE = 0.0
 _LOOK_EVERY_S = 0.05
 _CLOSING_S = 1.0
+_RETRY_S = 1.0
 _COARSE_S = 0.02 if sys.platform == "win32" else 0.0
 """Windows ends a wait on a lock only at a tick of 15.6 ms. `time.sleep` has a finer timer."""
 _NAP_S = 0.001
@@ -38,6 +42,9 @@ class Port(Protocol):
     def keep_alive(self, now: float) -> None:
         """Do what the listener needs between messages."""
 
+    def reopen(self) -> None:
+        """Open the port afresh after a failure, with no note left on."""
+
     def close(self) -> None:
         """Let the port go."""
 
@@ -46,18 +53,22 @@ class Sender:
     """A full queue refuses new notes, but never the end of one.
 
     Held notes lapse by the thread's own reckoning, so they end even while the room stalls.
+    A port that fails is opened again each second. What falls due meanwhile is dropped, since it
+    would come late.
     """
 
     def __init__(self, port: Port, clock: Clock) -> None:
+        self.failing = False
+        """Whether the port has failed, and has taken no message since."""
         self._port, self._clock = port, clock
+        self._open, self._reopened_at = True, -math.inf
         self._due: list[tuple[float, int, Any]] = []
         self._count = itertools.count()
         self._held: dict[int, tuple[float, Held]] = {}
         """For each seat that has not been given its end: when its note lapses, and how it is."""
         self._closing = False
         self._changed = threading.Condition()
-        self._thread = threading.Thread(target=self._run, name="outputs", daemon=True)
-        self._thread.start()
+        self._thread = start_thread("output of notes", self._run)
 
     def send(self, timed: Sequence[tuple[float, Any]]) -> bool:
         """Take all of a note's messages, or none, and say which."""
@@ -111,15 +122,33 @@ class Sender:
     def _run(self) -> None:
         while not self._closing or self._due:
             message = self._next()
-            # A listener that has gone is no fault of the room.
-            with contextlib.suppress(Exception):
-                if isinstance(message, Held):
-                    self._port.hold(message)
-                elif message is not None:
-                    self._port.send(message)
-                self._port.keep_alive(self._clock())
+            if not self._delivered(message):
+                self._delivered(message)  # The port may open again at once.
         with contextlib.suppress(Exception):
             self._port.close()
+
+    def _delivered(self, message: Any) -> bool:
+        """Pass a message on, or with none only keep the port alive, and say whether that went well."""
+        now = self._clock()
+        if not self._open and (self._closing or now - self._reopened_at < _RETRY_S):
+            return False
+        try:
+            if not self._open:
+                self._reopened_at = now
+                self._port.reopen()
+                self._open = True
+            if isinstance(message, Held):
+                self._port.hold(message)
+            elif message is not None:
+                self._port.send(message)
+            self._port.keep_alive(now)
+        except Exception as error:  # Each back end has errors of its own.
+            if not self.failing:
+                log.write("a MIDI or OSC port", error)
+            self._open, self.failing = False, True
+            return False
+        self.failing &= message is None
+        return True
 
     def _next(self) -> Any:
         """The message that is due, or after a short wait none."""

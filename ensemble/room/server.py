@@ -13,6 +13,7 @@ from typing import Any
 
 import aiomqtt
 
+from ensemble import supervision
 from ensemble.child import Child
 from ensemble.clock import Clock
 from ensemble.errors import EnsembleError
@@ -30,6 +31,7 @@ from ensemble.room.state import describe
 from ensemble.room.strain import Strain
 from ensemble.sound.commands import Record
 from ensemble.sound.engine import Engine
+from ensemble.supervision import keep_running, surviving
 
 _TICK_S = 0.02
 _STATE_S = 0.5
@@ -149,7 +151,6 @@ class Server:
             return
         self._reopening = True
         try:
-            self.broker.close(1)
             self.connected.clear()
             self.broker = self._start_broker()
             await asyncio.to_thread(self.broker.ready)
@@ -181,28 +182,34 @@ class Server:
                 if not lost and not self._reopening:
                     self.room.say(_LOST)
                     lost = True
-            self.connected.clear()
+            finally:
+                self.connected.clear()
             if asyncio.current_task().cancelling():  # type: ignore[union-attr]
                 return
             if self.broker and not self.broker.alive:
-                self.broker.close()
                 self.broker = self._start_broker()
             await asyncio.sleep(RETRY_S)
 
     async def keep_time(self) -> None:
-        """Tick the room, watch the sound, and publish the state."""
+        """Tick the room, watch the sound, and publish the state. A fault in one spares the others."""
         state_due, seated, strain = 0.0, [""], Strain(self.clock())
         while True:
             now = self.clock()
-            self.room.hurry(strain.tick(now) and bool(self.room.seats.players))
-            self.room.lead_s = self.engine.lead_s
-            self.room.tick(now)
-            for news in self.engine.watch():
-                self.room.say(notice("sound", news))
-            self.room.lose("sounds", self.engine.newly_dropped())
+            with surviving("room's clock"):
+                self.room.hurry(strain.tick(now) and bool(self.room.seats.players))
+                self.room.lead_s = self.engine.lead_s
+                self.room.tick(now)
+            with surviving("watch on the sound"):
+                for said in self.engine.watch():
+                    self.room.say(said)
+                self.room.lose("sounds", self.engine.newly_dropped())
+            for said in supervision.news():
+                self.room.say(said)
             if self.connected.is_set() and (now >= state_due or seated != [*self.room.devices]):
                 state_due, seated = now + _STATE_S, [*self.room.devices]
-                self.publish(self.topics.of_room("state"), wire.encode(self.state()), retain=True)
+                with surviving("room's state"):
+                    state = wire.encode(self.state())
+                    self.publish(self.topics.of_room("state"), state, retain=True)
             await asyncio.sleep(_TICK_S)
 
     async def keep_up(self) -> None:
@@ -263,7 +270,7 @@ class Server:
             "room": self.topics.room,
             "key": Keys.of_this_machine().key if self.options.lan else None,
         }
-        return Child("ensemble.links.broker", start)
+        return Child("ensemble.links.broker", start, replacing=self.broker, patience_s=1)
 
 
 @contextlib.asynccontextmanager
@@ -280,8 +287,12 @@ async def serving(
         # Nor may another thread keep the GIL from the notes for the usual 5 ms.
         sys.setswitchinterval(0.0005)
         async with asyncio.TaskGroup() as group:
-            jobs = (server.keep_connected, server.keep_time, server.keep_up)
-            tasks = [group.create_task(job(), name=job.__name__) for job in jobs]
+            jobs = {
+                "link to the broker": server.keep_connected,
+                "room's clock": server.keep_time,
+                "work on movements": server.keep_up,
+            }
+            tasks = [group.create_task(keep_running(*job), name=job[0]) for job in jobs.items()]
             try:
                 await server.connected.wait()
                 yield

@@ -88,7 +88,7 @@ class Load(_Command, frozen=True):
 
 
 class Silence(_Command, frozen=True):
-    """Fade everything out, and forget the notes that are still to come."""
+    """Fade everything out, forget the notes that are still to come, and pause the song."""
 
 
 class Record(_Command, frozen=True):

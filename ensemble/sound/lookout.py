@@ -10,6 +10,7 @@ from ensemble.child import Child
 from ensemble.errors import EnsembleError
 from ensemble.sound.cards import Card
 from ensemble.sound.plugs import plugged
+from ensemble.supervision import start_thread
 
 _GLANCE_S = 0.3
 _KEEN_S = 60.0
@@ -33,7 +34,7 @@ class Lookout:
         self._scout: Child | None = None
         self._asking = threading.Lock()
         self._closed = threading.Event()
-        threading.Thread(target=self._run, name="lookout", daemon=True).start()
+        start_thread("search for speakers", self._run)
 
     def expect_return(self) -> None:
         """A card has just gone, and may soon be back."""
@@ -55,7 +56,7 @@ class Lookout:
                 reply = self._scout.ready(_PATIENCE_S)
             except EnsembleError:
                 raise EnsembleError(
-                    "The sound outputs could not be listed. Plug the speakers in again."
+                    "The sound outputs could not be listed.", cure="Plug the speakers in again."
                 ) from None
             finally:
                 self._listed_at = time.monotonic()

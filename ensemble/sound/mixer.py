@@ -30,6 +30,7 @@ from ensemble.sound.commands import (
 )
 from ensemble.sound.held import HeldNote
 from ensemble.sound.sampler import Prepared, Sampler
+from ensemble.sound.song_feed import SongFeed
 from ensemble.sound.synthetic import Waves
 from ensemble.sound.tables import samples_of
 
@@ -78,8 +79,7 @@ class Mixer:
         mono: bool = False,
     ) -> None:
         self.frame = 0
-        self.song: deque[Singles] = deque()
-        """Blocks of a song, as (frames, 2), which are played as they are."""
+        self.song = SongFeed(block)
         self._rate, self._block = rate, block
         self._tables: dict[str, dict[int | None, pyo.DataTable]] = {}
         for name, waves in synthetic.items():
@@ -167,10 +167,10 @@ class Mixer:
         if 0 < self._wind_until <= self.frame:
             self._wind_until = 0
             self._wind.setValue([500, 0, 1])
-        if self.song or self._singing:
-            self._singing = bool(self.song)
-            block = self.song.popleft().T if self.song else (0, 0)
-            self._song_sides[0][:], self._song_sides[1][:] = block
+        song = self.song.take(muted=bool(self._silent_until))
+        if song is not None or self._singing:
+            self._singing = song is not None
+            self._song_sides[0][:], self._song_sides[1][:] = (0, 0) if song is None else song.T
         self.frame += self._block
 
     def _obey(self, frame: int, command: Mixing | Prepared) -> None:
@@ -192,7 +192,7 @@ class Mixer:
             case Silence():
                 self._wind_until = self.frame + 1
                 self._due.clear()
-                self.song.clear()
+                self.song.silences += 1
                 for held in self._held.values():
                     held.silence(self.frame / self._rate)
                 self.sampler.silence(self.frame / self._rate)

@@ -7,15 +7,19 @@ import sys
 import threading
 import time
 from collections import deque
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import msgspec
 import numpy as np
 
+from ensemble import log
 from ensemble.child import Parent
 from ensemble.clock import Clock
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.motion.recording import Singles
 from ensemble.sound.banks import basic_bank, chosen_banks
 from ensemble.sound.commands import (
@@ -26,6 +30,7 @@ from ensemble.sound.commands import (
     Hold,
     Load,
     Record,
+    Silence,
     Song,
     Start,
     Strike,
@@ -34,12 +39,21 @@ from ensemble.sound.frame_clock import FrameClock
 from ensemble.sound.kept import kept_synthetic
 from ensemble.sound.mixer import Mixer
 from ensemble.sound.outputs import open_output
+from ensemble.sound.replies import Began, Closed, Failed, Heartbeat, Problem
 from ensemble.sound.songs import Jukebox
 from ensemble.sound.wav import Recorder, read_sound
 
 _BEHIND_S = 0.06
 """With no sound card nobody is waiting, so rendering trails the clock and every note is exact."""
 _REPORT_S = 0.25
+
+
+class _Decoded(NamedTuple):
+    path: str
+    wave: Singles
+
+
+_Chore = _Decoded | Record | Song | Silence
 
 
 class Speaker:
@@ -53,19 +67,20 @@ class Speaker:
         self._rate = round(self._server.getSamplingRate())
         self._block = self._server.getBufferSize()
         self._mixer = Mixer(synthetic, self._rate, self._block, mono=self._opened.mono)
-        self._problems: deque[str] = deque()
+        self._problems: deque[Problem] = deque()
         # The basic bank is quick to load, and plays until a better one is ready.
         basic = [bank] if (bank := basic_bank()) else []
         self._load_banks(basic)
-        self._loader = ThreadPoolExecutor(1)
+        self._bank_loader, self._decoder = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
         no_card = start.audio == "auto" and not self.output
         self.record = start.record or (start.spare_record if no_card else None)
         self._recorder: Recorder | None = None
         if self.record:
             self._recorder = Recorder(Path(self.record), self._rate, resume=start.resume)
-        self._jukebox = Jukebox(self._mixer.song, self._rate, self._block)
+        self._jukebox = Jukebox(self._mixer.song.blocks, self._rate, self._block)
+        self._silences = 0
         self._blocks: deque[Singles] = deque(maxlen=20_000)
-        self._chores: queue.SimpleQueue[Load | Record | Song | None] = queue.SimpleQueue()
+        self._chores: queue.SimpleQueue[_Chore | None] = queue.SimpleQueue()
         self.frames = FrameClock(self._rate, self._block, self._now())
         gc.collect()
         gc.freeze()
@@ -75,13 +90,13 @@ class Speaker:
         deadline = self._now() + 3
         while self.output and self._mixer.frame < self._rate // 5:
             if self._now() > deadline:
-                raise EnsembleError(f"{self.output} plays nothing. Choose another output.")
+                raise EnsembleError(f"{self.output} plays nothing.", cure="Choose another output.")
             time.sleep(0.01)
         self._better_bank = chosen_banks() != basic
 
     def announce(self) -> None:
         """Tell the room that the sound has begun, and where."""
-        self._parent.reply(
+        began = Began(
             output=self.output,
             card=self._opened.card,
             refused=self._opened.refused,
@@ -91,13 +106,19 @@ class Speaker:
             record=self.record,
             origin=self.frames.origin,
         )
+        self._parent.send(began)
 
     def obey(self, command: Command | None) -> None:
         """Take a command from the room, or none to finish."""
-        if command is None or isinstance(command, Load | Record | Song):
+        if command is None or isinstance(command, Record | Song):
             self._chores.put(command)
+        elif isinstance(command, Silence):
+            self._mixer.order(command)
+            self._chores.put(command)
+        elif isinstance(command, Load):
+            self._decoder.submit(self._attempt, partial(self._decode, command.path), command.path)
         elif isinstance(command, ChangeBank):
-            self._loader.submit(self._load_banks)
+            self._bank_loader.submit(self._attempt, self._load_banks)
         elif isinstance(command, Strike | Hold):
             frame = self.frames.frame_at(command.at)
             overdue = self.output and command.at <= self._now()
@@ -106,7 +127,10 @@ class Speaker:
             self._mixer.order(command)
 
     def run(self) -> None:
-        """Do all that may be slow, away from the audio thread, until told to finish."""
+        """Feed the song and the recording, away from the audio thread, until told to finish.
+
+        The heartbeat comes from here, so whatever may take a second has another thread.
+        """
         if self._better_bank:
             self.obey(ChangeBank())
         report_at = 0.0
@@ -121,13 +145,29 @@ class Speaker:
                 if chore is None:
                     return
             while self._problems:
-                self._parent.reply(problem=self._problems.popleft(), stopped_recording=False)
+                self._parent.send(self._problems.popleft())
             if self._now() > report_at:
                 report_at = self._now() + _REPORT_S
-                self._parent.reply(frame=self._mixer.frame, dropouts=self.frames.dropouts)
+                self._parent.send(Heartbeat(self._mixer.frame, self.frames.dropouts))
 
     def _load_banks(self, banks: list[Path] | None = None) -> None:
-        self._problems.extend(self._mixer.sampler.load(banks=banks))
+        for bank, error in self._mixer.sampler.load(banks=banks).items():
+            self._problems.append(Problem(error.packed(), str(bank)))
+
+    def _decode(self, path: str) -> None:
+        self._chores.put(_Decoded(path, read_sound(Path(path), RATE)))
+
+    def _attempt(self, work: Callable[[], None], file: str | None = None) -> None:
+        """Do some work whose failure the room is told of, and which need not end the sound."""
+        try:
+            work()
+        except EnsembleError as error:
+            self._problems.append(Problem(error.packed(), file))
+        except Exception as fault:
+            log.write(__spec__.name, fault)
+            cause = f"{file or 'A sound'} met a fault in Ensemble ({type(fault).__name__})."
+            failed = EnsembleError(cause, cure="Choose another.", code=Code.FAILED)
+            self._problems.append(Problem(failed.packed(), file))
 
     def _before_block(self) -> None:
         if self.output:
@@ -146,25 +186,32 @@ class Speaker:
             try:
                 self._recorder.write(np.concatenate(blocks))
             except EnsembleError as error:
-                self._do(Record(None))
-                self._parent.reply(problem=str(error), stopped_recording=True)
+                path = str(self._recorder.path)
+                self._record(None)
+                self._parent.send(Problem(error.packed(), path, stopped_recording=True))
 
-    def _do(self, chore: Load | Record | Song) -> None:
+    def _do(self, chore: _Chore) -> None:
+        match chore:
+            case _Decoded(path, wave):
+                self._mixer.load(path, {None: wave})
+            case Song():
+                self._attempt(partial(self._jukebox.play, chore), chore.path)
+                self._mixer.song.allowed_after = None if chore.paused else self._silences
+            case Silence():
+                self._silences += 1
+                self._jukebox.silence()
+            case Record():
+                self._record(chore.path)
+
+    def _record(self, path: str | None) -> None:
+        finished, self._recorder = self._recorder, None
+        if finished:
+            finished.close()
+            self._parent.send(Closed())
         try:
-            if isinstance(chore, Load):
-                self._mixer.load(chore.path, {None: read_sound(Path(chore.path), RATE)})
-                return
-            if isinstance(chore, Song):
-                self._jukebox.play(chore)
-                return
-            finished, self._recorder = self._recorder, None
-            if finished:
-                finished.close()
-                self._parent.reply(closed=True)
-            if chore.path:
-                self._recorder = Recorder(Path(chore.path), self._rate)
+            self._recorder = Recorder(Path(path), self._rate) if path else None
         except EnsembleError as error:
-            self._parent.reply(problem=str(error), stopped_recording=isinstance(chore, Record))
+            self._parent.send(Problem(error.packed(), path, stopped_recording=True))
 
 
 def main() -> None:
@@ -174,7 +221,7 @@ def main() -> None:
     try:
         speaker = Speaker(msgspec.json.decode(next(lines), type=Start), parent)
     except EnsembleError as error:
-        parent.reply(error=str(error))
+        parent.send(Failed(error.packed()))
         return
 
     def listen() -> None:
@@ -182,6 +229,8 @@ def main() -> None:
         try:
             for line in lines:
                 speaker.obey(decoder.decode(line))
+        except Exception as fault:  # The process ends, and the room starts another.
+            log.write(__spec__.name, fault)
         finally:
             speaker.obey(None)
 

@@ -51,8 +51,8 @@ def render(
     if not reverb:
         mixer.reverb.stop()
     names = {strike.sound for strike in strikes}
-    for problem in mixer.sampler.load([name for name in SOUNDS if name in names]):
-        _log.warning(problem)
+    for problem in mixer.sampler.load([name for name in SOUNDS if name in names]).values():
+        _log.warning("%s", problem)
     for name in {name for name in names if name.lower().endswith(SOUND_FILES)}:
         with contextlib.suppress(EnsembleError):  # a sound file that has since gone stays silent
             mixer.load(name, {None: read_sound(Path(name), RATE)})

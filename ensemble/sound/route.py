@@ -1,10 +1,7 @@
 """Where the sound should go, and in what blocks. It is told what happens, and reads no clock."""
 
 from collections import deque
-from collections.abc import Mapping, Sequence
-from typing import Any
-
-import msgspec
+from collections.abc import Sequence
 
 from ensemble.sound.cards import Card, better_card, is_called
 from ensemble.sound.commands import BLOCK
@@ -42,10 +39,9 @@ class Route:
             return self.wants_card
         return self.audio != "auto" and not is_called(self.card, self.audio)
 
-    def opened(self, announced: Mapping[str, Any], now: float) -> None:
+    def opened(self, card: Card | None, refused: Sequence[str], now: float) -> None:
         """Note which card a new sound process plays through, and which would not open."""
-        card = msgspec.convert(announced["card"], Card) if announced["card"] else None
-        self.card, self._refused, self._opened_at = card, announced["refused"], now
+        self.card, self._refused, self._opened_at = card, refused, now
         self._dropouts.clear()
         if card and self.audio.isdigit():
             self.audio = card.name

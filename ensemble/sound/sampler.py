@@ -160,19 +160,22 @@ class Sampler:
         """What a channel's voices play."""
         return self._pools[channel].bus.out
 
-    def load(self, names: Collection[str] = SOUNDS, banks: list[Path] | None = None) -> list[str]:
-        """Take each sound from the best bank that has it, and give any problems.
+    def load(
+        self, names: Collection[str] = SOUNDS, banks: list[Path] | None = None
+    ) -> dict[Path, EnsembleError]:
+        """Take each sound from the best bank that has it, and give each bank's problem, if any.
 
         This is slow, and may run in a thread beside the sound. Notes that sound are not touched.
         """
         found: dict[str, Instrument] = {}
-        problems = []
+        problems = {}
         for bank in chosen_banks() if banks is None else banks:
             if missing := [name for name in names if name not in found]:
                 try:
                     found |= read_instruments(bank, missing, self._keep)
                 except EnsembleError as error:
-                    problems.append(f"{error} Other sounds are played in its place.")
+                    instead = "Other sounds are played in its place."
+                    problems[bank] = EnsembleError(error.for_a_page, cure=instead, code=error.code)
         self.instruments = self.instruments | found
         return problems
 

@@ -73,10 +73,11 @@ class Jukebox:
     def play(self, song: Song) -> None:
         """Start, steer, pause or stop."""
         was_paused, self._paused = self._paused, song.paused
-        if song.paused:
-            self._fading = None
-        if song.path != self._path:
-            self._fading = None if was_paused else self._playing
+        changes = song.path != self._path
+        if (was_paused or song.paused) and (changes or not song.path):
+            self._forget()
+        if changes:
+            self._fading = self._playing
             self._fade = 1.0
             self._playing = None
             self._path = song.path
@@ -84,6 +85,10 @@ class Jukebox:
                 self._playing = Stretcher(_read(song.path, self._rate))
         if self._playing:
             self._playing.speed = float(np.clip(song.speed, 0.5, 1.4))
+
+    def silence(self) -> None:
+        """Pause, until the next song. Only the same song goes on from where it was."""
+        self._paused = True
 
     def top_up(self) -> None:
         """Stay a little ahead of the mixer."""
@@ -93,6 +98,11 @@ class Jukebox:
             while len(self._left) >= self._block:
                 self._blocks.append(self._left[: self._block])
                 self._left = self._left[self._block :]
+
+    def _forget(self) -> None:
+        self._playing = self._fading = None
+        self._left = self._left[:0]
+        self._blocks.clear()
 
     def _next_frames(self) -> Singles:
         """The next piece of the song, over that of the one that is fading. One that ends is let go."""
@@ -117,7 +127,7 @@ def _read(path: str, rate: int) -> Iterator[Singles]:
         audio = open_audio(Path(path))
     except EnsembleError as error:
         raise EnsembleError(
-            f"{path} cannot be played. Skip it, and scan the library again."
+            f"{path} cannot be played.", cure="Skip it, and scan the library again."
         ) from error
 
     def pieces() -> Iterator[Singles]:

@@ -1,6 +1,5 @@
 """Writes to the store on a thread of its own, so that a slow or full disk never holds up a note."""
 
-import contextlib
 import json
 import logging
 import sqlite3
@@ -10,6 +9,7 @@ from collections import deque
 from pathlib import Path
 from typing import Any
 
+from ensemble import log, supervision
 from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Recording
 from ensemble.store.belongings import key_of
@@ -21,6 +21,8 @@ _MOST_WAITING = 20_000
 """About 20 minutes of five players. Beyond that, motion is let go first."""
 _MOST_EVENTS = 5 * _MOST_WAITING
 _AT_ONCE = 500
+_UNSTORABLE = (OverflowError, sqlite3.ProgrammingError, sqlite3.InterfaceError, sqlite3.DataError)
+"""The row's own values are at fault, so to try it again would only hold up all the others."""
 
 
 class Writer:
@@ -33,8 +35,7 @@ class Writer:
         self._waiting: deque[tuple[str, tuple[Any, ...]]] = deque()
         self._closing = False
         self._hurry = threading.Event()
-        self._thread = threading.Thread(target=self._run, name="store", daemon=True)
-        self._thread.start()
+        self._thread = supervision.start_thread("store", self._run)
 
     def session(self, session: str, started: float, zone_s: int) -> None:
         """Begin a session, unless it is there."""
@@ -116,16 +117,37 @@ class Writer:
                     count = min(len(self._waiting), _AT_ONCE)
                     self._commit(db, [self._waiting[n] for n in range(count)])
                 self.problem = None
-            except (sqlite3.Error, OSError, EnsembleError) as error:
-                self.problem = str(error)
+            except Exception as error:
+                self._note(error)
+                if db:
+                    db.close()
+                db = None
         if db:
             db.close()
+
+    def _note(self, error: Exception) -> None:
+        if not self.problem:
+            log.write("the store's thread", error)
+        if isinstance(error, EnsembleError):
+            self.problem = error.for_a_page
+        elif isinstance(error, sqlite3.Error | OSError):
+            self.problem = str(error)
+        else:
+            self.problem = f"a fault in Ensemble: {type(error).__name__}"
 
     def _commit(self, db: sqlite3.Connection, work: list[tuple[str, tuple[Any, ...]]]) -> None:
         with db:
             for query, values in work:
-                # A person who was erased meanwhile takes their rows with them.
-                with contextlib.suppress(sqlite3.IntegrityError):
-                    db.execute(query, values)
+                try:
+                    db.execute(query, [_encodable(value) for value in values])
+                except sqlite3.IntegrityError:
+                    pass  # A person who was erased meanwhile takes their rows with them.
+                except _UNSTORABLE as error:
+                    supervision.report("store", error)
         for _ in work:
             self._waiting.popleft()
+
+
+def _encodable(value: object) -> object:
+    """Half of a surrogate pair, as a badly encoded file name gives, becomes a question mark."""
+    return value.encode(errors="replace").decode() if isinstance(value, str) else value

@@ -1,6 +1,5 @@
 """The choice of output, on tables of what PortAudio lists, and the counting of dropouts."""
 
-import msgspec
 import numpy as np
 import pytest
 import soundfile
@@ -47,7 +46,7 @@ def alsa(*names):
 def playing(route, cards, refused=(), now=0):
     tried = candidates(cards, route.audio, or_default=route.or_default)
     card = next((card for card in tried if card.name not in refused), None)
-    route.opened({"card": msgspec.to_builtins(card), "refused": refused}, now)
+    route.opened(card, refused, now)
     return route
 
 

@@ -30,7 +30,7 @@ class Playing(contextlib.ExitStack):
         self.engine.wait()
 
     def until(self, condition):
-        until(lambda: self.news.extend(self.engine.watch()) or condition(), 40)
+        until(lambda: self.news.extend(n.text for n in self.engine.watch()) or condition(), 40)
 
     def on(self, output):
         self.until(lambda: self.engine.playing and self.engine.output == output)
@@ -126,7 +126,9 @@ def test_a_card_that_was_away_plays_again_and_only_what_was_asked_is_recorded(
 def test_the_default_stands_in_for_a_remembered_card_until_that_comes(computer):
     computer.pulse("desk")
     with Playing("fixed", or_default=True) as sound:
-        assert sound.engine.describe().startswith("Playing through default. fixed is not there.")
+        assert sound.engine.describe().text.startswith(
+            "Playing through default. fixed is not there."
+        )
         computer.jack(48_000)
         sound.on("fixed")
         assert sound.engine.state().items() >= {"rate": 48_000, "trouble": ""}.items()

@@ -154,7 +154,7 @@ def _kind(error: BaseException) -> str:
     """Its class, with the system's or SQLite's symbol for it."""
     kind = type(error)
     name = f"{kind.__module__}.{kind.__qualname__}".removeprefix("builtins.")
-    if isinstance(error, OSError) and error.errno in errno.errorcode:
+    if isinstance(error, OSError) and error.errno and error.errno in errno.errorcode:
         return f"{name} {errno.errorcode[error.errno]}"
     return f"{name} {getattr(error, 'sqlite_errorname', '')}".rstrip()
 

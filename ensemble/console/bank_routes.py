@@ -38,7 +38,7 @@ async def upload_bank(name: str, request: Request, console: Here) -> Json:
         path.parent.mkdir(exist_ok=True)
         arrived.replace(path)
     except EnsembleError as error:
-        raise EnsembleError(str(error).replace(str(arrived), name)) from None
+        raise error.renamed(arrived, name) from None
     finally:
         arrived.unlink(missing_ok=True)
     _keep_only(path, console)

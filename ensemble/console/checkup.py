@@ -114,7 +114,7 @@ def _store() -> Finding:
         with opened() as db:
             whole = db.execute("PRAGMA quick_check").fetchone()[0] == "ok"
     except EnsembleError as fault:
-        return Finding("People and sessions", False, "They cannot be opened.", str(fault))
+        return Finding("People and sessions", False, "They cannot be opened.", fault.for_a_page)
     says = "They are in good order." if whole else "They are damaged. Restore a backup."
     return Finding("People and sessions", whole, says, f"They are kept in {home()}")
 

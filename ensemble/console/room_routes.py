@@ -132,7 +132,7 @@ async def upload_sound(name: str, request: Request, console: Here, person: str =
     try:
         await asyncio.to_thread(read_sound, arrived, RATE)
     except EnsembleError as error:
-        raise EnsembleError(str(error).replace(str(arrived), name)) from None
+        raise error.renamed(arrived, name) from None
     places = (named("sounds", f"{stem} {n}" if n > 1 else stem, suffix) for n in range(1, 10_000))
     path = next(place for place in places if not place.exists())
     path.parent.mkdir(exist_ok=True)

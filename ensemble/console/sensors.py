@@ -81,7 +81,7 @@ class Sensors:
         try:
             near = await (await self._the_bridge()).scan()
         except EnsembleError as fault:
-            near, self.problem = [], str(fault)
+            near, self.problem = [], fault.for_a_page
         else:
             self.problem = ""
         self._near = {found.device.address: found for found in near}

@@ -94,7 +94,7 @@ async def midi(console: Here) -> Json:
     try:
         names, trouble = await asyncio.to_thread(midi_outputs), ""
     except EnsembleError as error:
-        names, trouble = [], str(error)
+        names, trouble = [], error.for_a_page
     return {"outputs": names, "output": _outputs(console).midi_name, "trouble": trouble}
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import mido
 import mido.sockets
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 
 VIRTUAL = "virtual"
 _LIBRARIES = ("rtmidi", "supriya_midi")
@@ -99,6 +99,8 @@ def _midi_out() -> Any:
                 "Restart the computer. On Linux, load the module snd-seq."
             ) from error
     raise EnsembleError(
-        "MIDI cannot be opened, as its library is missing. "
-        "Set Ensemble up again, or run `pip install supriya-midi`."
+        "MIDI cannot be opened, as its library is missing.",
+        cure="Set Ensemble up again.",
+        terminal_cure="Set Ensemble up again, or run `pip install supriya-midi`.",
+        code=Code.UNAVAILABLE,
     )

@@ -16,7 +16,7 @@ import aiomqtt
 from ensemble import supervision
 from ensemble.child import Child
 from ensemble.clock import Clock
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.gestures.warming import warm_room
 from ensemble.links import wire
 from ensemble.links.access import Keys
@@ -255,8 +255,10 @@ class Server:
             raise self.address.refusal(error) from None
         if any(not state.retain and state.payload for state in states):
             raise EnsembleError(
-                f"Another server is running the room {self.topics.room!r} on {self.address}. "
-                "Stop it, or choose another --room."
+                f"Another server is running the room {self.topics.room!r} on {self.address}.",
+                cure="Stop it, and start Ensemble again.",
+                terminal_cure="Stop it, or choose another --room.",
+                code=Code.UNAVAILABLE,
             )
 
     def _close_broker(self) -> None:

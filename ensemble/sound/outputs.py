@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pyo
 
-from ensemble.errors import EnsembleError
+from ensemble.errors import Code, EnsembleError
 from ensemble.sound.cards import Card, any_devices, candidates, read_cards
 from ensemble.sound.commands import BLOCK, RATE, Start
 
@@ -56,12 +56,17 @@ def open_output(start: Start) -> Output:
         return Output(_by_hand(start.block), refused=refused)
     if refused:
         raise EnsembleError(
-            f"{refused[0]} could not be opened. "
-            "Close other programs that use it, or choose another --audio."
+            f"{refused[0]} could not be opened.",
+            cure="Close other programs that use it, or choose other speakers.",
+            terminal_cure="Close other programs that use it, or choose another --audio.",
+            code=Code.UNAVAILABLE,
         )
     choices = ["auto", "none", "jack", *(f"{card.number} ({card.name})" for card in cards)]
     raise EnsembleError(
-        f"No sound card is called {start.audio!r}. Give --audio one of: {', '.join(choices)}"
+        f"No sound card is called {start.audio!r}.",
+        cure="Choose other speakers.",
+        terminal_cure=f"Give --audio one of: {', '.join(choices)}",
+        code=Code.NOT_FOUND,
     )
 
 
@@ -81,7 +86,10 @@ def _open_jack() -> Output:
     server = pyo.Server(RATE, 2, duplex=0, audio="jack", jackname="ensemble")
     if not _boot(server):
         raise EnsembleError(
-            "JACK could not be opened. Start the JACK server, or choose another --audio."
+            "JACK could not be opened.",
+            cure="Start the JACK server, or choose other speakers.",
+            terminal_cure="Start the JACK server, or choose another --audio.",
+            code=Code.UNAVAILABLE,
         )
     return Output(server, "JACK")
 

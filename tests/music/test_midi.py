@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ensemble.music.midi import HeldChannel, messages
+from ensemble.music.midi import HeldChannel, Track, messages, midi_file
 from ensemble.music.notes import Held, Note
 from ensemble.music.sounds import PATCHES
 
@@ -67,3 +67,19 @@ def test_every_instrument_goes_out_struck_for_its_length_and_held(name):
     assert change.program == PATCHES[name].program
     assert (on.type, on_at, off.type, off_at) == ("note_on", 2, "note_off", 3.25)
     assert HeldChannel(0).follow(Held("a", 0, 0, name, 60, 1))[-1].type == "note_on"
+
+
+@given(st.lists(st.tuples(st.integers(0, 20), st.integers(1, 8)), min_size=1, max_size=6))
+def test_in_a_file_a_key_is_down_for_as_long_as_any_of_its_notes_lasts(eighths):
+    notes = [
+        Note("a", "stroke", 1, 1, 60, at / 8, at / 8, "bells", "bells", 0, seconds=length / 8)
+        for at, length in eighths
+    ]
+    synthesizer, now, down = Synthesizer(), min(at for at, _ in eighths), set()
+    for message in midi_file([Track("a", notes, [])], 60).tracks[1]:
+        before, now = now, now + message.time // 120
+        down |= set(range(before, now)) if synthesizer.keys else set()
+        synthesizer.take(message)
+        assert len(synthesizer.keys) <= 1
+    assert down == {at + n for at, length in eighths for n in range(length)}
+    assert not synthesizer.keys

@@ -94,3 +94,14 @@ def test_a_note_leaves_on_time_where_a_wait_ends_only_every_15_ms(monkeypatch):
     until(lambda: len(sent) == 19)
     outgoing.close()
     assert 0 <= min(sent) <= max(sent) < 0.001
+
+
+def test_a_port_that_takes_messages_after_it_is_unplugged_is_known_to_have_gone(monkeypatch):
+    ports = ["Piano 20:0"]
+    out = SimpleNamespace(get_ports=lambda: ports, open_port=lambda *_: None, close_port=list)
+    monkeypatch.setitem(sys.modules, "rtmidi", SimpleNamespace(MidiOut=lambda: out))
+    port = midi_ports.open_midi("Piano")
+    ports[:] = ["Drums 20:0", "Piano 24:0"]
+    assert not midi_ports.is_unplugged(port)
+    ports.pop()
+    assert midi_ports.is_unplugged(port)

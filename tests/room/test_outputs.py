@@ -3,6 +3,7 @@
 import contextlib
 import select
 import socket
+from types import SimpleNamespace
 
 import mido
 import numpy as np
@@ -179,3 +180,59 @@ def test_from_the_first_held_note_a_synthesizer_can_tell_that_the_room_was_kille
     until(lambda: len(heard.midi("active_sensing")) == 1)
     heard.now += 0.2
     until(lambda: len(heard.midi("active_sensing")) == 2)
+
+
+def test_a_key_that_is_struck_twice_lasts_until_its_second_note_ends(heard):
+    heard.strike(60, 0)
+    heard.strike(60, 0.3)
+    heard.strike(72, 0.5)
+    heard.now += 0.6
+    until(lambda: (0, 72) in heard.keys("note_on"))
+    keys = [m.type for m in heard._midi if getattr(m, "note", None) == 60]
+    assert keys == ["note_on", "note_off", "note_on"]
+    heard.now += 0.15
+    until(lambda: heard.keys("note_off") == [(0, 60)] * 2)
+
+
+def test_a_midi_port_that_dies_is_shown_and_opened_again():
+    virtual, clock = VirtualRoom(), SimpleNamespace(now=START)
+
+    def play_until(condition):
+        def play():
+            clock.now += 0.5
+            at = clock.now
+            outputs.on_note(Note("a", "stroke", 1, 1, 60, at, at, "bells", "bells", 0))
+            outputs.on_tick(at)
+            return condition()
+
+        until(play)
+
+    def codes():
+        return [said.code for _, said in virtual.room.news.latest]
+
+    with socket.create_server(("127.0.0.1", 0)) as synthesizer:
+        port = synthesizer.getsockname()[1]
+        outputs = Outputs(virtual.room, lambda: clock.now, f"tcp:127.0.0.1:{port}", None)
+        synthesizer.accept()[0].close()
+    with contextlib.closing(outputs):
+        play_until(lambda: codes() == ["output_lost"])
+        with socket.create_server(("127.0.0.1", port)) as synthesizer:
+            play_until(lambda: codes() == ["output_lost", "output_back"])
+            with synthesizer.accept()[0] as line:
+                line.settimeout(10)
+                sent = mido.parse_all(line.makefile("rb").read(16 * 6 + 8))
+    assert sent[0].is_cc(123), "a note whose end was lost must not stick"
+    assert "note_on" in [message.type for message in sent]
+
+
+def test_an_osc_port_that_fails_is_shown_and_tried_again(heard):
+    heard.outputs._osc._port._client._sock.close()
+    heard.strike(60, 0)
+    until(lambda: heard.osc("/ensemble/note"))  # It opened again at once, so nothing was lost.
+    heard.outputs._osc._port._client._sock.close()
+    heard.strike(62, 0)
+    until(lambda: heard.outputs.on_tick(0) or "OSC out has stopped" in heard.virtual.news())
+    heard.now += 1.1
+    heard.strike(64, 0)
+    until(lambda: heard.outputs.on_tick(0) or "OSC out is back" in heard.virtual.news())
+    assert [pitch for _, _, pitch, _, _ in heard.osc("/ensemble/note")] == [60, 64]

@@ -8,6 +8,7 @@ import os
 import msgspec
 
 from ensemble.child import Parent
+from ensemble.errors import Code, EnsembleError
 from ensemble.links.access import Keys
 from ensemble.links.broker.hub import Hub
 from ensemble.links.broker.rules import Rules
@@ -29,8 +30,13 @@ async def _serve(parent: Parent) -> None:
     except (OSError, OverflowError) as error:
         busy = isinstance(error, OSError) and error.errno in _IN_USE
         problem = "is in use" if busy else f"cannot be opened ({error})"
-        cure = "Choose another with --mqtt-port, or join the broker on it with --broker."
-        parent.reply(error=f"Port {start['port']} {problem}. {cure}")
+        refusal = EnsembleError(
+            f"Port {start['port']} {problem}.",
+            cure="Close the program that uses it, and try again.",
+            terminal_cure="Choose another with --mqtt-port, or join the broker on it with --broker.",
+            code=Code.UNAVAILABLE,
+        )
+        parent.reply(error=refusal.packed())
         return
     async with server:
         parent.reply(listening=True)

@@ -41,7 +41,8 @@ def test_imports_run_one_way_and_nothing_imports_an_activity():
     assert {path.parent.name for path in package.glob("activities/*/__init__.py")} == {*ACTIVITIES}
     for file in package.glob("*/**/*.py"):
         layer, folder = file.relative_to(package).parts[:2]
-        for used, part, *_ in imported_by(file):
+        for used, *within in imported_by(file):
+            part = within[0] if within else ""
             if used == "activities" and part in ACTIVITIES:
                 assert (layer, folder) == ("activities", part), file
             elif used == "activities":

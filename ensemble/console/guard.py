@@ -8,17 +8,33 @@ from urllib.parse import urlsplit
 from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.requests import HTTPConnection
-from starlette.responses import JSONResponse, RedirectResponse, Response
+from starlette.responses import RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ensemble.console.ports import LOOPBACK
+from ensemble.console.refusals import (
+    SCRIPT_SOURCE,
+    errors_as_pages,
+    locked_page,
+    refusal_page,
+    wants_page,
+)
+from ensemble.console.wording import error_response
 from ensemble.files import MB
 from ensemble.links.access import same
 
 _FOR_DEVICES = ("/device/", "/phone/")
 _COOKIE = "ensemble_console"
+_LET_PHONES_JOIN = (
+    "On Ensemble's computer, press Let phones join. Then scan the code that it shows."
+)
+_REOPEN = (
+    "On Ensemble's computer, double-click Ensemble again. "
+    "On a tablet or a phone, scan the code that the computer shows under Who is here."
+)
 _HEADERS = {
     "content-security-policy": "default-src 'self'; img-src 'self' data: blob:; object-src 'none'; "
+    f"script-src 'self' {SCRIPT_SOURCE}; "
     "style-src 'self' 'unsafe-inline'; base-uri 'none'; frame-ancestors 'none'",
     "x-content-type-options": "nosniff",
     "referrer-policy": "same-origin",
@@ -34,7 +50,7 @@ class Guard:
     ) -> None:
         self._uploads = uploads
         """The limits of the routes that take files. Every other takes one megabyte."""
-        self._app = app
+        self._app = errors_as_pages(app)
         self._secret = secret
         """Gives the secret while the room is open to the LAN, and otherwise none."""
         machine = socket.gethostname().lower().removesuffix(".local")
@@ -69,14 +85,14 @@ class Guard:
         secret = self._secret()
         # A connection from the LAN may have been on its way in as the room was closed to it.
         if not secret and request.scope["server"][0] != LOOPBACK:
-            return _refusal(403, "This room is closed to the network.")
+            return _refusal(request, 403, "This room is closed to the network.", _LET_PHONES_JOIN)
         if not self._is_ours(request.headers.get("host", ""), on_lan=bool(secret)):
-            return _refusal(400, "Open the console by this computer's address.")
+            return _refusal(request, 400, "Open the console by this computer's address.", _REOPEN)
         if _from_another_site(request):
-            return _refusal(403, "Other sites may not use this room.")
+            return _refusal(request, 403, "Other sites may not use this room.", _REOPEN)
         length = request.headers.get("content-length", "")
         if length.isdecimal() and int(length) > limit:
-            return _refusal(413, _too_large(limit))
+            return _refusal(request, 413, _too_large(limit))
         if secret and not request.scope["path"].startswith(_FOR_DEVICES):
             return _ask_for_secret(request, secret)
         return None
@@ -110,8 +126,10 @@ def _ask_for_secret(request: HTTPConnection, secret: str) -> Response | None:
     bearer = request.headers.get("authorization", "").removeprefix("Bearer ")
     if same(bearer or request.cookies.get(_cookie(request), ""), secret):
         return None
+    if wants_page(request):
+        return locked_page()
     return _refusal(
-        401, "Open the console by the link or QR code that the room shows as it starts."
+        request, 401, "Open the console by the link or QR code that the room shows as it starts."
     )
 
 
@@ -130,5 +148,7 @@ def _too_large(limit: int) -> str:
     return f"That is over {limit / MB:g} MB. Use a smaller file."
 
 
-def _refusal(status: int, text: str) -> Response:
-    return JSONResponse({"error": text}, status)
+def _refusal(request: HTTPConnection, status: int, text: str, *cures: str) -> Response:
+    if wants_page(request):
+        return refusal_page(status, text, *cures)
+    return error_response(HTTPException(status, text))

@@ -13,6 +13,8 @@ const PAGES = Object.fromEntries(await Promise.all(Object.entries(titles).map(lo
 PAGES.computer = ["This computer", computer];
 PAGES.more = ["More", () => morePage(PAGES)];
 const [main, steps, tabs, silence, lost] = ["main", "#steps", "#tabs", "#silence", "#lost"].map((s) => document.querySelector(s));
+const NOT_ANSWERING = lost.textContent;
+const LOCKED = "The console is locked, and needs its new link. Double-click Ensemble again, and this page comes back by itself. On a tablet, scan its code again.";
 const playing = nowPlaying();
 tabs.after(playing);
 let page;
@@ -51,6 +53,13 @@ async function onState(state) {
   page.update?.(state);
 }
 
+// A socket is not told why it was refused, but a request is.
+async function showLost() {
+  lost.hidden = false;
+  const reply = await fetch("/", { method: "HEAD" }).catch(() => null);
+  setText(lost, reply?.status === 401 ? LOCKED : NOT_ANSWERING);
+}
+
 async function setSilence(on) {
   if (on) pauseAll();
   await post("silence", { on });
@@ -68,5 +77,5 @@ addEventListener("keydown", attempt(async ({ key }) => {
   await setSilence(true);
 }), { capture: true });
 addEventListener("hashchange", open);
-follow(onState, () => { lost.hidden = false; });
+follow(onState, showLost);
 animate();

@@ -9,6 +9,7 @@ from ensemble.console import folders
 from ensemble.console.checkup import check_up
 from ensemble.console.context import Flag, Here, Json, Text
 from ensemble.console.guard import give_secret
+from ensemble.console.logins import explain_leaving, without_login
 from ensemble.errors import EnsembleError
 from ensemble.notices import failure
 
@@ -20,6 +21,13 @@ async def computer(console: Here) -> Json:
     """The remembered choices, and what is wrong with their file, if anything is."""
     preferences = console.preferences
     return {"chosen": preferences.chosen.model_dump(), "notice": preferences.notice}
+
+
+@router.get("/phones")
+async def phones(console: Here) -> Json:
+    """The devices that letting phones join would drop, since they have no login."""
+    dropped = await without_login(console)
+    return {"would_drop": [{"device": device, "name": name} for device, name in dropped.items()]}
 
 
 @router.post("/phones")
@@ -34,7 +42,10 @@ async def let_phones_join(on: Flag, request: Request, response: Response, consol
             finally:
                 await console.entrances.switch(to_lan=False)
             return
+        dropped = await without_login(console)
         await console.entrances.switch(to_lan=True)
+        if dropped:
+            explain_leaving(console, dropped)
         try:
             console.preferences.change(lan=True)
         except EnsembleError as error:

@@ -48,6 +48,8 @@ class Console:
     """The task that opened the room. Cancelling it closes the room, as Ctrl-C does."""
     restored: str = ""
     """What became of a backup that was waiting as the room started."""
+    asking_broker: asyncio.Lock = field(default_factory=asyncio.Lock)
+    """Held from a question to the broker's process until its answer."""
     entrances: Entrances = field(init=False)
     sensors: Sensors = field(init=False)
     pages: OpenPages = field(init=False)

@@ -3,11 +3,13 @@
 import asyncio
 import contextlib
 from collections import deque
+from collections.abc import Callable, Iterator
 
 import msgspec
 from fastapi import APIRouter, HTTPException, Request, Response, WebSocket, WebSocketDisconnect
 
 from ensemble.console.context import Console, Here, Json
+from ensemble.console.logins import PUSHED_WITHOUT_LOGIN
 from ensemble.links import wire
 from ensemble.links.access import same
 from ensemble.room.devices import MOST_DEVICES
@@ -17,6 +19,8 @@ router = APIRouter(prefix="/device")
 _Said = list[tuple[str, msgspec.Raw]]
 _MOST_AT_ONCE = 100
 _MOST_WAITING = 20
+_FRESH_S = 2.0
+"""An older message is dropped, so that a device that comes back is not shown a turn that is over."""
 _LOGIN_S = 5
 _REST_S = 0.004
 """A pause after each of a socket's messages, which limits its rate."""
@@ -37,37 +41,66 @@ class Exchange(msgspec.Struct):
     said: _Said = []
 
 
+class Mailbox:
+    """What waits for one connection of a device."""
+
+    def __init__(self, device: str, clock: Callable[[], float]) -> None:
+        self.device = device
+        self.arrived = asyncio.Event()
+        self._clock = clock
+        self._waiting: deque[tuple[float, str, bytes]] = deque(maxlen=_MOST_WAITING)
+
+    def put(self, leaf: str, payload: bytes) -> None:
+        """Leave a message."""
+        self._waiting.append((self._clock(), leaf, payload))
+        self.arrived.set()
+
+    def take(self) -> bytes:
+        """Empty it, and give the fresh messages as a list of [leaf, message] pairs."""
+        since = self._clock() - _FRESH_S
+        fresh = [(leaf, msgspec.Raw(payload)) for at, leaf, payload in self._waiting if at > since]
+        self._waiting.clear()
+        self.arrived.clear()
+        return wire.encode(fresh)
+
+
 class Mailboxes:
-    """The room's messages for the devices that come over HTTP."""
+    """The room's messages for the devices that come over HTTP.
+
+    Each WebSocket has its own mailbox, or one that died unnoticed would empty its successor's.
+    """
 
     def __init__(self, server: Server) -> None:
         self._topics = server.topics
-        self._boxes: dict[str, tuple[deque[tuple[str, msgspec.Raw]], asyncio.Event]] = {}
+        self._clock = server.clock
+        self._polled: dict[str, Mailbox] = {}
+        self._of_sockets: list[Mailbox] = []
         server.taps.append(self._deliver)
 
-    def take(self, device: str) -> bytes:
-        """What waits for the device."""
-        if device not in self._boxes:
-            self._boxes[device] = deque(maxlen=_MOST_WAITING), asyncio.Event()
-        # The box moves to the end, so that the first is always the one longest unused.
-        box, arrived = self._boxes.pop(device)
-        self._boxes[device] = box, arrived
-        if len(self._boxes) > MOST_DEVICES:
-            del self._boxes[next(iter(self._boxes))]
-        arrived.clear()
-        return wire.encode([box.popleft() for _ in range(len(box))])
+    def polled_by(self, device: str) -> Mailbox:
+        """The mailbox of a device that makes plain requests. The one longest unused gives way."""
+        box = self._polled.pop(device) if device in self._polled else Mailbox(device, self._clock)
+        self._polled[device] = box
+        if len(self._polled) > MOST_DEVICES:
+            del self._polled[next(iter(self._polled))]
+        return box
 
-    async def wait(self, device: str) -> None:
-        """Until something waits for the device."""
-        _, arrived = self._boxes[device]
-        await arrived.wait()
+    @contextlib.contextmanager
+    def for_socket(self, device: str) -> Iterator[Mailbox]:
+        """A mailbox for the length of the block."""
+        box = Mailbox(device, self._clock)
+        self._of_sockets.append(box)
+        try:
+            yield box
+        finally:
+            self._of_sockets.remove(box)
 
     def _deliver(self, topic: str, payload: bytes) -> None:
         device, leaf = self._topics.split(topic) or ("", "")
-        if leaf in wire.ORDERS and device in self._boxes:
-            box, arrived = self._boxes[device]
-            box.append((leaf, msgspec.Raw(payload)))
-            arrived.set()
+        if leaf in wire.ORDERS:
+            for box in (self._polled.get(device), *self._of_sockets):
+                if box and box.device == device:
+                    box.put(leaf, payload)
 
 
 @router.post("/join")
@@ -93,7 +126,8 @@ async def push(request: Request, console: Here, device: str = "", password: str 
     """Take Sensor Logger's HTTP push."""
     if console.server.options.lan:
         _check(console, device, password)
-    console.gateway.from_app(device if wire.is_name(device) else None, await request.body())
+    source = "" if _knows(console, device, password) else PUSHED_WITHOUT_LOGIN
+    console.gateway.from_app(device if wire.is_name(device) else None, await request.body(), source)
 
 
 @router.post("/exchange")
@@ -102,7 +136,8 @@ async def exchange(request: Request, console: Here) -> Response:
     asked = wire.decode(await request.body(), Exchange)
     _check(console, asked.device, asked.password)
     _pass_on(console, asked.device, asked.said)
-    return Response(request.app.state.mailboxes.take(asked.device), media_type="application/json")
+    mailboxes: Mailboxes = request.app.state.mailboxes
+    return Response(mailboxes.polled_by(asked.device).take(), media_type="application/json")
 
 
 @router.websocket("/socket")
@@ -111,9 +146,10 @@ async def socket(socket: WebSocket, console: Here) -> None:
     mailboxes: Mailboxes = socket.app.state.mailboxes
 
     async def write(device: str) -> None:
-        while True:
-            await socket.send_text(mailboxes.take(device).decode())
-            await mailboxes.wait(device)
+        with mailboxes.for_socket(device) as box:
+            while True:
+                await socket.send_text(box.take().decode())
+                await box.arrived.wait()
 
     await socket.accept()
     with contextlib.suppress(
@@ -130,8 +166,12 @@ async def socket(socket: WebSocket, console: Here) -> None:
                 await asyncio.sleep(_REST_S)
 
 
+def _knows(console: Console, device: str, password: str) -> bool:
+    return wire.is_name(device) and console.keys.accepts(device, password)
+
+
 def _check(console: Console, device: str, password: str) -> None:
-    if not wire.is_name(device) or not console.keys.accepts(device, password):
+    if not _knows(console, device, password):
         raise HTTPException(401, "This room does not know the device. Join it again.")
 
 

@@ -1,6 +1,7 @@
 """Makes apps that speak their own formats into MQTT players like any other."""
 
 import asyncio
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -33,6 +34,8 @@ class _Phone:
     advice: Advice | None = None
     advice_is_due: bool = False
     reading: object = None
+    source: str = ""
+    """How its last message came, such as by which MQTT topic."""
 
 
 class Gateway(asyncio.DatagramProtocol):
@@ -55,7 +58,11 @@ class Gateway(asyncio.DatagramProtocol):
         self._approved.add(host)
         self.asking.pop(host, None)
 
-    def from_app(self, device: str | None, payload: bytes) -> None:
+    def devices_from(self, sources: Collection[str]) -> set[str]:
+        """The devices whose last message came from one of these sources."""
+        return {device for device, phone in self._phones.items() if phone.source in sources}
+
+    def from_app(self, device: str | None, payload: bytes, source: str = "") -> None:
         """Take a Sensor Logger or SensorSpot message. With no id given, the app's own is used."""
         try:
             if b'"payload"' in payload or b'"timestamp"' not in payload:
@@ -67,6 +74,7 @@ class Gateway(asyncio.DatagramProtocol):
                 device = device or "sensorspot"
                 spot = self._app(device, SensorSpot)
                 self._pass_on(device, spot, spot.feed(wire.decode(payload, SensorSample)))
+            self._phone(device).source = source
         except ValueError as error:
             self._server.room.reception.drop(device or "an app", str(error))
 
@@ -96,7 +104,7 @@ class Gateway(asyncio.DatagramProtocol):
 
     def _from_mqtt(self, topic: str, payload: bytes) -> None:
         ours = self._server.topics.split(topic)
-        self.from_app(ours[0] if ours else None, payload)
+        self.from_app(ours[0] if ours else None, payload, topic)
 
     def _phone(self, device: str) -> _Phone:
         phone = self._phones.pop(device) if device in self._phones else _Phone()

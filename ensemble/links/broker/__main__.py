@@ -1,4 +1,7 @@
-"""The broker's process. It listens until the room that started it has gone."""
+"""The broker's process. It listens until the room that started it has gone.
+
+The room may send it `{"key"}`, and is told the topics whose senders that key would refuse.
+"""
 
 import asyncio
 import errno
@@ -23,7 +26,8 @@ async def _serve(parent: Parent) -> None:
     lines = parent.lines()
     start = msgspec.json.decode(next(lines))
     keys = Keys(start["key"]) if start["key"] else None
-    hub = Hub(Rules(Topics(start["room"]), keys))
+    topics = Topics(start["room"])
+    hub = Hub(Rules(topics, keys))
     await hub.start()
     try:
         server = await asyncio.start_server(hub.serve, sock=listener(start["host"], start["port"]))
@@ -40,7 +44,9 @@ async def _serve(parent: Parent) -> None:
         return
     async with server:
         parent.reply(listening=True)
-        await asyncio.to_thread(list, lines)
+        while question := await asyncio.to_thread(next, lines, b""):
+            stricter = Rules(topics, Keys(msgspec.json.decode(question)["key"]))
+            parent.reply(refused=hub.senders.refused_by(stricter))
         os._exit(0)
 
 

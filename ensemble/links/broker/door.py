@@ -5,7 +5,7 @@ client id, or writes the new user name and will into it. So it is given none tha
 none that names another user's session.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from amqtt.adapters import BufferReader
 from amqtt.errors import AMQTTError, CodecError, MQTTError, NoDataError
@@ -30,6 +30,7 @@ class Login:
     """Who is on a connection. It holds for as long as the connection does."""
 
     user: str | None
+    password: str | None = field(repr=False)
     session_id: str
     resumes: bool
     """Whether it asks for a persistent session."""
@@ -55,7 +56,7 @@ async def admit(packet: bytes, rules: Rules) -> Login:
     if (resumes and nameless) or len(session_id.encode()) > _LONGEST_STRING:
         raise RefusedError(IDENTIFIER_REJECTED)
     connect.client_id = session_id
-    return Login(user, session_id, resumes, connect.to_bytes())
+    return Login(user, connect.password, session_id, resumes, connect.to_bytes())
 
 
 async def _parse(packet: bytes) -> ConnectPacket:

@@ -18,6 +18,7 @@ from paho.mqtt.client import topic_matches_sub
 
 from ensemble.links.broker.door import Login, RefusedError, admit
 from ensemble.links.broker.rules import Rules
+from ensemble.links.broker.senders import Senders
 from ensemble.links.broker.streams import ENDED, Inlet, Outlet, Packets
 
 _MOST_CONNECTIONS = 200
@@ -35,8 +36,9 @@ class Permissions(PluginManager[Any]):
     and loses the message if they change in the meantime.
     """
 
-    def __init__(self, context: BaseContext, rules: Rules) -> None:
+    def __init__(self, context: BaseContext, rules: Rules, senders: Senders) -> None:
         super().__init__("ensemble.broker", context)
+        self._senders = senders
         self._rules = rules
 
     def is_topic_filtering_enabled(self) -> bool:
@@ -52,7 +54,10 @@ class Permissions(PluginManager[Any]):
     ) -> dict[Any, Any]:
         """Whether the session's user may do this. The door sees to it that the user never changes."""
         if action == Action.PUBLISH:
-            return {self: self._rules.may_publish(session.username, topic)}
+            allowed = self._rules.may_publish(session.username, topic)
+            if allowed:
+                self._senders.note(topic, session.username, session.password)
+            return {self: allowed}
         return {self: self._rules.may_hear(session.username, topic)}
 
 
@@ -67,7 +72,8 @@ class Hub(Broker):
                 "session_expiry_interval": _SESSION_KEPT_S,
             }
         )
-        self.plugins_manager = Permissions(self.plugins_manager.app_context, rules)
+        self.senders = Senders()
+        self.plugins_manager = Permissions(self.plugins_manager.app_context, rules, self.senders)
         self._rules = rules
         self._places = asyncio.Semaphore(_MOST_CONNECTIONS)
         self._kept: dict[str, tuple[bytes, int | None]] = {}
@@ -108,7 +114,7 @@ class Hub(Broker):
         return granted
 
     async def _converse(self, login: Login, packets: Packets, outlet: Outlet) -> None:
-        shortcut = partial(self._forward, login.user)
+        shortcut = partial(self._forward, login)
         passed_on = partial(self._passed_on, login.session_id)
         inlet = Inlet(login.packet, packets, shortcut, passed_on)
         if login.resumes:
@@ -133,9 +139,10 @@ class Hub(Broker):
             if not session or session.delivered_message_queue.empty():
                 return
 
-    def _forward(self, sender: str | None, topic: str, packet: bytes) -> None:
-        if not self._rules.may_publish(sender, topic):
+    def _forward(self, sender: Login, topic: str, packet: bytes) -> None:
+        if not self._rules.may_publish(sender.user, topic):
             return
+        self.senders.note(topic, sender.user, sender.password)
         listeners = {
             session.client_id
             for wanted, holders in self.subscriptions.items()

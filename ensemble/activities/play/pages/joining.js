@@ -1,8 +1,8 @@
 // How a device joins the room.
 import { addressChoice } from "../addresses.js";
 import { call, get, post } from "../api.js";
-import { letPhonesJoin } from "../computer/phones.js";
-import { attempt, button, fill, h, once } from "../ui.js";
+import { phonesOpener } from "../computer/phones.js";
+import { attempt, button, fill, h } from "../ui.js";
 
 const qr = (src, alt) => h("img", { src, alt, width: 200 });
 const fact = (name, value) => h("p", `${name}: `, h("code", value));
@@ -19,7 +19,7 @@ export function joining() {
       h("div.stack", h("h3", "A phone, with nothing to install"), join.lan
         ? [qr(join.phone_qr, "QR code for phones"), h("p", "Put the phone on this computer's Wi-Fi and scan the code. The phone warns that it does not know this page. Choose to go on."), fact("Join code", join.code), networks]
         : [h("p", "Phones join over Wi-Fi. Use one that you trust. You can stop it again under More, This computer."),
-          h("div.row", button("Let phones join", once(() => letPhonesJoin(true).then(show)), ".main"))],
+          phonesOpener(show)],
         h("h3", "Nothing at hand?"), h("div.row", button("Add a simulated player", () => post("simulate", { kind: "player" })))),
       h("div.stack", h("h3", "A Bangle.js 2 watch, a sensor or a chest strap"),
         h("p", "Switch it on, and press Find sensors under ", h("a", { href: "#computer" }, "This computer"), ". From then on it joins by itself."),

@@ -2,6 +2,8 @@
 // does with a certificate that the room signed itself. Both carry lists of [leaf, message].
 
 const POLL_MS = 25, RETRY_MS = 500, MOST_WAITING = 50;
+// A socket whose Wi-Fi has gone stays open for minutes. The room is never silent for this long.
+const SILENCE_MS = 5000;
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 export class Line {
@@ -39,19 +41,22 @@ export class Line {
   #overSocket() {
     return new Promise((resolve) => {
       const socket = new WebSocket(`${location.origin.replace("http", "ws")}/device/socket`);
-      const giveUp = setTimeout(() => { socket.close(); resolve(false); }, 2000);
       let heard = false;
+      const end = () => {
+        clearTimeout(giveUp);
+        this.#socket = socket.onmessage = socket.onclose = null;
+        socket.close();
+        resolve(heard);
+      };
+      let giveUp = setTimeout(end, 2000);
       socket.onopen = () => socket.send(JSON.stringify(this.login));
       socket.onmessage = ({ data }) => {
         clearTimeout(giveUp);
+        giveUp = setTimeout(end, SILENCE_MS);
         [this.#socket, heard] = [socket, true];
         this.#obey(JSON.parse(data));
       };
-      socket.onclose = () => {
-        clearTimeout(giveUp);
-        if (heard) this.#socket = null;
-        resolve(heard);
-      };
+      socket.onclose = end;
     });
   }
 

@@ -9,8 +9,10 @@ const APPLE = /iPhone|iPad|iPod/.test(navigator.userAgent) ||
   (/Macintosh/.test(navigator.userAgent) && navigator.maxTouchPoints > 1);
 const SIGN = APPLE ? -1 : 1;
 const ROLES = { tune: "Your turn!", chords: "You have the chords", bass: "You have the bass", percussion: "You have the drums" };
+// The room tells a phone of its seat every two seconds, so an older word no longer holds.
+const SEAT_LASTS_MS = 5000;
 
-let line, timer, lastBeat, lastSample, wakeLock, period = 1 / 60;
+let line, timer, seatExpiry, lastBeat, lastSample, wakeLock, period = 1 / 60;
 
 function onMotion({ accelerationIncludingGravity: a, rotationRate: r, timeStamp }) {
   if (a?.x == null) return;
@@ -45,7 +47,7 @@ function follow(cue) {
 function obey(leaf, message) {
   if (leaf === "ping") line.send("pong", { id: message.id, t: now() });
   if (leaf === "cue") follow(message);
-  if (leaf === "seat") showSeat(message);
+  if (leaf === "seat") takeSeat(message);
   if (leaf === "buzz") pulse(400, 1, 1200);
 }
 
@@ -66,6 +68,19 @@ function showSeat({ playing, name, reason, plays, role, goal }) {
   for (const way of buttons) way.setAttribute("aria-pressed", way.value === plays);
   $("ways").hidden = !playing;
   $("how").textContent = buttons.find((way) => way.value === plays)?.dataset.how ?? "";
+}
+
+// These words, with no turn, goal or seat.
+function showOnly(reason) {
+  clearTimeout(seatExpiry);
+  showSeat({ playing: false, reason });
+}
+
+function takeSeat(seat) {
+  if (seat.paused) showOnly("The room is resting.");
+  else showSeat(seat);
+  clearTimeout(seatExpiry);
+  seatExpiry = setTimeout(showOnly, SEAT_LASTS_MS, "Waiting for the room…");
 }
 
 async function logIn() {
@@ -97,7 +112,7 @@ async function play() {
   if ((await (window.DeviceMotionEvent?.requestPermission?.() ?? "granted")) !== "granted") {
     throw new Error("Motion was not allowed. Close this tab, open it again, and choose Allow.");
   }
-  line = new Line(await logIn(), obey, () => say("The room is out of reach. Trying again…"));
+  line = new Line(await logIn(), obey, () => showOnly("The room is out of reach. Trying again…"));
   [$("join").hidden, $("beat").hidden] = [true, false];
   say("Joining…");
   document.onvisibilitychange = document.body.onclick = stayAwake;
@@ -107,8 +122,8 @@ async function play() {
   await line.run();
   clearInterval(reports);
   localStorage.removeItem("ensemble");
-  [$("join").hidden, $("beat").hidden, $("ways").hidden] = [false, true, true];
-  say("This room does not know the phone. Press Start playing to join it.");
+  [$("join").hidden, $("beat").hidden] = [false, true];
+  showOnly("This room does not know the phone. Press Start playing to join it.");
 }
 
 $("code").value = new URLSearchParams(location.hash.slice(1)).get("code") ?? "";

@@ -129,6 +129,8 @@ class Seat(msgspec.Struct, frozen=True):
     """In a song that the players lead: `tune`, `chords`, `bass` or `percussion`."""
     goal: dict[str, str | float | bool] | None = None
     """How the player stands to their goal: `kind`, `target`, `done`, `met` and `text`."""
+    paused: bool = False
+    """Whether the room rests. Nobody has a role meanwhile."""
 
 
 class Buzz(msgspec.Struct, frozen=True):

@@ -168,9 +168,10 @@ class Reception:
             return
         device.next_word = room.now + _WORD_EVERY_S
         if part := seats.part_of(name):
-            own, role = part.settings, room.role_of(name)
+            own, role = part.settings, "" if room.paused else room.role_of(name)
             goal = room.goal_of(name)
-            room.send(name, Seat(True, name=own.name, plays=own.plays, role=role, goal=goal))
+            seat = Seat(True, own.name, plays=own.plays, role=role, goal=goal, paused=room.paused)
+            room.send(name, seat)
             return
         why = seats.why_no_seat()
         if first_word:
@@ -179,7 +180,7 @@ class Reception:
                 f"Another watch is waiting. {why.plain}",
             )
             room.say(notice(why.code, text, plain, device=name))
-        room.send(name, Seat(playing=False, reason=why.text))
+        room.send(name, Seat(playing=False, reason=why.text, paused=room.paused))
 
     def _say_of(self, device: str, code: str, what: str) -> None:
         text, plain = f"{self._called(device)} {what}.", f"{self.plainly_called(device)} {what}."

@@ -138,6 +138,7 @@ def test_a_sixth_is_told_why_and_plays_when_a_seat_is_free():
         "plays": "gestures",
         "role": "",
         "goal": None,
+        "paused": False,
     }
 
 

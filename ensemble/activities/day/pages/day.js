@@ -21,7 +21,7 @@ export default function () {
   const weight = h("input", { type: "number", min: 10, max: 300, step: "any", required: true, value: USUAL_WEIGHT, onchange: redraw });
   const [pocket, week] = [switched("Carried in a trouser pocket", reread), switched("Whole week", redraw)];
   const [image, hand, caption] = [h("img.picture"), h("div.hand", { hidden: true }), h("h2")];
-  const [notes, bar, save] = [h("ul.quiet"), h("progress", { "aria-label": "Working", hidden: true }), h("a.button", "Save the picture")];
+  const [notes, bar, save] = [h("ul.quiet"), h("progress", { "aria-label": "Working", style: "width: 12rem", hidden: true }), h("a.button", "Save the picture")];
   const [whose, problem, working] = [h("p"), h("p.warning", { role: "alert" }), h("p.quiet", { role: "status" })];
   const shown = h("section.card.centre", { hidden: true }, caption, h("div.clock", image, hand), save);
   // `turn` counts what has been asked for, so that a slow answer never covers a later one.
@@ -104,11 +104,11 @@ export default function () {
   const making = h("div.stack", { hidden: true },
     h("div.row", field("Day", date), field("Colours", theme), field("Weight in kg", weight), week), piece.content);
   const controls = card("A recording", h("p", "Drop a file here: hours or weeks from a phone or an activity monitor."),
-    filePicker("Or choose one", take), whose, problem, h("div.row", pocket, field("Dates", order)), notes, making, working, bar);
+    filePicker("Or choose one", take), whose, problem, h("div.row", pocket, field("Dates", order)), notes, making);
   const stay = (event) => event.preventDefault();
   if (sessionStorage.getItem(REMEMBERED)) restore(sessionStorage.getItem(REMEMBERED));
   return {
-    content: [h("h1", "Day"), h("div.halves", { ondragover: stay, ondrop: (event) => { stay(event); return event.dataTransfer.files[0] && take(event.dataTransfer.files[0]); } }, controls, shown)],
+    content: [h("div.row.spread", h("h1", "Day"), h("div.row.middle", working, bar)), h("div.halves", { ondragover: stay, ondrop: (event) => { stay(event); return event.dataTransfer.files[0] && take(event.dataTransfer.files[0]); } }, controls, shown)],
     update({ jobs }) {
       const title = doing || (piece.isBeingMade() ? "Making the piece" : "");
       setText(working, title ? `${title}…` : "");

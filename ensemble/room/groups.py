@@ -1,11 +1,14 @@
 """Naming several people at once: a group that has met before, and names that were mixed up."""
 
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from sqlite3 import Connection
 
 from ensemble.errors import EnsembleError
+from ensemble.room.members import admit
 from ensemble.room.room import Room
 from ensemble.room.roster import Roster
-from ensemble.store import people, sessions
+from ensemble.store import people, reassigning, sessions
 from ensemble.store.database import in_store
 from ensemble.store.visits import Fields
 
@@ -16,17 +19,18 @@ async def offered_groups(room: Room, roster: Roster) -> list[Fields]:
     """The latest groups, with the watch that each person would get if theirs were taken up."""
     present = roster.keeper.session
     here = {member.id for member in room.seats.members.values()}
-    free = _guests(room)
+    free, absent = _guests(room), roster.absent
 
     def read(db: Connection) -> list[Fields]:
-        names = {person.id: person.name for person in people.everybody(db)}
+        names = people.labels(db)
 
         def described(place: sessions.Place) -> Fields:
-            offered = place.device in free and place.person not in here
+            offered = place.device in free and place.person not in here | absent
             return {
                 "id": place.person,
                 "name": names[place.person],
                 "here": place.person in here,
+                "absent": place.person in absent,
                 "device": place.device if offered else None,
             }
 
@@ -41,50 +45,69 @@ async def offered_groups(room: Room, roster: Roster) -> list[Fields]:
 async def take_up_group(room: Room, roster: Roster, session: str, *, same_watches: bool) -> None:
     """Make a session's people the group, and perhaps give each the watch that they had.
 
-    Nobody who has been named already loses their watch. All who are here get their old seats.
+    Nobody who has been named already loses their watch, and nobody who is absent is given one.
+    All who are here get their old seats.
     """
     places = await in_store(lambda db: sessions.places(db, sessions.find_session(db, session)))
     await roster.change_setup({"people": [place.person for place in places]})
     for place in places if same_watches else ():
-        if place.device in _guests(room) and not _watch_of(room, place.person):
-            await roster.confirm(place.device, place.person)
+        awaited = place.person not in roster.absent and not _watch_of(room, place.person)
+        if awaited and place.device in _guests(room):
+            await roster.confirm(place.device, place.person, keep=True)
     for place in places:
         if (device := _watch_of(room, place.person)) and place.seat is not None:
             room.seats.move(device, place.seat)
     room.changed()
 
 
-async def correct_wearer(room: Room, roster: Roster, device: str, name: str | None) -> None:
-    """Say who has worn a device all along. If they were named for another, the two were swapped."""
+async def correct_wearer(
+    room: Room,
+    roster: Roster,
+    device: str,
+    name: str | None,
+    *,
+    new: bool = False,
+    starts_on: str | None = None,
+) -> None:
+    """Say who has worn a device all along. If they were named for another, the two were swapped.
+
+    The name is taken as `Roster.confirm` takes it.
+    """
+    keeper, members = roster.keeper, room.seats.members
     if device not in room.devices:
         raise EnsembleError("That watch has left the room. Put its name right under How did it go.")
-    keeper, members = roster.keeper, room.seats.members
-    really = await in_store(lambda db: people.find_person(db, name).id) if name else None
+    really = None
+    if name:
+        really = await in_store(lambda db: admit(db, name, new=new, starts_on=starts_on).id)
     wrongly = members[device].id if device in members else None
     other = really and _watch_of(room, really)
     wearers = ({other: wrongly} if other else {}) | {device: really}
-    stretches = {keeper.wearer_of(each): person for each, person in wearers.items()}
+    # A guest's stretch moves as they are confirmed.
+    stretches = {keeper.wearer_of(each) or "": wearers[each] for each in wearers if each in members}
+    async with correcting(room, roster, wearers):
+        await in_store(lambda db: reassigning.move(db, stretches))
+
+
+@asynccontextmanager
+async def correcting(
+    room: Room, roster: Roster, wearers: dict[str, str | None]
+) -> AsyncIterator[None]:
+    """Around a correction of the store: these devices' stretches then go on under these people.
+
+    What was begun under a wrong name, with that person's figures, ends first and so moves too.
+    """
+    members = room.seats.members
+    misnamed = [each for each in wearers if each in members and members[each].id != wearers[each]]
+    for device in misnamed:
+        room.hand_over(device)
     await roster.settle()
-
-    def reassign(db: Connection) -> None:
-        for stretch, person in stretches.items():
-            if stretch and keeper.session:
-                sessions.reassign(db, keeper.session, stretch, person)
-
-    await in_store(reassign)
-    had = {members[each].id: _instrument(room, each) for each in wearers if each in members}
-    for each, person in wearers.items():
-        await roster.confirm(each, person)
-    # Somebody who chose no instrument plays their seat's, and would lose it along with the seat.
-    for each, person in wearers.items():
-        instrument = had.get(person or "")
-        if instrument and _instrument(room, each) not in (None, instrument):
-            await roster.change_seat(room.seats.players[each].seat, {"instrument": instrument})
-
-
-def _instrument(room: Room, device: str) -> str | None:
-    part = room.seats.part_of(device)
-    return part.settings.instrument if part else None
+    yield
+    for device in misnamed:
+        room.seats.unname(device)
+    room.changed()
+    for device, person in wearers.items():
+        if device in room.devices:
+            await roster.confirm(device, person, keep=True)
 
 
 def _watch_of(room: Room, person: str) -> str | None:

@@ -1,6 +1,7 @@
 """A member: a known person who is in the room, with their own settings ready to play."""
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 from sqlite3 import Connection
 
 from ensemble.errors import EnsembleError
@@ -8,14 +9,16 @@ from ensemble.gestures.gesture import Model
 from ensemble.gestures.ways import UNTAUGHT
 from ensemble.music.sounds import SOUND_FILES
 from ensemble.room.score import Part, open_part, warm_model
-from ensemble.room.setup import PERSONAL, PlayerSetup, usual_seat
+from ensemble.room.setup import PERSONAL, SEATS, PlayerSetup, Setup, usual_seat
+from ensemble.store import people, remembered, sessions
 from ensemble.store.belongings import sound_here
-from ensemble.store.models import model_file
+from ensemble.store.models import give_model, model_file
 from ensemble.store.people import Person
 from ensemble.store.visits import Fields
 
-_FROM_THE_SEAT = {"device", "pan", "mute", "instrument", "volume"}
-"""The mix is the seat's. So are the instrument and the volume, until the person has their own."""
+_TAKEN_ONCE = {"instrument", "volume"}
+"""What a person takes from their first seat, and then owns."""
+_FROM_THE_SEAT = {"device", "pan", "mute", *_TAKEN_ONCE}
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,7 @@ class Member:
 
     id: str
     name: str
+    """Their label, which tells them from any namesake."""
     own: Fields
     """The settings that were chosen for this person."""
     model: Model | None
@@ -63,7 +67,48 @@ def load_member(db: Connection, person: Person) -> Member:
         model = warm_model(own["model"]) if path else None
     except EnsembleError as error:
         raise error.after(f"{person.name}'s model cannot be used: ") from error
-    return Member(person.id, person.name, own, model)
+    return Member(person.id, people.labels(db)[person.id], own, model)
+
+
+def admit(db: Connection, name: str, *, new: bool, starts_on: str | None) -> Person:
+    """The person of this id or name. One who has to be added is given a way of playing."""
+    known = people.labels(db)
+    person = people.find_or_add(db, name, new=new)
+    if starts_on and person.id not in known:
+        people.remember_settings(db, person.id, {"plays": starts_on})
+    return person
+
+
+def store_settings(db: Connection, person: str, changes: Fields) -> None:
+    """Keep the personal settings among these as a person's."""
+    settings = {name: value for name, value in changes.items() if name in PERSONAL}
+    person = people.find_person(db, person).id
+    if "model" in settings:
+        path = settings.pop("model")
+        give_model(db, person, Path(path) if path else None)
+    people.remember_settings(db, person, settings)
+
+
+def note_settings(db: Connection, guest: str, settings: Fields) -> None:
+    """Keep a guest's settings with their wearer, so that they follow it if a name proves wrong."""
+    so_far = remembered.profile_of(db, guest).get("seat", {})
+    plain = {name: value for name, value in settings.items() if name != "model"}
+    remembered.remember(db, guest, {"seat": so_far | plain})
+
+
+def first_sound(db: Connection, person: Person, card: PlayerSetup | None, setup: Setup) -> Fields:
+    """The instrument and volume that become a person's own, if they have none yet.
+
+    They are those of the card on which the person is named. Somebody who has played before keeps
+    what the set-up gives the seat that they had then.
+    """
+    if not (missing := _TAKEN_ONCE - person.settings.keys()):
+        return {}
+    for visit in reversed(sessions.visits(db, person=person.id)):
+        for place in sessions.places(db, visit.session):
+            if place.person == person.id and place.seat in range(SEATS):
+                return setup.players[place.seat or 0].model_dump(include=missing)
+    return card.model_dump(include=missing) if card else {}
 
 
 def _playable(sound: str) -> str | None:

@@ -8,14 +8,23 @@ from pathlib import Path
 from sqlite3 import Connection
 
 from ensemble.errors import Code, EnsembleError
+from ensemble.room.guests import GuestSettings
 from ensemble.room.keeper import Keeper
-from ensemble.room.members import Member, fitted, load_member
+from ensemble.room.members import (
+    Member,
+    admit,
+    first_sound,
+    fitted,
+    load_member,
+    note_settings,
+    store_settings,
+)
 from ensemble.room.mix import Fader, Master
 from ensemble.room.room import Room
 from ensemble.room.score import open_score, warm_model
-from ensemble.room.setup import PERSONAL, Setup
+from ensemble.room.setup import PERSONAL, SEATS, Setup
 from ensemble.settings import word
-from ensemble.store import models, people, setups
+from ensemble.store import people, reassigning, remembered, setups
 from ensemble.store.database import in_store
 from ensemble.store.people import Person
 from ensemble.store.visits import Fields
@@ -27,9 +36,13 @@ class Roster:
     def __init__(self, room: Room) -> None:
         self._room, self._seats = room, room.seats
         self._one_at_a_time = asyncio.Lock()
-        self._guest_profiles: dict[str, Fields] = {}
-        self._guest_changes: dict[str, Fields] = {}
-        """What was chosen for each device's guest, which they may take along once they are named."""
+        self._guests = GuestSettings(room)
+        self._as_set_up = room.seats.score.setup
+        """The set-up as it was opened, before any guest changed a seat."""
+        self._unkept_profiles: dict[str, Fields] = {}
+        """By device, in a room that keeps no history."""
+        self._absent: dict[str, str | None] = {}
+        """For each of the group who was said not to be here, the session that they miss."""
 
     @property
     def keeper(self) -> Keeper:
@@ -43,6 +56,19 @@ class Roster:
             code=Code.UNAVAILABLE,
         )
 
+    @property
+    def absent(self) -> set[str]:
+        """The people whom this session does not wait for."""
+        session = self._room.keeper.session if self._room.keeper else None
+        return {person for person, missed in self._absent.items() if missed == session}
+
+    def set_absent(self, person: str, *, absent: bool) -> None:
+        """Say that one of the group is not here today, or that they are after all."""
+        self._absent.pop(person, None)
+        if absent:
+            self._absent[person] = self.keeper.session
+        self._room.changed()
+
     async def settle(self) -> None:
         """Wait until the store holds the session so far."""
         if keeper := self._room.keeper:
@@ -50,15 +76,21 @@ class Roster:
             await asyncio.to_thread(keeper.settle)
 
     def as_played(self) -> Setup:
-        """The set-up as it sounds now: with any loan of the beat, and each member's own settings."""
-        players = tuple(part.settings for part in self._seats.parts)
+        """The set-up as it is now: with any loan of the beat, and each member's own settings.
+
+        A way of playing is the player's own choice, though a piece may have them on strokes.
+        """
+        players = tuple(map(self._seats.as_chosen, range(SEATS)))
         played = self._room.beat.transport.model_dump() | {"ceiling": self._seats.ceiling}
         return self._seats.score.setup.model_copy(update=played | {"players": players})
 
     def to_save(self) -> Setup:
-        """The room's own music, the seats, and who is in the group. It holds no copy of anybody."""
+        """The room's own music, the seats, and who is in the group. It holds no copy of anybody.
+
+        Mute is for the moment, and is not saved.
+        """
         setup = self._seats.score.setup
-        seats = [player.model_dump() for player in setup.players]
+        seats = [player.model_dump(exclude={"mute"}) for player in setup.players]
         plain = [setups.cleared(seat) if seat["copy_of"] else seat for seat in seats]
         here = list(dict.fromkeys(member.id for member in self._seats.members.values()))
         return setup.changed({"players": plain, "people": here or setup.people})
@@ -67,7 +99,8 @@ class Roster:
         """Take another set-up. Its seats' settings go to guests, and members keep their own."""
         async with self._one_at_a_time:
             await self._open(setup)
-            self._guest_changes.clear()
+            self._as_set_up = setup
+            self._guests.clear()
 
     async def change_setup(self, changes: Fields) -> None:
         """Change the room's settings. What this changes for a member is heard, and not stored."""
@@ -115,37 +148,61 @@ class Roster:
             await self._change_seat(seat, changes)
 
     async def confirm(
-        self, device: str, name: str | None, *, keep: bool = False, starts_on: str | None = None
+        self,
+        device: str,
+        name: str | None,
+        *,
+        keep: bool = False,
+        starts_on: str | None = None,
+        new: bool = False,
     ) -> Person | None:
-        """Say who wears a device, adding them if they are new. With no name it is a guest.
+        """Say who wears a device, by id or name. With no name it is a guest.
 
-        With `keep`, what was just chosen for the guest fills in what the person has not chosen.
-        Somebody new plays the way that `starts_on` names, unless that gave them a way or a model.
+        Somebody who is unknown is added, and so is a namesake who is `new`. All that was played,
+        typed and recorded for a guest becomes theirs, and with `keep` so do the guest's settings.
+        Somebody new, or a guest with no gestures of their own, plays the way that `starts_on` names.
         """
         async with self._one_at_a_time:
             keeper = self.keeper
             if device not in self._room.devices:
                 raise EnsembleError("That watch has left the room. Wait for it to come back.")
-            kept = self.guest_changes(device) if keep else {}
-            person, member = await in_store(lambda db: _fetch(db, name, kept, starts_on))
-            if member and self._room.devices.get(device) and self._room.devices[device].moves:
-                for other in self._other_watches(member, device):
-                    keeper.confirm(other, None)
-            keeper.confirm(device, member)
-            self._guest_changes.pop(device, None)
-            self._guest_profiles.pop(device, None)
+            if not name:
+                await self._make_guest(device, starts_on)
+                return None
+            kept = self._guests.to_keep(device) if keep else {}
+            guest = None if device in self._seats.members else keeper.wearer_of(device)
+            player = self._seats.players.get(device)
+            card = self._seats.score.setup.players[player.seat] if player else None
+
+            def take_on(db: Connection) -> tuple[Person, Member]:
+                person = admit(db, name, new=new, starts_on=None if "model" in kept else starts_on)
+                store_settings(db, person.id, first_sound(db, person, card, self._as_set_up))
+                if guest:
+                    note_settings(db, guest, kept)
+                    reassigning.move(db, {guest: person.id})
+                store_settings(db, person.id, kept)
+                person = people.find_person(db, person.id)
+                return person, load_member(db, person)
+
+            await self.settle()
+            person, member = await in_store(take_on)
+            if kept:
+                await self._open(self._guests.seat_without(device))
+            self._guests.forget(device)
+            self._seat_member(device, member)
+            await self._label_namesakes()
             return person
 
     def guest_changes(self, device: str) -> Fields:
         """The personal settings that were chosen for a device's present guest."""
-        return self._guest_changes.get(device, {})
+        return self._guests.of(device)
 
     async def new_session(self) -> None:
         """End the session. In the next, everybody is a guest until they are confirmed."""
         async with self._one_at_a_time:
             self.keeper.end_session()
-            self._guest_changes.clear()
-            self._guest_profiles.clear()
+            self._guests.clear()
+            self._absent.clear()
 
     async def catch_up(self) -> None:
         """Follow the store, once people in it have been renamed, merged or erased."""
@@ -162,17 +219,54 @@ class Roster:
             await self._open(setup, erased=erased)
 
     async def profile(self, device: str) -> Fields:
-        """What is remembered for a device's wearer. A guest's lasts as long as the session."""
+        """What is remembered for a device's wearer. A guest's parts may lack some fields."""
         if member := self._seats.members.get(device):
             return await in_store(lambda db: people.find_person(db, member.id).profile)
-        return self._guest_profiles.get(device, {})
+        if self._room.keeper and (wearer := self._room.keeper.wearer_of(device)):
+            return await in_store(lambda db: remembered.profile_of(db, wearer))
+        return self._unkept_profiles.get(device, {})
 
-    async def remember(self, device: str, changes: Fields) -> None:
-        """Add to what is remembered for a device's wearer."""
-        if member := self._seats.members.get(device):
-            await in_store(lambda db: people.remember(db, member.id, changes))
-        else:
-            self._guest_profiles.setdefault(device, {}).update(changes)
+    async def remember(self, device: str, changes: Fields, usual: Fields | None = None) -> None:
+        """Set parts of what is remembered for a device's wearer, whoever they turn out to be.
+
+        A value that is only as in `usual` never replaces one of a person who is named later.
+        """
+        if not (keeper := self._room.keeper):
+            self._unkept_profiles.setdefault(device, {}).update(changes)
+            return
+        if not keeper.wearer_of(device):
+            # A device that waits for a seat has no wearer until something is kept for it.
+            keeper.on_result(device, remembered.Remembered())
+        wearer = keeper.wearer_of(device)
+        assert wearer
+        await self.settle()
+        await in_store(lambda db: remembered.remember(db, wearer, changes, usual))
+
+    async def _make_guest(self, device: str, starts_on: str | None) -> None:
+        self.keeper.confirm(device, None)
+        if (
+            starts_on
+            and (player := self._seats.players.get(device))
+            and not self._guests.of(device)
+        ):
+            setup = self._seats.score.setup
+            seat = setup.players[player.seat]
+            if seat.plays == "gestures" and not seat.model:
+                await self._open(setup.with_player(player.seat, {"plays": starts_on}))
+
+    def _seat_member(self, device: str, member: Member) -> None:
+        if device in self._room.devices and self._room.devices[device].moves:
+            for other in self._other_watches(member, device):
+                self.keeper.confirm(other, None)
+        self._absent.pop(member.id, None)
+        self.keeper.confirm(device, member)
+
+    async def _label_namesakes(self) -> None:
+        """Somebody who was alone with their name is given a number once it is shared."""
+        labels = await in_store(people.labels)
+        for device, member in list(self._seats.members.items()):
+            if (label := labels.get(member.id, member.name)) != member.name:
+                self._renew(device, replace(member, name=label))
 
     async def _move_master(self, master: Master) -> None:
         """It is heard at once, even while a slower change has its turn."""
@@ -200,17 +294,13 @@ class Roster:
                 self._room.change(seats.score.mixed(seat, guests_own))
                 if device and member and own:
                     self._renew(device, replace(member, own=member.own | own))
-                    await in_store(lambda db: _store_settings(db, member.id, own))
+                    await in_store(lambda db: store_settings(db, member.id, own))
                 elif device and not member:
-                    self._note_for_guest(device, guests_own)
+                    self._guests.note(device, guests_own)
         finally:
             seats.faders.remove((seat, fader))
             seats.cast()
             self._room.changed()
-
-    def _note_for_guest(self, device: str, changes: Fields) -> None:
-        personal = {name: value for name, value in changes.items() if name in PERSONAL}
-        self._guest_changes.setdefault(device, {}).update(personal)
 
     async def _change_seat(self, seat: int, changes: Fields) -> None:
         device = self._seats.device_in(seat)
@@ -220,10 +310,10 @@ class Roster:
         if guests_own:
             await self._open(self._seats.score.setup.with_player(seat, guests_own))
         if device and member:
-            await in_store(lambda db: _store_settings(db, member.id, own))
+            await in_store(lambda db: store_settings(db, member.id, own))
             self._renew(device, member)
         elif device:
-            self._note_for_guest(device, guests_own)
+            self._guests.note(device, guests_own)
 
     def _by_owner(self, seat: int, changes: Fields) -> tuple[Fields, Fields]:
         """The changes that are a member's, and those that are the seat's or its guest's."""
@@ -268,30 +358,6 @@ def _fields(changes: Fields) -> set[str]:
     return {str(word(name)) for name in changes}
 
 
-def _fetch(
-    db: Connection, name: str | None, kept: Fields, starts_on: str | None
-) -> tuple[Person | None, Member | None]:
-    if not name:
-        return None, None
-    is_new = not (people.by_id(db, name) or people.by_name(db, name))
-    if is_new and starts_on and not kept.get("model"):
-        kept = {"plays": starts_on} | kept
-    person = people.find_person(db, name, create=True)
-    has = {*person.settings, *(["model"] if models.model_of(db, person.id) else [])}
-    _store_settings(db, person.id, {n: value for n, value in kept.items() if n not in has})
-    person = people.find_person(db, person.id)
-    return person, load_member(db, person)
-
-
 def _reloaded(db: Connection, member: Member) -> Member | None:
     person = people.by_id(db, member.id)
     return load_member(db, person) if person else None
-
-
-def _store_settings(db: Connection, person: str, changes: Fields) -> None:
-    settings = {name: value for name, value in changes.items() if name in PERSONAL}
-    person = people.find_person(db, person).id
-    if "model" in settings:
-        path = settings.pop("model")
-        models.give_model(db, person, Path(path) if path else None)
-    people.remember_settings(db, person, settings)

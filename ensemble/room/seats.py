@@ -8,7 +8,7 @@ from ensemble.room.lag import Lag
 from ensemble.room.members import Member
 from ensemble.room.mix import Fader, Master
 from ensemble.room.score import Part, Score
-from ensemble.room.setup import SEATS
+from ensemble.room.setup import SEATS, PlayerSetup
 
 
 @dataclass
@@ -37,6 +37,7 @@ class Seats:
         """Changes to seats' channels that are heard already, and have yet to reach their owners."""
         self.masters: list[Master] = []
         """The same, for the whole output."""
+        self._own_ways = [guest.settings.plays for guest in score.guests]
         self._on_strokes: tuple[str, ...] = ()
         self._last_in_seat: list[str | None] = [None] * SEATS
 
@@ -65,6 +66,10 @@ class Seats:
         player = self.players.get(device)
         return self.parts[player.seat] if player else None
 
+    def as_chosen(self, seat: int) -> PlayerSetup:
+        """A seat's settings, with the player's own way of playing and not the piece's."""
+        return self.parts[seat].settings.model_copy(update={"plays": self._own_ways[seat]})
+
     def change(self, score: Score) -> None:
         """Take a new set-up. A device that it wants in another seat gives up its own."""
         self.score = score
@@ -85,6 +90,8 @@ class Seats:
         seat = min(
             free, key=lambda s: (kept_for[s] != device, before[s] != device, bool(before[s]))
         )
+        if before[seat] not in (None, device):
+            self._mute(seat, on=False)
         before[seat] = device
         self.players[device] = Player(device, seat, Lag(self.parts[seat].model))
         self.cast()
@@ -98,6 +105,9 @@ class Seats:
         kept = any(self.score.setup.players[each].device for each in (seat, player.seat))
         if kept or (other and other not in self.members):
             return
+        muted = [self.score.setup.players[each].mute for each in (player.seat, seat)]
+        self._mute(seat, on=muted[0])
+        self._mute(player.seat, on=muted[1] and bool(other))
         if other:
             self.players[other].seat = player.seat
         self._last_in_seat[player.seat], self._last_in_seat[seat] = other, device
@@ -124,10 +134,16 @@ class Seats:
         before, player = self.members.get(device), self.players.get(device)
         if player and before and (not member or member.id != before.id):
             self.players[device] = Player(device, player.seat, Lag(player.lag.model))
+            self._mute(player.seat, on=False)
         if member:
             self.members[device] = member
         else:
             self.members.pop(device, None)
+        self.cast()
+
+    def unname(self, device: str) -> None:
+        """Take a wrong name off a device. It is on the same arm, so this is no handover."""
+        self.members.pop(device, None)
         self.cast()
 
     def put_on_strokes(self, who: tuple[str, ...]) -> bool:
@@ -136,6 +152,11 @@ class Seats:
         if who != before:
             self.cast()
         return who != before
+
+    def _mute(self, seat: int, *, on: bool) -> None:
+        """Mute is meant for whoever sat there when it was pressed, and for nobody after them."""
+        if self.score.setup.players[seat].mute != on:
+            self.score = self.score.mixed(seat, {"mute": on})
 
     def _as_asked(self, part: Part) -> Part:
         settings = part.settings
@@ -149,6 +170,7 @@ class Seats:
         for seat, guest in enumerate(self.score.guests):
             member = self.member_in(seat)
             own = member.part(guest.settings, self.score.model) if member else guest
+            self._own_ways[seat] = own.settings.plays
             self.parts[seat] = self._as_asked(own)
         for seat, fader in self.faders:
             settings = self.parts[seat].settings.changed(fader.model_dump(exclude_none=True))

@@ -9,10 +9,11 @@ import msgspec
 
 from ensemble.errors import EnsembleError
 from ensemble.store.people import Person, remember
+from ensemble.store.visits import Fields
 
 Kind = Literal["repetitions", "reach", "minutes"]
 LARGEST: dict[Kind, int] = {"repetitions": 5000, "reach": 360, "minutes": 240}
-_IN_PROFILE = "session_goal"
+IN_PROFILE = "session_goal"
 _OF_WEARERS = "kind = 'goal' AND wearer IN (SELECT value FROM json_each(?))"
 
 
@@ -31,12 +32,17 @@ class Goal(msgspec.Struct, frozen=True):
 
 def of_person(person: Person) -> Goal | None:
     """The goal with which their next visit begins."""
-    return _read(person.profile.get(_IN_PROFILE))
+    return _read(person.profile.get(IN_PROFILE))
 
 
 def set_for_person(db: Connection, person: str, goal: Goal | None) -> None:
     """Give a person a goal, or none. No visit changes."""
-    remember(db, person, {_IN_PROFILE: msgspec.to_builtins(goal)})
+    remember(db, person, as_profile(goal))
+
+
+def as_profile(goal: Goal | None) -> Fields:
+    """The part of a profile that holds this goal."""
+    return {IN_PROFILE: msgspec.to_builtins(goal)}
 
 
 def of_visit(db: Connection, wearers: Sequence[str]) -> Goal | None:

@@ -10,8 +10,7 @@ import numpy as np
 
 from ensemble.errors import Code, EnsembleError
 from ensemble.motion.recording import Recording
-from ensemble.store import goals
-from ensemble.store.people import Person, find_person
+from ensemble.store.people import Person, labels
 from ensemble.store.visits import E, Fields, Result, Visit, Wearing
 
 _WEARERS = """
@@ -22,19 +21,17 @@ _WEARERS = """
 
 
 def visits(db: Connection, *, session: str | None = None, person: str | None = None) -> list[Visit]:
-    """The visits of a session, or a person's to every session."""
-    rows_by_visit: dict[tuple[str, str], list[Row]] = {}
-    for row in db.execute(_WEARERS, {"session": session, "person": person}):
-        rows_by_visit.setdefault((row["session"], row["person"] or row["id"]), []).append(row)
-    return [_visit(rows) for rows in rows_by_visit.values()]
+    """The visits of a session, with namesakes told apart, or a person's to every session."""
+    found = _visits(db, session, person)
+    return _labelled(found, labels(db)) if session else found
 
 
 def list_sessions(db: Connection, limit: int = -1) -> list[Fields]:
     """The sessions, the newest first."""
     rows = db.execute("SELECT * FROM sessions ORDER BY started DESC LIMIT ?", (limit,)).fetchall()
-    listed = []
+    listed, shown = [], labels(db)
     for row in rows:
-        players = [_player(db, visit) for visit in visits(db, session=row["id"])]
+        players = [_player(db, visit) for visit in _labelled(_visits(db, row["id"], None), shown)]
         listed.append(
             {
                 "id": row["id"],
@@ -45,6 +42,20 @@ def list_sessions(db: Connection, limit: int = -1) -> list[Fields]:
             }
         )
     return listed
+
+
+def count_sessions(db: Connection) -> int:
+    """How many are kept."""
+    return int(db.execute("SELECT count(*) FROM sessions").fetchone()[0])
+
+
+def attendance(db: Connection) -> dict[str, Fields]:
+    """For each person who has played, in how many sessions, and when the last began."""
+    query = """
+        SELECT person, count(DISTINCT session), max(started)
+        FROM wearers JOIN sessions ON session = sessions.id WHERE person IS NOT NULL GROUP BY person
+    """
+    return {who: {"sessions": n, "last_played": last} for who, n, last in db.execute(query)}
 
 
 def last_wearers(db: Connection, devices: Sequence[str]) -> dict[str, str]:
@@ -134,29 +145,6 @@ def find_visit(db: Connection, person: Person, session: str | None) -> Visit:
     raise EnsembleError(f"{person.name} has not played {'in that session' if own else 'yet'}.")
 
 
-def reassign(db: Connection, session: str, wearer: str, person: str | None) -> None:
-    """Say who really wore a device, which is named by its id or the wearer's. None is a guest."""
-    query = "SELECT id, person FROM wearers WHERE session = ? AND ? IN (id, device)"
-    if not (rows := db.execute(query, (session, wearer)).fetchall()):
-        raise EnsembleError(
-            f"Session {session} has no device {wearer!r}.",
-            cure="Choose a session from the list.",
-            terminal_cure="See `ensemble sessions`.",
-            code=Code.NOT_FOUND,
-        )
-    moved = [row["id"] for row in rows if row["person"] != person]
-    goals.set_for_visit(db, moved, _goal_in(db, session, person) if person else None)
-    db.executemany("UPDATE wearers SET person = ? WHERE id = ?", [(person, id_) for id_ in moved])
-
-
-def _goal_in(db: Connection, session: str, person: str) -> goals.Goal | None:
-    """The goal of a person's visit to a session, or of their first after it, or their present one."""
-    (started,) = db.execute("SELECT started FROM sessions WHERE id = ?", (session,)).fetchone()
-    if since := [visit for visit in visits(db, person=person) if visit.started >= started]:
-        return goals.of_visit(db, since[0].wearers)
-    return goals.of_person(find_person(db, person))
-
-
 def events(db: Connection, wearers: Sequence[str], kind: type[E]) -> list[E]:
     """These wearers' events of one kind, in order. A damaged one is left out."""
     return [event for _, event in timed_events(db, wearers, kind)]
@@ -230,6 +218,17 @@ def motion(db: Connection, wearer: str) -> list[Recording]:
 
 def _vectors(data: bytes) -> np.typing.NDArray[np.float64]:
     return np.frombuffer(data, "<f4").reshape(-1, 3).astype(np.float64)
+
+
+def _visits(db: Connection, session: str | None, person: str | None) -> list[Visit]:
+    rows_by_visit: dict[tuple[str, str], list[Row]] = {}
+    for row in db.execute(_WEARERS, {"session": session, "person": person}):
+        rows_by_visit.setdefault((row["session"], row["person"] or row["id"]), []).append(row)
+    return [_visit(rows) for rows in rows_by_visit.values()]
+
+
+def _labelled(found: list[Visit], shown: dict[str, str]) -> list[Visit]:
+    return [replace(visit, name=shown.get(visit.person or "", visit.name)) for visit in found]
 
 
 def _visit(rows: list[Row]) -> Visit:

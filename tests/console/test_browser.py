@@ -294,6 +294,7 @@ def test_names_follow_watches_and_can_be_corrected_merged_and_erased():
         press(page, "✓ Bob")
         page.get_by_label("Somebody new").fill("Bobby")
         press(page, "Confirm")
+        press(page, "No, Bob has just handed it over")
         press(page, "✓ Bobby")
         page.get_by_label("Bobby is the same person as").select_option(label="Bob")
         page.once("dialog", lambda question: question.accept())

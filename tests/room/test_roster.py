@@ -10,6 +10,8 @@ from ensemble.store import models, sessions
 from ensemble.store.database import opened
 from tests.support.clinic import person
 
+FIRST_SEATS = [{"instrument": name, "volume": 0.8} for name in ("marimba", "drums")]
+
 
 def stored_model(name):
     with opened() as db:
@@ -45,7 +47,7 @@ def test_somebody_new_inherits_nothing_from_a_seat_or_its_last_player(ann):
     ann.do("confirm", "w1", "Cy")
     played = ann.settings("w1")
     assert (played.name, played.model, played.sensitivity, played.mirror) == ("Cy", None, 1, False)
-    assert (person("Cy").profile, stored_model("Cy")) == ({}, None)
+    assert (person("Cy").profile, stored_model("Cy")) == ({"seat": FIRST_SEATS[0]}, None)
 
 
 def test_a_person_has_one_seat_and_takes_their_settings_to_it(ann):
@@ -67,7 +69,7 @@ def test_a_seat_keeps_nothing_of_a_person_whose_watch_has_left(ann):
 def test_a_guest_takes_what_was_set_for_them_along_only_when_asked(ann, keep):
     ann.do("change_seat", 1, {"sensitivity": 4, "pan": 0.5})
     ann.do("confirm", "w2", "Bob", keep=keep)
-    assert person("Bob").settings == ({"sensitivity": 4} if keep else {})
+    assert person("Bob").settings == FIRST_SEATS[1] | ({"sensitivity": 4} if keep else {})
 
 
 def test_a_saved_setup_names_the_group_and_copies_nobody(ann):

@@ -34,26 +34,6 @@ def sessions(as_json: AsJson = False) -> None:
 
 
 @app.command()
-def assign(
-    session: Session,
-    device: str,
-    name: Annotated[str | None, Argument()] = None,
-    as_json: AsJson = False,
-) -> None:
-    """Say who wore a device in a session. With no name, it was a guest."""
-    from ensemble.store.database import opened
-    from ensemble.store.people import find_person
-    from ensemble.store.sessions import find_session, reassign
-
-    with opened() as db:
-        found = find_session(db, session)
-        reassign(db, found, device, find_person(db, name, create=True).id if name else None)
-    common.report(
-        {"session": found, "name": name}, as_json, f"{device} was worn by {name or 'a guest'}."
-    )
-
-
-@app.command()
 def report(
     session: Annotated[str | None, Option(help="A session's id. The default is the last.")] = None,
     person: Annotated[str | None, Option(help="A person, over all their sessions.")] = None,

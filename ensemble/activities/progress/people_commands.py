@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option, Typer, confirm
+from typer import Argument, Option, Typer, confirm
 
 from ensemble.cli import common
 from ensemble.cli.common import (
@@ -19,13 +19,47 @@ app = Typer()
 def people(as_json: AsJson = False) -> None:
     """List the people."""
     from ensemble.store.database import opened
-    from ensemble.store.people import everybody
+    from ensemble.store.people import everybody, labels
 
     with opened() as db:
         listed = [{"id": person.id, "name": person.name} for person in everybody(db)]
-    common.report(
-        {"people": listed}, as_json, *[p["name"] for p in listed] or ["Nobody is known yet."]
-    )
+        shown = labels(db)
+    lines = [
+        p["name"] if shown[p["id"]] == p["name"] else f"{shown[p['id']]}  {p['id']}" for p in listed
+    ]
+    common.report({"people": listed}, as_json, *lines or ["Nobody is known yet."])
+
+
+@app.command()
+def assign(
+    session: Annotated[str, Argument(help="A session's id, or last.")],
+    device: Annotated[str, Argument(help="A device, for the last who wore it, or a wearer's id.")],
+    name: Annotated[str | None, Argument()] = None,
+    new: Annotated[bool, Option("--new", help="Add a person, though the name is in use.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Say who wore a device in a session. With no name, it was a guest."""
+    from ensemble.store.database import opened
+    from ensemble.store.people import find_or_add, labels
+    from ensemble.store.reassigning import reassign
+    from ensemble.store.sessions import find_session, visits
+
+    with opened() as db:
+        found = find_session(db, session)
+        person = find_or_add(db, name, new=new) if name else None
+        moved = reassign(db, found, device, person.id if person else None)
+        called = labels(db)[person.id] if person else "a guest"
+        others = [
+            {"wearer": wearing.id, "name": visit.name}
+            for visit in visits(db, session=found)
+            for wearing in visit.wearings
+            if wearing.device == device and wearing.id not in moved
+        ]
+    lines = [f"{device} was {'last ' * bool(others)}worn by {called}."]
+    if others:
+        lines.append("It changed hands. To move an earlier wearer, give their id as the device:")
+        lines += [f"  {other['wearer']}  {other['name']}" for other in others]
+    common.report({"session": found, "name": name, "others": others}, as_json, *lines)
 
 
 @app.command()
@@ -87,13 +121,18 @@ def import_(file: Path, as_json: AsJson = False) -> None:
 
 
 @app.command()
-def rename(name: Name, new_name: str, as_json: AsJson = False) -> None:
+def rename(
+    name: Name,
+    new_name: str,
+    namesake: Annotated[bool, Option("--namesake", help="Allow a name that is in use.")] = False,
+    as_json: AsJson = False,
+) -> None:
     """Give a person another name. Their history stays theirs."""
     from ensemble.store import people as known
     from ensemble.store.database import opened
 
     with opened() as db:
-        person = known.rename(db, known.find_person(db, name), new_name)
+        person = known.rename(db, known.find_person(db, name), new_name, namesake=namesake)
     common.report({"id": person.id, "name": person.name}, as_json, f"They are now {person.name}.")
 
 

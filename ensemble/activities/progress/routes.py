@@ -1,6 +1,7 @@
 """The page "How did it go": reports, and each person's data as a whole."""
 
 import secrets
+from sqlite3 import Connection
 from typing import Literal
 
 from fastapi import APIRouter, Request
@@ -8,11 +9,12 @@ from fastapi.responses import FileResponse
 from starlette.background import BackgroundTask
 
 from ensemble.activities.progress import hearing_routes, visit_routes
-from ensemble.console.context import Console, Here, Json, Text, receive_file
+from ensemble.console.context import Console, Flag, Here, Json, Text, receive_file
 from ensemble.files import MB
+from ensemble.room.groups import correcting
 from ensemble.sound.commands import Record
 from ensemble.sound.engine import new_recording_path
-from ensemble.store import people, sessions
+from ensemble.store import people, reassigning, sessions
 from ensemble.store.database import in_store
 from ensemble.store.erase import plan_erasure
 
@@ -56,27 +58,34 @@ async def import_person(request: Request, console: Here) -> Json:
         return await console.jobs.run("Importing", "import", path)
     finally:
         path.unlink(missing_ok=True)
+        await console.roster.catch_up()
 
 
 @router.get("/people/export")
 async def export(person: str, console: Here) -> FileResponse:
     """A person's whole data."""
     found = await in_store(lambda db: people.find_person(db, person))
-    return await _made(console, "Exporting", ["export", found.id], f"{found.name}.ensemble")
+    label = (await in_store(people.labels)).get(found.id, found.name)
+    return await _made(console, "Exporting", ["export", found.id], f"{label}.ensemble")
 
 
 @router.post("/sessions/reassign")
-async def reassign(session: Text, wearer: Text, console: Here, name: Text = "") -> None:
-    """Say who really wore a device in a session. If they still wear it, their settings follow."""
-    await console.roster.settle()
-    await in_store(
-        lambda db: sessions.reassign(
-            db, session, wearer, people.find_person(db, name, create=True).id if name else None
-        )
-    )
-    keeper = console.room.keeper
-    if keeper and (device := keeper.device_worn(session, wearer)) in console.room.devices:
-        await console.roster.confirm(device, name or None)
+async def reassign(
+    session: Text, wearer: Text, console: Here, name: Text = "", new: Flag = False
+) -> None:
+    """Say who one wearer of a session really was. If they still wear the device, its card follows."""
+    room, roster = console.room, console.roster
+
+    def find(db: Connection) -> tuple[list[str], str | None]:
+        stretches = reassigning.wearers_of(db, session, wearer)
+        return stretches, people.find_or_add(db, name, new=new).id if name else None
+
+    await roster.settle()
+    stretches, person = await in_store(find)
+    worn = (room.keeper and room.keeper.device_worn(session, each) for each in stretches)
+    async with correcting(room, roster, {device: person for device in worn if device}):
+        await in_store(lambda db: reassigning.reassign(db, session, wearer, person))
+    await roster.catch_up()
     await visit_routes.refresh_goals(console)
 
 

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from ensemble.activities.progress.goals import STEADILY, Achieved, amount, described, next_step
 from ensemble.activities.progress.live import Goals
 from ensemble.console.context import Console, Flag, Here, Json, Text
-from ensemble.store import goals, people, sessions
+from ensemble.store import goals, people, remembered, sessions
 from ensemble.store.database import in_store
 from ensemble.store.goals import Goal, Kind
 from ensemble.store.remarks import write_remark
@@ -60,10 +60,15 @@ async def set_goal(
 
     def write(db: Connection) -> None:
         found = people.find_person(db, person)
-        goals.set_for_person(db, found.id, wanted)
-        for visit in sessions.visits(db, person=found.id):
-            if visit.session == _under_way(console) and not later:
-                goals.set_for_visit(db, visit.wearers, wanted)
+        own = sessions.visits(db, person=found.id)
+        today = next((visit for visit in own if visit.session == _under_way(console)), None)
+        if not today:
+            goals.set_for_person(db, found.id, wanted)
+            return
+        # It was set for whoever is playing, and follows them if the name proves wrong.
+        remembered.remember(db, today.wearers[-1], goals.as_profile(wanted))
+        if not later:
+            goals.set_for_visit(db, today.wearers, wanted)
 
     await in_store(write)
     await refresh_goals(console)
@@ -77,16 +82,26 @@ async def visits(console: Here, session: str = "") -> Json:
 
 
 @router.post("/visits/note")
-async def write_note(session: Text, wearer: Text, text: Annotated[str, Body()]) -> Json:
-    """Keep the therapist's note on the visit that a wearer is part of, unless it is erased."""
+async def write_note(
+    session: Text,
+    wearer: Text,
+    text: Annotated[str, Body()],
+    seen: Annotated[str | None, Body()] = None,
+) -> Json:
+    """Keep the therapist's note on the visit that a wearer is part of, unless it is erased.
 
-    def write(db: Connection) -> bool:
-        found = [visit for visit in sessions.visits(db, session=session) if wearer in visit.wearers]
-        for visit in found:
-            write_remark(db, visit, text)
-        return bool(found)
+    `seen` is the text that was edited. What has been written elsewhere since then is kept too.
+    """
 
-    return {"kept": await in_store(write)}
+    def write(db: Connection) -> Json:
+        db.execute("BEGIN IMMEDIATE")
+        for visit in sessions.visits(db, session=session):
+            if wearer in visit.wearers:
+                stored = write_remark(db, visit, text, seen)
+                return {"kept": True, "joined": stored.split() != text.split(), "text": stored}
+        return {"kept": False}
+
+    return await in_store(write)
 
 
 async def refresh_goals(console: Console) -> None:

@@ -17,6 +17,7 @@ from ensemble.motion.resample import resample
 from ensemble.store import goals, people, sessions
 from ensemble.store.database import opened
 from ensemble.store.goals import Goal
+from ensemble.store.reassigning import reassign
 from tests.activities.song.arms import lifts
 from tests.activities.song.test_leading import SHORT
 from tests.support.clinic import last_visits, person
@@ -135,7 +136,7 @@ def test_each_visit_keeps_its_goal_and_none_passes_to_somebody_else(clinic):
 
     give_goal("Bob", "reach", 70)
     with opened() as db:
-        sessions.reassign(db, session, "a", person("Bob").id)
+        reassign(db, session, "a", person("Bob").id)
     assert goals_of("Bob") == [Goal("reach", 70)]
     with opened() as db:
         merged = people.merge(db, person("Bob"), people.find_person(db, "Rob", create=True))

@@ -6,7 +6,7 @@ import { attempt, button, dialog, fill, h, listed, once, redrawn, toast } from "
 const names = (people) => listed(people.map(({ name }) => name));
 const day = (started) => new Date(1000 * started).toLocaleDateString([], { weekday: "long", day: "numeric", month: "long" });
 const guests = () => room.state.players.filter(({ person }) => !person);
-const awaited = (group) => group.people.filter(({ here }) => !here);
+const awaited = (group) => group.people.filter(({ here, absent }) => !here && !absent);
 
 // Asks for each person's watch in turn. A shake answers, and so does a press on the watch's number.
 function rollCall(people, ended) {
@@ -16,7 +16,7 @@ function rollCall(people, ended) {
   const showWatches = redrawn(watches, (free) => free.map(([device, seat]) => button(`Watch ${seat + 1}`, () => give(device))));
   const back = button("Go back one", once(async () => {
     const device = done.at(-1);
-    if (device) await post("people/correct", { device });
+    await (device ? post("people/correct", { device }) : post("people/absent", { name: people[done.length - 1].id, on: false }));
     done.pop();
     ask();
   }));
@@ -32,7 +32,8 @@ function rollCall(people, ended) {
     if (busy) return;
     busy = true;
     try {
-      if (device) await post("people/confirm", { device, name: next().id }).then(() => buzz(device));
+      if (device) await post("people/confirm", { device, name: next().id, keep: true }).then(() => buzz(device));
+      else await post("people/absent", { name: next().id });
       done.push(device);
     } finally {
       busy = false;
@@ -64,7 +65,7 @@ export function groupStrip() {
   async function takeUp(group, sameWatches) {
     const seat = () => post("people/group", { session: group.session, same_watches: sameWatches });
     await seat();
-    chosen = group.session;
+    chosen = undefined;
     if (sameWatches) toast("Check that each card has the right name. Shake a watch to light up its card.");
     else rollCall(awaited(group), seat);
   }
@@ -92,7 +93,8 @@ export function groupStrip() {
 
   function show() {
     const here = (group) => group.people.length - awaited(group).length;
-    const group = groups.find(({ session }) => session === chosen) ?? groups.toSorted((a, b) => here(b) - here(a))[0];
+    const isTakenUp = ({ people }) => String(people.map(({ id }) => id).sort()) === String(room.config.setup.people.toSorted());
+    const group = groups.find(({ session }) => session === chosen) ?? groups.toSorted((a, b) => isTakenUp(b) - isTakenUp(a) || here(b) - here(a))[0];
     content.hidden = !group || !guests().length || !awaited(group).length;
     if (!content.hidden) draw(group, group === groups[0], groups.length > 1);
   }

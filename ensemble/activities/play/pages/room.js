@@ -38,7 +38,7 @@ export default function () {
   const loadOffers = attempt(async () => {
     if (!room.state.views.store) return;
     const [offered] = await Promise.all([get("people/offered"), group.load()]);
-    const names = offered.people.filter((person) => person.in_group && !person.here).map(({ name }) => name);
+    const names = offered.people.filter((person) => person.in_group && !person.here && !person.absent).map(({ label }) => label);
     lastWearers = offered.last_wearers;
     setText(awaited, names.length && group.content.hidden ? `In this group, but not yet on a watch: ${names.join(", ")}.` : "");
   });

@@ -3,7 +3,7 @@ import { post, room, upload } from "../api.js";
 import { sign } from "../drawing.js";
 import { button, dialog, field, filePicker, fill, h, options, select, slider, spoken, titled, toast, toggle } from "../ui.js";
 import { WAYS } from "../ways.js";
-import { changer, chosen, occupant } from "./seat.js";
+import { changer, chosen, occupant, playing } from "./seat.js";
 import { waySettings } from "./way-settings.js";
 
 const ordinal = (n) => `${n}${{ one: "st", two: "nd", few: "rd" }[new Intl.PluralRules("en", { type: "ordinal" }).select(n)] ?? "th"}`;
@@ -38,7 +38,7 @@ export function soundsDialog(seat) {
     return control;
   };
   const show = () => fill(rows, Object.keys(room.config.sounds[seat]).map((gesture) => h("div.row.spread",
-    h("div.row.middle", sign(gesture), chosen(seat).plays === "reach" ? `Note ${gesture}` : titled(gesture)),
+    h("div.row.middle", sign(gesture), playing(seat) === "reach" ? `Note ${gesture}` : titled(gesture)),
     h("div.row",
       soundMenu(seat, gesture, async (sound) => { await after(change("sounds")({ ...chosen(seat).sounds, [gesture]: sound || undefined })); await hear(gesture); }),
       button("Hear", () => hear(gesture), "", { "aria-label": `Hear ${spoken(gesture)}` }),
@@ -57,7 +57,7 @@ export function soundsDialog(seat) {
   hand.disabled = Boolean(occupant(seat)?.way_round);
   fill(way, waySettings(seat, redraw));
   show();
-  dialog(`${chosen(seat).name}: sounds`, h("h3", WAYS[chosen(seat).plays][0]), way, h("h3", "Sounds"), rows,
+  return dialog(`${chosen(seat).name}: sounds`, h("h3", WAYS[playing(seat)][0]), way, h("h3", "Sounds"), rows,
     h("div.row", filePicker("Add a sound of your own", async (file) => { await after(upload("sounds", file, { person: occupant(seat)?.person ?? "" })); show(); toast(`${file.name} is in the lists.`); }, { accept: "audio/*,.m4a,.wma" }),
       button("Usual sounds", async () => { await after(change("sounds")({})); show(); })),
     field("Left, right", pan, ".slider"),

@@ -1,7 +1,7 @@
 // What can be chosen for each way of playing, at the top of a player's dialog.
 import { patch, post, room } from "../api.js";
 import { button, field, h, once, select, setText, toggle } from "../ui.js";
-import { occupant } from "./seat.js";
+import { occupant, playing } from "./seat.js";
 
 const A_LITTLE_FURTHER = 1.1;
 
@@ -60,5 +60,5 @@ export function waySettings(seat, redraw) {
     ];
   }
 
-  return { gestures, strokes, reach }[chosen.plays]();
+  return { gestures, strokes, reach }[playing(seat)]();
 }

@@ -1,12 +1,12 @@
 // The list of people, with what is seldom done to one of them behind a button.
 import { get, post } from "../api.js";
 import { goalDialog } from "../goals.js";
-import { nameRepairs } from "../people.js";
+import { lastPlayed, nameRepairs } from "../people.js";
 import { button, dialog, h, once, toast } from "../ui.js";
 import { saveNotes } from "./visit-note.js";
 import { link } from "./visit.js";
 
-async function askToErase({ id, name }, changed) {
+async function askToErase({ id, label: name }, changed) {
   const { goes, stays } = await get("people/erasure", { person: id });
   const erase = async () => {
     await post("people/erase", { name: id });
@@ -20,7 +20,7 @@ async function askToErase({ id, name }, changed) {
 }
 
 export function personRow(person, people, changed) {
-  const { id, name } = person;
+  const { id, label: name } = person;
   const more = async () => {
     await saveNotes();
     const then = (action) => () => {
@@ -32,8 +32,8 @@ export function personRow(person, people, changed) {
         link("Spreadsheet", "report.csv", { person: id }, name), link("Export for another computer", "people/export", { person: id }, name),
         button(`Erase ${name}`, then(() => askToErase(person, changed)))));
   };
-  return h("li.person", h("span.title", name),
-    button("Goal", () => goalDialog(person, changed), "", { "aria-label": `Goal: ${name}` }),
+  return h("li.person", h("span.title", name, name !== person.name && h("span.quiet.small", lastPlayed(person))),
+    button("Goal", () => goalDialog({ id, name }, changed), "", { "aria-label": `Goal: ${name}` }),
     link("Report", "report.html", { person: id }, `${name}, all sessions`),
     button("More", more, "", { "aria-label": `More: ${name}` }));
 }

@@ -20,7 +20,7 @@ export default function () {
   const earlier = Object.assign(card("Earlier sessions", earlierList, h("div.row", showAll)), { hidden: true });
   const loose = musicList(null), looseFold = h("details", { hidden: true }, h("summary", "Recordings from outside a session"), loose);
   const views = new Map(), folds = new Map();
-  let shownCount = FIRST_SHOWN, seen, changedAt, staleSince, loading = false;
+  let shownCount = FIRST_SHOWN, asked, seen, changedAt, staleSince, loading = false;
 
   const viewOf = (session) => views.get(session.id) ?? views.set(session.id, sessionView(session, load)).get(session.id);
   function foldOf(session) {
@@ -41,13 +41,15 @@ export default function () {
   async function load({ erased, onlyLatest } = {}) {
     // No player may go on holding the sound of somebody who is erased.
     if (erased) for (const kept of [views, folds]) kept.clear();
-    const { people, sessions } = await get("people");
+    const askedAt = (asked = performance.now());
+    const { people, sessions, more_sessions: more } = await get("people", { all_sessions: shownCount === Infinity });
+    if (askedAt !== asked) return;
     const [first, ...rest] = sessions.filter(({ notes, players }) => notes || players.some(({ person }) => person));
     setText(heading, first ? lasted(first) : "Nobody has played yet");
     place(latest, [first ? viewOf(first) : h("p.quiet", "Each session is kept here by itself, from its first note.")]);
     place(earlierList, rest.slice(0, shownCount).map(foldOf));
-    [earlier.hidden, showAll.hidden] = [!rest.length, rest.length <= shownCount];
-    showPeople(people.map(({ id, name }) => ({ id, name })));
+    [earlier.hidden, showAll.hidden] = [!rest.length && !more, rest.length <= shownCount && !more];
+    showPeople(people.map((person) => ({ ...person, profile: undefined })));
     const open = onlyLatest ? [] : rest.filter(({ id }) => folds.get(id)?.open);
     looseFold.hidden = !(await loose.load());
     await Promise.all([first, ...open].map((session) => session && viewOf(session).load()));
@@ -65,6 +67,9 @@ export default function () {
     toast(`${(await upload("people/import", file)).name} is here.`);
     await load();
   };
+  // Another tab may have changed a note or a goal while this one was out of sight.
+  const returned = attempt(() => load());
+  addEventListener("focus", returned);
   refresh();
   return {
     content: [
@@ -76,12 +81,15 @@ export default function () {
       looseFold,
     ],
     update(state) {
-      const played = JSON.stringify([state.views.store, state.sound.finished, state.views.song?.done, state.players.map(({ notes }) => notes)]);
+      const played = JSON.stringify([state.revision, state.views.store, state.sound.finished, state.views.song?.done, state.players.map(({ notes }) => notes)]);
       const now = performance.now();
       if (seen && seen !== played) [changedAt, staleSince] = [now, staleSince ?? now];
       seen = played;
       if (staleSince && !loading && (now - changedAt > PAUSE_MS || now - staleSince > LONGEST_WAIT_MS)) refresh();
     },
-    leave: saveNotes,
+    leave() {
+      removeEventListener("focus", returned);
+      return saveNotes();
+    },
   };
 }

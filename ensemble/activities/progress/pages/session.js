@@ -1,33 +1,43 @@
 // One session: a card for each player, its music, and what is seldom needed.
 import { get, post } from "../api.js";
-import { button, card, dialog, field, fill, h, options, toast } from "../ui.js";
+import { toldApart, whoIsMeant } from "../people.js";
+import { button, card, dialog, field, fill, h, select, toast } from "../ui.js";
 import { musicList, when } from "./hearing.js";
 import { saveNotes } from "./visit-note.js";
 import { link, visitCard } from "./visit.js";
 
+const NEW = "new", GUEST = "guest";
+
 // Says who really played, for each stretch that these visits spent on one watch.
 async function whoPlayed(session, visits, done) {
   const { people } = await get("people");
-  const known = h("datalist", { id: "known-people" }, options(people.map(({ name }) => [name, name])));
   const stretch = (visit, { id: wearer, minute }) => {
     const label = visit.worn.length > 1 ? `${visit.name}, from ${minute ? `minute ${minute}` : "the start"}, was really` : `${visit.name} was really`;
-    const input = h("input", { list: known.id, maxlength: 60, autocomplete: "off", required: true });
-    const say = async (name) => {
+    const say = async (who, called) => {
       await saveNotes();
-      await post("sessions/reassign", { session, wearer, name });
+      await post("sessions/reassign", { session, wearer, ...who });
       box.close();
-      toast(`That playing is now ${name || "a guest"}'s.`);
+      toast(`That playing is now ${called}'s.`);
       await done();
     };
+    const others = people.filter(({ id }) => id !== visit.person);
+    const choices = [["", "Choose a person"], ...others.map((person) => [person.id, toldApart(person)]), [NEW, "Somebody new"], ...visit.person ? [[GUEST, "A guest"]] : []];
+    const typed = h("input", { maxlength: 60, autocomplete: "off" }), typing = Object.assign(field("Their name", typed), { hidden: true });
+    const menu = Object.assign(select(choices, (value) => {
+      typing.hidden = !(typed.required = value === NEW);
+    }), { required: true });
     const onsubmit = (event) => {
       event.preventDefault();
-      return say(input.value.trim());
+      if (menu.value === NEW) return whoIsMeant(typed.value, body, say);
+      if (menu.value === GUEST) return say({ name: "" }, "a guest");
+      return say({ name: menu.value }, others.find(({ id }) => id === menu.value).label);
     };
-    return h("form.row", { onsubmit }, field(label, input), h("button.main", "Put it right"), visit.person && button("A guest", () => say("")));
+    return h("form.row", { onsubmit }, field(label, menu), typing, h("button.main", "Put it right"));
   };
-  const box = dialog("Who played?", h("p", "Choose a known name or type a new one. The playing and your note move to that person."),
-    known, visits.flatMap((visit) => visit.worn.map((each) => stretch(visit, each))));
-  box.querySelector("input")?.focus();
+  const body = h("div.stack", h("p", "The playing moves to that person, with your note, its goal and what was taught."),
+    visits.flatMap((visit) => visit.worn.map((each) => stretch(visit, each))));
+  const box = dialog("Who played?", body);
+  box.querySelector("select")?.focus();
 }
 
 // `renamed` is called once somebody else has been given a share of the session.

@@ -30,14 +30,21 @@ class Note {
 
   async send() {
     if (!this.unsaved) return;
-    const { session, wearer, text } = this;
+    const { session, wearer, text, saved: seen } = this;
     if (text.length > LONGEST) return this.tell(`Not saved: a note can have up to ${LONGEST} letters.`);
-    const request = { method: "POST", keepalive: true, headers: { "content-type": "application/json" }, body: JSON.stringify({ session, wearer, text }) };
+    const request = { method: "POST", keepalive: true, headers: { "content-type": "application/json" }, body: JSON.stringify({ session, wearer, text, seen }) };
     const reply = await fetch("/api/visits/note", request).catch(() => null);
-    this.failed = !reply?.ok;
-    if (this.failed) this.saveIn(RETRY_MS);
-    else [this.saved, this.changedAt] = [text, performance.now()];
-    this.tell(this.failed ? "Not saved yet. Keep this window open." : "Saved");
+    const answer = reply?.ok && await reply.json().catch(() => null);
+    this.failed = !answer;
+    if (this.failed) {
+      this.saveIn(RETRY_MS);
+      return this.tell("Not saved yet. Keep this window open.");
+    }
+    [this.saved, this.changedAt] = [text, performance.now()];
+    // What another tab wrote is taken in now, or with the next saving if she is still typing.
+    const joined = answer.joined && !this.unsaved;
+    if (joined) this.text = this.saved = answer.text;
+    this.tell(joined ? "Saved, with what was written in another window" : "Saved");
   }
 }
 
@@ -54,8 +61,9 @@ export function noteField(session, wearer) {
   const note = notes.get(wearer), status = h("span.saved", { role: "status" });
   const box = h("textarea", { rows: 2, placeholder: "Your own note", oninput: () => note.type(box.value), onblur: () => note.save() });
   note.tell = (text) => {
+    if (box.value !== note.text) box.value = note.text;
     setText(status, text);
-    status.classList.toggle("fine", !note.unsaved);
+    status.classList.toggle("fine", text === "Saved");
   };
   return Object.assign(h("div.visit-note", box, status), {
     text: () => note.text,

@@ -23,7 +23,7 @@ from ensemble.store.export_file import (
     Wearer,
     read_lines,
 )
-from ensemble.store.people import Person, by_id, by_name, find_person, remember_settings
+from ensemble.store.people import Person, all_called, by_id, find_person, remember_settings
 from ensemble.store.trash import add_file, settle_trash
 
 
@@ -91,7 +91,7 @@ def _numbered(name: str) -> Iterator[str]:
 
 
 def _add_person(db: Connection, header: Header) -> Person:
-    name = next(name for name in _numbered(header.name) if not by_name(db, name))
+    name = next(name for name in _numbered(header.name) if not all_called(db, name))
     profile = {part: value for part, value in header.profile.items() if part != "sets"}
     text = json.dumps(profile, ensure_ascii=False)
     db.execute("INSERT INTO people VALUES (?, ?, ?, ?)", (header.id, name, text, header.model))

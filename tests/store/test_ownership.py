@@ -1,12 +1,14 @@
 """Whatever a therapist does, in whatever order, each person's data stays their own."""
 
 import asyncio
+import copy
 import itertools
 import json
 import os
 import shutil
 import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from hypothesis import Phase, settings
@@ -16,7 +18,9 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 from ensemble.activities.teach import shelf
 from ensemble.files import home, named, names_in
 from ensemble.room.setup import read_setup, write_setup
-from ensemble.store import belongings, models, people, sessions
+from ensemble.store import belongings, models, people, reassigning, sessions
+from ensemble.store.backup import restoring
+from ensemble.store.backup.making import back_up
 from ensemble.store.database import opened
 from ensemble.store.erase import erase
 from ensemble.store.events import Event
@@ -24,6 +28,7 @@ from ensemble.store.export_file import EventRow, File, Header, Samples, read_lin
 from ensemble.store.exporting import export_person
 from ensemble.store.importing import import_person
 from tests.support.clinic import Clinic
+from tests.support.interrupting import crash, ctrl_c, interrupted, no_space
 
 DEVICES = st.sampled_from(["w1", "w2", "w3"])
 NAMES = st.sampled_from(["Ann", "Bob", "mark", "a", "pan"])
@@ -32,6 +37,16 @@ ANY = st.integers(0, 99)
 EDITS = st.sampled_from(
     [{"volume": 0.3}, {"sensitivity": 2}, {"pan": 1}, {"instrument": "pad"}, {"off": ["forward"]}]
 )
+FAILURES = st.sampled_from([crash, ctrl_c, no_space])
+STEPS = st.integers(2, 35)
+"""The first two steps of an erasure note that it has begun."""
+
+
+class Guest(NamedTuple):
+    """Somebody whom nobody named before their session ended."""
+
+    session: str
+    wearer: str
 
 
 def one_of(things, number):
@@ -45,6 +60,20 @@ def mark_of(take):
 def everybodys_data():
     with opened() as db:
         return {person.id: data_of(db, person) for person in people.everybody(db)}
+
+
+def erase_by_id(person):
+    with opened() as db:
+        erase(db, people.find_person(db, person))
+
+
+def open_the_store():
+    with opened():
+        pass
+
+
+def typed_for(profile):
+    return profile.get("pace", {}).get("max_hr")
 
 
 class Mark(Event, frozen=True, tag="mark"):
@@ -76,6 +105,13 @@ class Therapist(RuleBasedStateMachine):
         self.wearer = {}
         self.taught_from = {}
         self.exports = []
+        self.backups = []
+        self.merged = {}
+        """The ids that each person has taken over."""
+        self.erasures = []
+        """The ids of each person who was erased, and has not been imported since."""
+        self.typed = {}
+        """The last mark that was typed for each guest."""
         self.before, self.named = {}, set()
 
     def teardown(self):
@@ -90,6 +126,28 @@ class Therapist(RuleBasedStateMachine):
 
     def hand_marks(self, old, new):
         self.owner = {mark: new if who == old else who for mark, who in self.owner.items()}
+        if old in self.typed:
+            self.typed[new] = self.typed.pop(old)
+
+    def let_the_guests_go(self):
+        keeper = self.clinic.keeper
+        for device in self.clinic.room.devices:
+            self.hand_marks(device, Guest(keeper.session, keeper.wearer_of(device)))
+        self.wearer = {}
+
+    def ids_of(self, person):
+        return self.merged.get(person, {person})
+
+    def guests(self):
+        return sorted({who for who in self.owner.values() if isinstance(who, Guest)})
+
+    def knowledge(self):
+        """What the test will know once the store is back as it is now, and the room has stopped."""
+        then = copy.copy(self)
+        then.typed = dict(self.typed)
+        then.let_the_guests_go()
+        names = ("owner", "wearer", "typed", "exports", "merged")
+        return {name: copy.copy(getattr(then, name)) for name in names}
 
     def somebody(self, number):
         with opened() as db:
@@ -104,25 +162,67 @@ class Therapist(RuleBasedStateMachine):
     @initialize()
     def begin_with_two_people_who_have_taught(self):
         for device, name in (("w1", "Ann"), ("w2", "mark")):
-            self.confirm(device, name, keep=False)
+            self.confirm(device, name, keep=False, new=False, number=0)
         self.teach("w1", "mark time")
         self.give("w1", 0)
+        self.back_up()
 
     @rule(device=DEVICES)
     def join_and_play(self, device):
         mark = self.mark(device)
         self.clinic.join(device, z=mark).room.report(device, Mark(mark))
 
-    @rule(device=DEVICES, name=st.one_of(NAMES, st.none()), keep=st.booleans())
-    def confirm(self, device, name, keep):
+    @rule(device=DEVICES)
+    def type_a_heart_rate(self, device):
         self.join_and_play(device)
-        person = self.clinic.do("confirm", device, name, keep=keep)
+        mark = self.mark(device)
+        self.clinic.do("remember", device, {"pace": {"max_hr": mark}})
+        if device not in self.wearer:
+            self.typed[device] = mark
+
+    @rule(
+        device=DEVICES,
+        name=st.one_of(NAMES, st.none()),
+        keep=st.booleans(),
+        new=st.booleans(),
+        number=ANY,
+    )
+    def confirm(self, device, name, keep, new, number):
+        self.join_and_play(device)
+        called = [who for who, data in self.before.items() if data["person"].name == name]
+        meant = one_of(called, number) if called and not new else None
+        person = self.clinic.do("confirm", device, meant or name, keep=keep, new=new)
         self.wearer.pop(device, None)
         if person:
+            assert person.id == meant if meant else person.id not in self.before
+            if typed := self.typed.pop(device, None):
+                assert typed_for(everybodys_data()[person.id]["person"].profile) == typed
             self.named.add(person.id)
             self.hand_marks(device, person.id)
             self.wearer = {d: who for d, who in self.wearer.items() if who != person.id}
             self.wearer[device] = person.id
+
+    @precondition(lambda self: self.before)
+    @rule(device=DEVICES, number=ANY)
+    def a_namesake_comes(self, device, number):
+        name = one_of(list(self.before.values()), number)["person"].name
+        self.confirm(device, name, keep=False, new=True, number=0)
+
+    @precondition(lambda self: self.before and self.guests())
+    @rule(guest=ANY, number=ANY)
+    def name_a_guest_after_their_session(self, guest, number):
+        guest, person = one_of(self.guests(), guest), self.somebody(number)
+        played = {mark for mark, who in self.owner.items() if who == guest}
+        with opened() as db:
+            marks = {each.mark for each in sessions.events(db, [guest.wearer], Mark)}
+            reassigning.reassign(db, *guest, person.id)
+            theirs = {each.mark for each in data_of(db, person)["events"]}
+            profile = people.find_person(db, person.id).profile
+        assert marks <= played & theirs
+        if (typed := self.typed.pop(guest, None)) and not typed_for(person.profile):
+            assert typed_for(profile) == typed
+        self.hand_marks(guest, person.id)
+        self.follow_the_room()
 
     @rule(device=DEVICES, name=SETS)
     def teach(self, device, name):
@@ -163,10 +263,8 @@ class Therapist(RuleBasedStateMachine):
 
     @rule()
     def new_session(self):
+        self.let_the_guests_go()
         self.clinic.do("new_session")
-        for device in self.clinic.room.devices:
-            self.hand_marks(device, "a guest")
-        self.wearer = {}
 
     @precondition(lambda self: self.before)
     @rule(number=ANY)
@@ -182,6 +280,8 @@ class Therapist(RuleBasedStateMachine):
         with opened() as db:
             people.merge(db, twin, into)
         self.hand_marks(twin.id, into.id)
+        self.merged[into.id] = self.ids_of(into.id) | self.ids_of(twin.id)
+        self.merged.pop(twin.id, None)
         self.exports = [(into.id if who == twin.id else who, path) for who, path in self.exports]
         self.follow_the_room()
         had = [self.before[each.id] for each in (twin, into)]
@@ -205,21 +305,69 @@ class Therapist(RuleBasedStateMachine):
         with opened() as db:
             person = import_person(db, path)
         self.named.add(person.id)
+        self.erasures = [ids for ids in self.erasures if person.id not in ids]
         if person.id != who:
             # Two who were merged and then erased come back as the two that they were.
             self.hand_marks(who, person.id)
             self.exports = [(person.id, path), *(e for e in self.exports if e[0] != who)]
 
+    def begin_to_erase(self, number):
+        person = self.somebody(number).id
+        self.erasures.append(self.ids_of(person))
+        self.merged.pop(person, None)
+        return person
+
+    def check_erased(self, *gone):
+        self.follow_the_room()
+        assert not everybodys_data().keys() & {*gone}
+        for take in home().rglob("*.csv"):
+            assert self.owner[mark_of(take.read_bytes())] not in gone
+
     @precondition(lambda self: self.before)
     @rule(number=ANY)
     def erase(self, number):
-        person = self.somebody(number)
-        with opened() as db:
-            erase(db, person)
-        self.follow_the_room()
-        assert person.id not in everybodys_data()
-        for take in home().rglob("*.csv"):
-            assert self.owner[mark_of(take.read_bytes())] != person.id
+        erase_by_id(person := self.begin_to_erase(number))
+        self.check_erased(person)
+
+    @precondition(lambda self: self.before)
+    @rule(number=ANY, step=STEPS, failure=FAILURES)
+    def erase_with_an_interruption_at_each_step(self, number, step, failure):
+        person = self.begin_to_erase(number)
+        interrupted(lambda: erase_by_id(person), step, failure)
+        for later_step in itertools.count():
+            if not interrupted(open_the_store, later_step, failure):
+                break
+        self.check_erased(person)
+
+    @precondition(lambda self: self.before)
+    @rule(number=ANY, step=STEPS, failure=FAILURES, backup=ANY)
+    def restore_after_an_interrupted_erasure(self, number, step, failure, backup):
+        person = self.begin_to_erase(number)
+        interrupted(lambda: erase_by_id(person), step, failure)
+        self.restore(backup)
+
+    @rule()
+    def back_up(self):
+        asyncio.run(self.clinic.roster.settle())
+        back_up(path := self.folder / f"{next(self.marks)}.ensemble-backup")
+        self.backups.append((path, everybodys_data(), self.knowledge()))
+
+    @rule(number=ANY)
+    def restore(self, number):
+        path, had, knowledge = one_of(self.backups, number)
+        self.clinic.room.close()
+        restoring.stage(path)
+        assert "is restored" in restoring.finish()
+        restoring.delete_aside(*restoring.kept_aside())
+        self.clinic = Clinic()
+        vars(self).update(copy.deepcopy(knowledge))
+        gone = had.keys() & set().union(*self.erasures)
+        for person in gone:
+            self.merged.pop(person, None)
+        self.before = {who: data for who, data in had.items() if who not in gone}
+        assert everybodys_data() == self.before
+        self.check_erased(*gone)
+        self.named = set(self.before)
 
     @invariant()
     def nobody_changes_unless_named_and_no_export_holds_anothers(self):
@@ -234,8 +382,13 @@ class Therapist(RuleBasedStateMachine):
     def check_export(self, person):
         with opened() as db:
             export_person(db, person, self.folder / "checked")
+        if typed := typed_for(person.profile):
+            assert self.owner[typed] == person.id
         for line in read_lines(self.folder / "checked"):
             match line:
+                case EventRow(kind="remembered"):
+                    typed = {each["value"] for each in line.fields["values"]}
+                    assert {self.owner[mark] for mark in typed} <= {person.id}
                 case EventRow():
                     assert self.owner[line.fields["mark"]] == person.id
                 case Samples():
@@ -251,7 +404,7 @@ class Therapist(RuleBasedStateMachine):
     def check_model(self, model, person):
         header = json.loads(model[8 : 8 + int.from_bytes(model[:8], "little")])
         mark = round(json.loads(header["__metadata__"]["ensemble"])["size"])
-        guests = {"a guest", *self.clinic.room.devices}
+        guests = {*self.guests(), *self.clinic.room.devices}
         assert {self.owner[take] for take in self.taught_from[mark]} <= {person.id, *guests}
 
 

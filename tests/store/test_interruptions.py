@@ -6,6 +6,7 @@ from functools import partial
 
 import pytest
 
+from ensemble import EnsembleError
 from ensemble.files import PARTIAL, named, write_whole
 from ensemble.store import belongings, erased
 from ensemble.store.backup import restoring
@@ -68,7 +69,7 @@ def older(home, tmp_path):
 
 
 @pytest.mark.parametrize("failure", [ctrl_c, no_space, None], ids=["Ctrl-C", "no space", "kill"])
-@pytest.mark.parametrize("then", ["start", "restore"])
+@pytest.mark.parametrize("then", ["start", pytest.param("restore", marks=pytest.mark.slow)])
 def test_an_erasure_that_was_begun_is_finished_and_no_backup_undoes_it(older, home, failure, then):
     before = records(home)
     stop = partial(interrupted, failure=failure) if failure else killed
@@ -104,11 +105,12 @@ def test_an_erasure_that_cannot_be_finished_says_so_and_is_not_backed_up(
         full.setattr("ensemble.store.setups.write_whole", lambda *_: no_space("open", True))
         assert "An erasure is not finished: No space left" in start()
         assert (names(), len([*home.glob("sets/*/up.csv")])) == (["Annelise", "Bob"], 1)
-        with pytest.raises(Exception, match="An erasure is not finished"):
+        with pytest.raises(EnsembleError, match="An erasure is not finished"):
             back_up(tmp_path / "newer")
     assert (names(), erased.pending()) == (["Bob"], set())
 
 
+@pytest.mark.slow
 def test_a_restore_that_is_cut_short_brings_no_erased_person_back(older, home):
     erase_annelise()
     restoring.stage(older)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Coroutine
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from ensemble.notices import notice
 from ensemble.room.piece import Outcome, Piece
 
 if TYPE_CHECKING:
@@ -45,8 +46,12 @@ class Slot:
 
     def start(self, piece: _Kind) -> _Kind:
         """End the piece before, and play this one, in a room that is neither paused nor silenced."""
-        room = self._room
+        room, before = self._room, self.piece
         self.stop()
+        if before and before.kind != piece.kind:
+            text = f"The {before.kind} has ended, since the room has only one beat."
+            plain = f"{before.title} has ended, since one thing plays at a time."
+            room.say(notice("piece_replaced", text, plain, kind=before.kind))
         room.claims.free(piece.claims)
         room.silence(on=False)
         self.piece = self.shown = piece

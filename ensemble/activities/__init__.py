@@ -8,6 +8,7 @@ The shells look for these parts in a folder, and every one is optional:
     commands.py   `app`, which imports late so that help is quick
     listeners.py  `add_to(room)`, which gives every room what hears its events throughout
     startup.py    `start(console)`, which runs before a room hears any device
+    opening.py    `piece_for(room, opening)`: its piece, if the command line asked for that
     report.py     SECTION, its part of a report
     simulator.py  KIND, and `simulate(server, uplink)`: somebody to try it with
 """

@@ -7,6 +7,7 @@ import json
 import os
 import sys
 from collections.abc import Callable, Iterator, Mapping
+from enum import StrEnum, auto
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -28,6 +29,15 @@ RecordTo = Annotated[Path | None, Option("--record", help="A WAV file for the mi
 Paper = Annotated[bool, Option("--paper", help="Use the paper's method.")]
 Name = Annotated[str, Argument(help="A person's name.")]
 NoBrowser = Annotated[bool, Option("--no-browser", help="Do not open the console.")]
+
+
+class How(StrEnum):
+    """The ways in which a song can be played."""
+
+    CARRY = auto()
+    LEAD = auto()
+    ALONG = auto()
+
 
 _READ_OPTIONS: dict[str, tuple[type, str]] = {
     "unit": (str, "The file's unit: m/s2, g, mg, or one count's size, such as 1/256g."),

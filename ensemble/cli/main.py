@@ -9,7 +9,7 @@ from typer import Typer
 
 from ensemble import log
 from ensemble.activities import offered
-from ensemble.cli import backups, devices, launch, recordings, rooms
+from ensemble.cli import backups, devices, launch, perform, recordings, rooms
 from ensemble.cli.common import is_job, say
 from ensemble.errors import EnsembleError
 
@@ -20,7 +20,7 @@ app = Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for module in (rooms, launch, devices, recordings, backups, *offered("commands")):
+for module in (rooms, perform, launch, devices, recordings, backups, *offered("commands")):
     app.add_typer(module.app)
 
 

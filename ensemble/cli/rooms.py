@@ -8,6 +8,7 @@ from typer import Argument, Context, Option, Typer
 from ensemble.cli.common import (
     Audio,
     Broker,
+    How,
     HttpPort,
     ModelFile,
     MqttPort,
@@ -51,13 +52,13 @@ def serve(
         bool, Option("--no-history", help="Keep nothing of the session.")
     ] = False,
     no_browser: NoBrowser = False,
-    song: Annotated[
-        Path | None, Option(help="A song file, which waits for the players to lead it.")
-    ] = None,
+    song: Annotated[Path | None, Option(help="A song file, which waits for the players.")] = None,
+    how: Annotated[How, Option(help="How that song is played.")] = How.LEAD,
 ) -> None:
     """Run a room until Ctrl-C."""
     from ensemble.cli.hosting import host
     from ensemble.cli.view import show
+    from ensemble.console.opening import Opening
     from ensemble.console.serving import Doors
     from ensemble.music.songs.reading import read_song
     from ensemble.room.server import Options
@@ -78,7 +79,7 @@ def serve(
             midi,
             osc_out,
             not no_history,
-            read_song(song) if song else None,
+            Opening(read_song(song) if song else None, how),
             frozenset(flags),
         ),
         lambda console: show(console.server),

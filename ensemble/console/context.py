@@ -35,8 +35,6 @@ class Console:
     https_port: int | None = None
     """There is one only while the ports are open to the local network."""
     osc_port: int | None = None
-    opens_with: object = None
-    """What the room was started with, for whichever activity knows its kind."""
     preferences: Preferences = field(default_factory=Preferences)
     keys: Keys = field(default_factory=Keys.of_this_machine)
     join_code: str = field(default_factory=lambda: code(8))

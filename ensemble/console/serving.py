@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import AsyncIterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ensemble import supervision
 from ensemble.activities import offered
@@ -12,6 +12,7 @@ from ensemble.console.building import build_room
 from ensemble.console.context import Console
 from ensemble.console.entrances import Entrances, Ports
 from ensemble.console.open_pages import OpenPages
+from ensemble.console.opening import Opening
 from ensemble.console.sensors import Sensors
 from ensemble.console.sound_routes import open_remembered_midi, with_remembered_sound
 from ensemble.notices import notice
@@ -36,7 +37,7 @@ class Doors:
     midi: str | None = None
     osc_out: str | None = None
     history: bool = True
-    opens_with: object = None
+    opening: Opening = field(default_factory=Opening)
     flags: frozenset[str] = frozenset()
     """The remembered choices that were overridden on the command line."""
 
@@ -54,7 +55,6 @@ async def open_room(setup: Setup, options: Options, doors: Doors) -> AsyncIterat
         console = Console(
             server,
             Gateway(server),
-            opens_with=doors.opens_with,
             preferences=preferences,
             restored=restored,
         )
@@ -88,6 +88,7 @@ async def open_room(setup: Setup, options: Options, doors: Doors) -> AsyncIterat
             console.pages = server.room.events.listen(OpenPages(server.room))
             for activity in offered("startup"):
                 activity.start(console)
+            doors.opening.start(server.room)
 
         app = make_app(console)
         await stack.enter_async_context(serving(server, setup, build, prepare))

@@ -3,7 +3,21 @@
 import msgspec
 
 CARRIED = "song"
-"""In place of a way of playing, for a note of the tune that followed from an earlier movement."""
+"""In place of a way of playing, for a note that followed from an earlier movement."""
+
+
+class Mark(msgspec.Struct, frozen=True, omit_defaults=True):
+    """What a note is in the music."""
+
+    role: str
+    """`tune`, `bass`, `chords`, `percussion`, `second`, `cue`, or `answer` if it is in no part."""
+    beat: float | None = None
+    """For a note of a song's tune, its beat in the song."""
+    verse: int | None = None
+    """For the same, which time round it is, from 1."""
+
+
+ANSWER, CUE = Mark("answer"), Mark("cue")
 
 
 class Note(msgspec.Struct, frozen=True, omit_defaults=True):
@@ -33,6 +47,7 @@ class Note(msgspec.Struct, frozen=True, omit_defaults=True):
     """Its length, where a song gives it one."""
     held: bool = False
     """Whether a held note has glided to it, so that nothing is struck."""
+    mark: Mark = ANSWER
 
 
 HOLD_LASTS_S = 0.5

@@ -5,7 +5,8 @@ from typing import Any
 from ensemble.gestures.gesture import Miss
 from ensemble.links.wire import Heart
 from ensemble.motion.recording import Recording
-from ensemble.music.notes import Held, Note
+from ensemble.music.notes import Held, Mark, Note
+from ensemble.sound.commands import Strike
 from ensemble.store.events import Event
 
 View = dict[str, Any]
@@ -34,6 +35,9 @@ class Listener:
 
     def on_note(self, note: Note) -> None:
         """A player has made a note. It is heard unless the room is silenced."""
+
+    def on_strike(self, strike: Strike, mark: Mark) -> None:
+        """A sound that is no player's note has been played, such as the band's or a cue."""
 
     def on_hold(self, held: Held) -> None:
         """A held note has begun, moved or ended."""

@@ -11,7 +11,7 @@ from ensemble.gestures.gesture import Miss
 from ensemble.links import wire
 from ensemble.links.wire import Topics
 from ensemble.music.chords import Chord
-from ensemble.music.notes import Held, Note
+from ensemble.music.notes import CARRIED, CUE, Held, Mark, Note
 from ensemble.notices import Notice, notice
 from ensemble.room.beat import AHEAD_S, CUE_EVERY_S, Beat
 from ensemble.room.claims import Claims
@@ -19,6 +19,7 @@ from ensemble.room.devices import Device
 from ensemble.room.dispatcher import Dispatcher
 from ensemble.room.listener import View
 from ensemble.room.members import Member
+from ensemble.room.movers import Movers
 from ensemble.room.news import News
 from ensemble.room.piece import Piece
 from ensemble.room.reception import Reception
@@ -78,6 +79,7 @@ class Room:
         """What keeps the session in the store, in a room that has a history."""
         self.outputs: Outputs | None = None
         self.events = Dispatcher(self)
+        self.movers = self.events.listen(Movers())
         self.goal_of: Callable[[str], View | None] = lambda _: None
         """How a device's wearer stands to their goal, if they have one."""
         self.news = News()
@@ -229,7 +231,7 @@ class Room:
             self.beat.delay(paused_s)
             cut_off, self._ahead = self._ahead, []
             for strike in cut_off:
-                self.strike(replace(strike, at=strike.at + paused_s))
+                self._send(replace(strike, at=strike.at + paused_s))
             self.events.tell(lambda listener: listener.on_resume(paused_s))
 
     def hurry(self, on: bool) -> None:
@@ -238,21 +240,20 @@ class Room:
             self.hurried = on
             self.say(_SLOW if on else notice("keeping_up", "The computer is keeping up again."))
 
-    def strike(self, strike: Strike) -> None:
-        """Play a sound, unless the room is silenced or paused."""
+    def strike(self, strike: Strike, mark: Mark = CUE) -> None:
+        """Play a sound that is no player's note, unless the room is silenced or paused."""
         if not self.quiet:
-            self.sound(strike)
-            soon = strike.at <= self.now + AHEAD_S
-            if strike.at > self.now and (soon or strike.channel in (PULSE, BACKING)):
-                self._ahead.append(strike)
+            self._send(strike)
+            self.events.tell(lambda listener: listener.on_strike(strike, mark))
 
     def play(self, note: Note) -> Note | None:
         """Sound a player's note, and give it as it sounds. One from a backlog is left out."""
-        if self.paused or self.devices[note.device].too_old(self.now):
+        moved, made = note.plays != CARRIED, note
+        if self.paused or (moved and self.devices[note.device].too_old(self.now)):
             return None
         note = self._arranged(note)
         if not note.held:
-            self.strike(
+            self._send(
                 Strike(
                     note.sounds_at, note.seat, note.sound, note.pitch, note.strength, note.seconds
                 )
@@ -260,8 +261,10 @@ class Room:
         self._publish(self.topics.of_room("notes"), wire.encode(note))
         player = self.seats.players[note.device]
         player.notes += 1
-        player.late += note.late
-        player.last = note
+        if moved:
+            player.late += note.late
+            player.last = note
+            self.movers.hear(made)
         self.events.tell(lambda listener: listener.on_note(note))
         return note
 
@@ -334,6 +337,13 @@ class Room:
     def _arranged(self, note: Note) -> Note:
         piece = self.slot.piece
         return (piece and self.events.guarded(piece, partial(piece.arrange, note))) or note
+
+    def _send(self, strike: Strike) -> None:
+        if not self.quiet:
+            self.sound(strike)
+            soon = strike.at <= self.now + AHEAD_S
+            if strike.at > self.now and (soon or strike.channel in (PULSE, BACKING)):
+                self._ahead.append(strike)
 
     def _cut_off(self) -> None:
         self.sound(Silence())

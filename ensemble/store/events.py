@@ -10,7 +10,7 @@ from typing import Annotated, Any, Self
 import msgspec
 from msgspec import UNSET, Meta, UnsetType
 
-from ensemble.music.notes import Held, Note
+from ensemble.music.notes import ANSWER, Held, Mark, Note
 
 Number = Annotated[float, Meta(ge=-1e12, le=1e12)]
 """A float that is finite."""
@@ -64,6 +64,7 @@ class NoteEvent(Event, frozen=True, tag="note", kw_only=True, omit_defaults=True
     plays: str = "gestures"
     seconds: Number | None = None
     held: bool = False
+    mark: Mark = ANSWER
     volume: _Share
     """It is 0 for a muted player."""
     pan: Number

@@ -8,7 +8,7 @@ from typing import Any
 from ensemble.activities.song.performance import Performance
 from ensemble.activities.song.roles import on_the_chord
 from ensemble.music.chords import Chord
-from ensemble.music.notes import Note
+from ensemble.music.notes import Mark, Note
 from ensemble.music.songs.song import Song
 from ensemble.room.beat import AHEAD_S
 from ensemble.room.room import Room
@@ -65,7 +65,8 @@ class Along(Performance):
             tone = self._tune.popleft()
             at, instrument = self._time_of(tone.beat), self.instruments["melody"]
             self.strike(
-                Strike(at, PREVIEW, instrument, tone.pitch, _TUNE_STRENGTH, tone.beats * beat_s)
+                Strike(at, PREVIEW, instrument, tone.pitch, _TUNE_STRENGTH, tone.beats * beat_s),
+                Mark("tune", tone.beat, 1),
             )
         if not self.band and self._beat_at(now) > self.song.ends:
             self.room.slot.end(self, "finished")

@@ -12,7 +12,7 @@ from ensemble.activities.song.performance import Performance
 from ensemble.activities.song.roles import in_role, on_the_tune
 from ensemble.activities.song.turns import Turns
 from ensemble.music.chords import Chord
-from ensemble.music.notes import CARRIED, Note
+from ensemble.music.notes import CARRIED, Mark, Note
 from ensemble.music.songs.phrases import unit_starts
 from ensemble.music.songs.song import Song, Tone
 from ensemble.music.sounds import KITS
@@ -26,7 +26,9 @@ _TUNE_PACES = (0.7, 1.7)
 """A bar or a phrase lasts between these shares of its written time, to stay a tune."""
 _BAND_PACES = (0.45, 12.0)
 _LEAST_PATIENCE_S, _PATIENCE = 4.0, 1.5
-_TAKES_A_ROLE_S = 5.0
+_HELD_SHARE = 0.8
+"""How much of its written length a phrase's last note has before the next player can go on."""
+_LONG_PULSES = 2
 _SAME_BEAT = 1e-3
 _OWN_ROLES = dict.fromkeys(KITS, "percussion") | dict.fromkeys(
     ("bass", "double_bass", "tuba"), "bass"
@@ -53,7 +55,7 @@ class Leading(Performance):
         self._paces: dict[str, Pace] = defaultdict(lambda: Pace(self._written_s))
         self._last: tuple[str, float, float] | None = None
         """The device, time and beat of the last movement that carried the tune on."""
-        self._role_taken_at: dict[str, float] = defaultdict(lambda: -math.inf)
+        self._held_until = -math.inf
         self._from_beat = self.first_beat
         self._from_time, self._beat_s = math.inf, self._written_s
 
@@ -67,6 +69,7 @@ class Leading(Performance):
     def on_resume(self, paused_s: float) -> None:
         """The pause is no part of anybody's pace, nor of their turn."""
         self._from_time += paused_s
+        self._held_until += paused_s
         self._last = None
         self._turns.wait_from(max(self._time_of(self._waits_at), self.room.now))
 
@@ -89,11 +92,10 @@ class Leading(Performance):
         self._seat_players()
         self.played[note.device] += 1
         if note.device == self._turns.holder and self._units:
-            if not self._carried:
+            if not self._carried and note.sounds_at >= self._held_until:
                 return self._carry_on(note, note.sounds_at)
             self._queued = note
         role = self._turns.roles.get(note.device, "chords")
-        self._role_taken_at[role] = note.sounds_at
         chord = self.chord_at(note.sounds_at)
         return in_role(note, role, self.instruments[role], chord, self.played[note.device])
 
@@ -107,9 +109,10 @@ class Leading(Performance):
             self._from_time = now + _AHEAD_S
             self._turns.wait_from(self._time_of(self._waits_at))
         self._play_until(now + _AHEAD_S)
-        if self._queued and not self._carried and self._time_of(self._waits_at) < now + _AHEAD_S:
+        due = self._held_until if self._unit == "note" else self._time_of(self._waits_at)
+        if self._queued and not self._carried and due < now + _AHEAD_S:
             queued, self._queued = self._queued, None
-            self._play(self._carry_on(queued, max(self._time_of(self._waits_at), now)))
+            self._play(self._carry_on(queued, max(due, now)))
         if not (self._units or self._carried or self.band) and self._time_of(self.song.ends) < now:
             self.room.slot.end(self, "finished")
         elif self._units and self._turns.watch(now, self._patience_s()):
@@ -166,6 +169,10 @@ class Leading(Performance):
         due = self._time_of(self._waits_at)
         if any(first < start <= until for start in self.phrases):
             self._turns.pass_on(due)
+            if self._turns.holder != note.device:
+                last = self.song.melody[until - 1]
+                held_s = _HELD_SHARE * last.beats * self._written_s
+                self._held_until = self._time_of(last.beat) + held_s
         else:
             self._turns.wait_from(due)
         return self._as_tune(note, tone)
@@ -183,7 +190,10 @@ class Leading(Performance):
 
     def _as_tune(self, note: Note, tone: Tone) -> Note:
         timed = replace(note, sounds_at=self._time_of(tone.beat))
-        return on_the_tune(timed, tone.pitch, tone.beats * self._beat_s, self.instruments["melody"])
+        is_long = tone.beats >= _LONG_PULSES * self.song.pulse
+        seconds = tone.beats * max(self._beat_s, is_long * self._written_s)
+        played = on_the_tune(timed, tone.pitch, seconds, self.instruments["melody"])
+        return replace(played, mark=Mark("tune", tone.beat, 1))
 
     def _play_until(self, until: float) -> None:
         while self._carried and self._time_of(self._carried[0][0].beat) < until:
@@ -195,9 +205,7 @@ class Leading(Performance):
         while self.band and self.band[0].beat < self._waits_at - _SAME_BEAT:
             if (at := self._time_of(self.band[0].beat)) >= until:
                 break
-            note = self.band.popleft()
-            if at - self._role_taken_at[note.role] > _TAKES_A_ROLE_S:
-                self.sound(note, at, self._beat_s)
+            self.sound(self.band.popleft(), at, self._beat_s)
 
     def _play(self, note: Note) -> None:
         """Sound a note of the tune that no movement of its own has made."""
@@ -205,11 +213,18 @@ class Leading(Performance):
             self.room.play(replace(note, plays=CARRIED))
         else:
             self.strike(
-                Strike(note.sounds_at, PREVIEW, note.sound, note.pitch, note.strength, note.seconds)
+                Strike(
+                    note.sounds_at, PREVIEW, note.sound, note.pitch, note.strength, note.seconds
+                ),
+                note.mark,
             )
 
     def _patience_s(self) -> float:
-        usual_s = self._paces[self._turns.holder or ""].expected_s(self.song.pulse)
+        """It goes by the holder's own pace, so nobody who keeps to that loses a turn."""
+        holder = self._turns.holder or ""
+        mover = self.room.movers[holder]
+        own_s = mover.period_s if math.isfinite(mover.moved_at) else 0
+        usual_s = max(self._paces[holder].expected_s(self.song.pulse), own_s)
         return max(_LEAST_PATIENCE_S, _PATIENCE * usual_s)
 
     def _hint(self, now: float) -> None:

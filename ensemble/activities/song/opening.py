@@ -1,11 +1,11 @@
 """A room that is started with a song opens with it waiting."""
 
-from ensemble.activities.song.leading import Leading
-from ensemble.console.context import Console
-from ensemble.music.songs.song import Song
+from ensemble.activities.song.hows import performance_of
+from ensemble.console.opening import Opening
+from ensemble.room.piece import Piece
+from ensemble.room.room import Room
 
 
-def start(console: Console) -> None:
-    """The players lead it."""
-    if isinstance(song := console.opens_with, Song):
-        console.room.slot.start(Leading(console.room, song))
+def piece_for(room: Room, opening: Opening) -> Piece | None:
+    """The song, if there is one."""
+    return performance_of(room, opening.song, opening.how) if opening.song else None

@@ -7,6 +7,7 @@ from typing import Any
 
 from msgspec.structs import asdict
 
+from ensemble.music.notes import CUE, Mark
 from ensemble.music.scales import KEYS
 from ensemble.music.songs.band import BandNote, accompany, instruments_of, style_for
 from ensemble.music.songs.phrases import phrase_starts
@@ -23,7 +24,7 @@ _MOST_BARS_BEFORE = 4
 
 
 class Performance(Piece):
-    """One song, once through. The room is in its key for as long as it lasts."""
+    """One playing of a song. The room is in its key for as long as it lasts."""
 
     kind, how, stays_shown = "song", "", True
 
@@ -65,12 +66,14 @@ class Performance(Piece):
     def sound(self, note: BandNote, at: float, beat_s: float) -> None:
         """Play a note of the band."""
         seconds = min(note.beats * beat_s, _LONGEST_S)
-        self.strike(Strike(at, BACKING, note.sound, note.pitch, note.strength, seconds))
+        self.strike(
+            Strike(at, BACKING, note.sound, note.pitch, note.strength, seconds), Mark(note.role)
+        )
 
-    def strike(self, strike: Strike) -> None:
+    def strike(self, strike: Strike, mark: Mark = CUE) -> None:
         """Play a note of the song that is no player's."""
         self._struck.append(strike)
-        self.room.strike(strike)
+        self.room.strike(strike, mark)
 
     def on_handover(self, device: str) -> None:
         """Report what a device's wearer played, once."""
@@ -86,7 +89,7 @@ class Performance(Piece):
         for device in list(self.played):
             self.on_handover(device)
 
-    def shown(self, beat: float) -> dict[str, Any]:
+    def shown(self, beat: float, verse: int = 1) -> dict[str, Any]:
         """How far the song has come, with the words of the phrase that holds a beat."""
         song = self.song
         edges = [song.melody[note].beat for note in self.phrases]

@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from ensemble.music.chords import Chord
-from ensemble.music.notes import Note
+from ensemble.music.notes import Mark, Note
 from ensemble.music.sounds import PITCHED, nth_sound
 
 _LOWEST_FOR_A_TUNE = 48
@@ -32,13 +32,14 @@ def in_role(note: Note, role: str, instrument: str, chord: Chord, count: int) ->
     """A player's `count`th note as bass, chords or percussion."""
     if role == "percussion":
         piece = nth_sound(instrument, 1 + count % 2).name
-        return replace(note, instrument=instrument, sound=piece, pitch=None)
+        return replace(note, instrument=instrument, sound=piece, pitch=None, mark=Mark(role))
     if role == "bass":
         lowest = chord if chord.bass is None else Chord((chord.bass,))
-        pitch = lowest.root(PITCHED["bass"] + 4)
+        root = lowest.root(PITCHED["bass"] + 4)
+        pitch = root if count % 2 else chord.pitch(2 + count // 2 % 2, root)
     else:
         pitch = chord.pitch(_CHORD_TONES[count % len(_CHORD_TONES)], _BELOW_THE_TUNE)
-    return replace(note, instrument=instrument, sound=instrument, pitch=pitch)
+    return replace(note, instrument=instrument, sound=instrument, pitch=pitch, mark=Mark(role))
 
 
 def on_the_chord(note: Note, chord: Chord) -> Note:

@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Body
 
 from ensemble.activities.song import library
-from ensemble.activities.song.along import Along
-from ensemble.activities.song.leading import Leading
+from ensemble.activities.song.carrying import Carrying
+from ensemble.activities.song.hows import performance_of
 from ensemble.activities.song.performance import Performance
 from ensemble.console.context import Here, Json, Text
 from ensemble.music.songs.band import STYLES
@@ -26,7 +26,7 @@ async def choices() -> Json:
 async def play(
     console: Here,
     song: Text = "",
-    how: Annotated[Literal["lead", "along"], Body()] = "lead",
+    how: Annotated[Literal["carry", "lead", "along"], Body()] = "lead",
     unit: Annotated[Literal["note", "bar", "phrase"], Body()] = "note",
 ) -> Json:
     """Start a song, or with none stop. `unit` is how far each movement carries a led tune."""
@@ -34,15 +34,26 @@ async def play(
 
     async def load() -> Performance:
         chosen = await asyncio.to_thread(library.load, song)
-        # Making a performance arranges the whole song, which would hold up the room's notes.
-        if how == "lead":
-            return await asyncio.to_thread(Leading, room, chosen, unit)
-        return await asyncio.to_thread(Along, room, chosen)
+        return await asyncio.to_thread(performance_of, room, chosen, how, unit)
 
     if not song:
         room.slot.stop(Performance.kind)
         return {"started": False}
     return {"started": bool(await room.slot.prepare(Performance.kind, "the song", load()))}
+
+
+@router.post("/once-more")
+async def once_more(console: Here) -> None:
+    """Have the carried song go round one more time."""
+    if carrying := console.room.slot.playing(Carrying):
+        carrying.once_more()
+
+
+@router.post("/ending")
+async def ending(console: Here) -> None:
+    """Have the carried song end with this verse."""
+    if carrying := console.room.slot.playing(Carrying):
+        carrying.end_soon()
 
 
 @router.post("/again")

@@ -52,6 +52,8 @@ class Song:
     about: str = ""
     style: str = ""
     """The accompaniment that suits it, if it names one."""
+    verses: tuple[tuple[Syllable, ...], ...] = ()
+    """Where it has several, each verse's words in the order of singing. The first is `lyrics`."""
 
     @property
     def beats_in_bar(self) -> float:

@@ -1,0 +1,11 @@
+"""A room that is started with a mood opens with an improvisation."""
+
+from ensemble.activities.solo.live import Solo
+from ensemble.console.opening import Opening
+from ensemble.room.piece import Piece
+from ensemble.room.room import Room
+
+
+def piece_for(room: Room, opening: Opening) -> Piece | None:
+    """The improvisation, if one was asked for."""
+    return Solo(room) if opening.mood else None

@@ -202,8 +202,7 @@ class Keeper(Listener):
             self.flush()
         problem, dropped = self._writer.problem, self._writer.dropped
         if problem and not self._problem:
-            cure = "Free some disk space; the music goes on."
-            text = f"The session is not being saved ({problem}). {cure}"
+            text = f"The session is not being saved, but the music goes on. {problem}"
             self._room.say(notice("not_saving", text, problem=problem))
         elif self._problem and not problem:
             self._room.say(notice("saving", "The session is being saved again."))

@@ -13,6 +13,7 @@ from ensemble import log, supervision
 from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Recording
 from ensemble.store.belongings import key_of
+from ensemble.store.damage import DamagedStoreError, is_damage
 from ensemble.store.database import connect
 from ensemble.store.visits import Fields
 
@@ -30,6 +31,7 @@ class Writer:
 
     def __init__(self) -> None:
         self.problem: str | None = None
+        """Why nothing is being written, with its cure."""
         self.dropped = 0
         """How many events and batches of motion found no room to wait in."""
         self._waiting: deque[tuple[str, tuple[Any, ...]]] = deque()
@@ -128,12 +130,14 @@ class Writer:
     def _note(self, error: Exception) -> None:
         if not self.problem:
             log.write("the store's thread", error)
-        if isinstance(error, EnsembleError):
+        if is_damage(error):
+            self.problem = DamagedStoreError().for_a_page
+        elif isinstance(error, EnsembleError):
             self.problem = error.for_a_page
         elif isinstance(error, sqlite3.Error | OSError):
-            self.problem = str(error)
+            self.problem = f"It cannot be written: {error}. Free some disk space."
         else:
-            self.problem = f"a fault in Ensemble: {type(error).__name__}"
+            self.problem = f"There is a fault in Ensemble: {type(error).__name__}."
 
     def _commit(self, db: sqlite3.Connection, work: list[tuple[str, tuple[Any, ...]]]) -> None:
         with db:

@@ -124,7 +124,10 @@ def test_the_music_plays_and_the_console_offers_the_last_backup(good, home):
         until(lambda: "is damaged" in room.said)
         assert room.play("a", "forward") == ["forward"]
         page.goto(room.url)
-        expect(page.get_by_text("people and sessions is damaged").first).to_be_visible()
+        warning = page.get_by_role("main").get_by_text("not being saved.")
+        expect(warning).to_contain_text("is damaged. It is kept as it is. Restore the last backup")
+        shown = page.locator("body").inner_text()
+        assert ("disk space" in shown + room.said, "ensemble restore" in shown) == (False, False)
         page.get_by_role("link", name="More", exact=True).click()
         page.get_by_role("main").get_by_role("link", name="This computer").click()
         expect(page.get_by_text("The last backup is “good”")).to_be_visible()

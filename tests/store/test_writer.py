@@ -17,7 +17,7 @@ def test_an_unlisted_error_is_shown_and_the_work_is_tried_again(monkeypatch):
     writer = Writer()
     writer.session("s", 0, 0)
     writer.wearer("w", "s", "watch", 0, None)
-    assert until(lambda: writer.problem) == "a fault in Ensemble: KeyError"
+    assert until(lambda: writer.problem) == "There is a fault in Ensemble: KeyError."
     monkeypatch.setattr(module, "connect", connect)
     until(lambda: not writer.problem)
     writer.close()

@@ -20,7 +20,7 @@ function warnings({ silenced, sound, views, waiting }) {
   return [
     silenced && "The room is silenced.",
     !sound.playing && "The sound has stopped, and is being started again.",
-    views.store?.problem && `The session is not being saved: ${views.store.problem}. Free some disk space.`,
+    views.store?.problem && `The session is not being saved. ${views.store.problem}`,
     ...new Set(waiting.map(({ notice }) => `Another watch is waiting. ${notice.plain}`)),
   ].filter(Boolean);
 }

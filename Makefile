@@ -61,7 +61,7 @@ activities: .venv/ready
 		--out models/activities.safetensors
 
 # From a movement to its sound, then speed, recovery, memory and starting. `make bench-NAME` runs benchmarks/NAME.py alone.
-bench: bench-answer bench-speed bench-laptop bench-recovery bench-starting
+bench: bench-answer bench-speed bench-laptop bench-recovery bench-stalls bench-starting
 
 bench-%: .venv-peers/ready
 	OMP_NUM_THREADS=1 NUMBA_NUM_THREADS=1 $(PEERS)/python -m benchmarks.$* $(ARGS)

@@ -1,4 +1,4 @@
-"""The first release, unpacked from the project's history, as a peer to measure against."""
+"""A release, by default the first, unpacked from the project's history, as a peer to measure against."""
 
 import io
 import os
@@ -16,19 +16,19 @@ from ensemble.gestures.sets import write_takes
 COMMIT = "d77eeaa"
 
 
-def folder() -> Path:
+def folder(commit: str = COMMIT) -> Path:
     """The release's files. Python run there imports the release."""
-    place = OUT / f"release-{COMMIT}"
+    place = OUT / f"release-{commit}"
     if not place.exists():
-        packed = subprocess.check_output(["git", "archive", COMMIT], cwd=Path(__file__).parents[1])
+        packed = subprocess.check_output(["git", "archive", commit], cwd=Path(__file__).parents[1])
         with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
             archive.extractall(place, filter="data")
     return place
 
 
-def environment() -> dict[str, str]:
+def environment(commit: str = COMMIT) -> dict[str, str]:
     """What to add to a child process's environment so that it imports the release."""
-    return {"PYTHONPATH": str(folder())}
+    return {"PYTHONPATH": str(folder(commit))}
 
 
 def trained(takes: list[Take]) -> Model:

@@ -46,7 +46,9 @@ def test_the_room_plays_on_through_ctrl_s_and_says_afterwards_what_happened():
         assert b"The sound is back" not in shown
         os.write(screen, CTRL_Q)
         until(lambda: b"The sound is back" in shown)
-        report = httpx.post(f"{url}/api/computer/checkup", timeout=60, trust_env=False).json()["report"]
+        report = httpx.post(f"{url}/api/computer/checkup", timeout=60, trust_env=False).json()[
+            "report"
+        ]
         assert "A fault [-9] in ensemble.sound.process" in report
         room.send_signal(signal.SIGINT)
         assert room.wait(30) == 0

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ensemble.activities.pace.tempo import analyse
-from ensemble.errors import EnsembleError
+from ensemble.errors import EnsembleError, UsageError
 from ensemble.files import MB, home, read_bytes, write_whole
 from ensemble.music.audio import hides_its_length
 from ensemble.music.sounds import SOUND_FILES
@@ -45,7 +45,7 @@ def scan(
     for name, bpm in (by_hand or {}).items():
         named = [file for file in files if name in (file.name, file.stem, str(file))]
         if len(named) != 1 or not (bpm == 0 or 30 <= bpm <= 300):
-            raise EnsembleError(
+            raise UsageError(
                 f"--set {name}: name one song of the folder, and a tempo from 30 to 300."
             )
         kept["by_hand"][str(named[0].resolve())] = bpm
@@ -57,7 +57,7 @@ def scan(
             try:
                 songs.append(_song(file, kept))
             except EnsembleError as error:
-                skipped.append(str(error))
+                skipped.append(error.for_a_page)
             except OSError as error:
                 skipped.append(f"{file}: {error.strerror}. Check that you can read it.")
             except Exception as error:

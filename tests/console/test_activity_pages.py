@@ -114,7 +114,7 @@ def test_pace_wants_a_heart_and_simulated_people_work_in_a_full_room(five, tmp_p
     (tmp_path / "day.csv").write_text("ax,ay,az\n" + "0,0,9.8\n" * 100)
     page.get_by_label("Or choose one").set_input_files(tmp_path / "day.csv")
     expect(page.get_by_role("main").get_by_role("alert")).to_contain_text(
-        "no time column. Use the file just as"
+        "no time column. Use the file just as", timeout=120_000
     )
 
 

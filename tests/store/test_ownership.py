@@ -161,11 +161,14 @@ class Therapist(RuleBasedStateMachine):
 
     @initialize()
     def begin_with_two_people_who_have_taught(self):
+        self.type_a_heart_rate("w3")
+        self.new_session()
         for device, name in (("w1", "Ann"), ("w2", "mark")):
             self.confirm(device, name, keep=False, new=False, number=0)
         self.teach("w1", "mark time")
         self.give("w1", 0)
         self.back_up()
+        self.export(0)
 
     @rule(device=DEVICES)
     def join_and_play(self, device):
@@ -406,6 +409,30 @@ class Therapist(RuleBasedStateMachine):
         mark = round(json.loads(header["__metadata__"]["ensemble"])["size"])
         guests = {*self.guests(), *self.clinic.room.devices}
         assert {self.owner[take] for take in self.taught_from[mark]} <= {person.id, *guests}
+
+
+def test_the_orders_that_chance_seldom_finds():
+    she = Therapist()
+    steps = [
+        (she.begin_with_two_people_who_have_taught,),
+        (she.name_a_guest_after_their_session, 0, 1),
+        (she.a_namesake_comes, "w3", 0),
+        (she.type_a_heart_rate, "w3"),
+        (she.back_up,),
+        (she.erase_with_an_interruption_at_each_step, 0, 9, crash),
+        (she.back_up,),
+        (she.import_, 0),
+        *[(she.restore, number) for number in (1, 2, 0)],
+        (she.type_a_heart_rate, "w1"),
+        (she.a_namesake_comes, "w1", 0),
+        (she.restore_after_an_interrupted_erasure, 0, 9, no_space, 1),
+    ]
+    try:
+        for step, *arguments in steps:
+            step(*arguments)
+            she.nobody_changes_unless_named_and_no_export_holds_anothers()
+    finally:
+        she.teardown()
 
 
 TestTherapist = Therapist.TestCase

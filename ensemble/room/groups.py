@@ -106,8 +106,7 @@ async def correcting(
         room.seats.unname(device)
     room.changed()
     for device, person in wearers.items():
-        if device in room.devices:
-            await roster.confirm(device, person, keep=True)
+        await roster.confirm(device, person, keep=True, even_if_away=True)
 
 
 def _watch_of(room: Room, person: str) -> str | None:

@@ -155,6 +155,7 @@ class Roster:
         keep: bool = False,
         starts_on: str | None = None,
         new: bool = False,
+        even_if_away: bool = False,
     ) -> Person | None:
         """Say who wears a device, by id or name. With no name it is a guest.
 
@@ -164,7 +165,7 @@ class Roster:
         """
         async with self._one_at_a_time:
             keeper = self.keeper
-            if device not in self._room.devices:
+            if device not in self._room.devices and not even_if_away:
                 raise EnsembleError("That watch has left the room. Wait for it to come back.")
             if not name:
                 await self._make_guest(device, starts_on)
@@ -255,11 +256,14 @@ class Roster:
                 await self._open(setup.with_player(player.seat, {"plays": starts_on}))
 
     def _seat_member(self, device: str, member: Member) -> None:
-        if device in self._room.devices and self._room.devices[device].moves:
-            for other in self._other_watches(member, device):
-                self.keeper.confirm(other, None)
+        """A watch that is here takes the person from any other. One that is away does not."""
         self._absent.pop(member.id, None)
+        others, here = self._other_watches(member, device), self._room.devices.get(device)
+        for other in others if here and here.moves else ():
+            self.keeper.confirm(other, None)
         self.keeper.confirm(device, member)
+        if others and not here:
+            self.keeper.confirm(device, None)
 
     async def _label_namesakes(self) -> None:
         """Somebody who was alone with their name is given a number once it is shared."""

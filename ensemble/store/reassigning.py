@@ -20,7 +20,8 @@ class _Learnt:
     """A model that was taught in the stretch, and the settings that it was played with."""
 
     model: bytes
-    settings: Fields
+    settings: Fields | None
+    """None for a set's model that was never given to anybody."""
 
 
 def wearers_of(db: Connection, session: str, wearer: str) -> list[str]:
@@ -97,7 +98,7 @@ def _learnt_in(db: Connection, stretch: Row) -> _Learnt | None:
         settings = {name: v for name, v in person.settings.items() if name in _WITH_A_MODEL}
         return _Learnt(played, settings)
     taught = (model for model in models.of_sets() if models.taught_by(db, model) == {stretch["id"]})
-    return next((_Learnt(model, {}) for model in taught), None)
+    return next((_Learnt(model, None) for model in taught), None)
 
 
 def _take_model_back(db: Connection, person: str, stretch: str) -> None:
@@ -115,11 +116,10 @@ def _take_model_back(db: Connection, person: str, stretch: str) -> None:
 
 
 def _give_model(db: Connection, person: str, learnt: _Learnt, started: float) -> None:
-    """They keep a model of their own if it is from a later session, or if this one is not all theirs."""
-    own = models.model_of(db, person)
-    if own and (
-        models.taught_at(db, own) > started or models.holds_others(db, learnt.model, person)
-    ):
-        return
+    """A model of their own gives way only to a newer one that was in use, and is all theirs."""
+    if own := models.model_of(db, person):
+        is_newer = models.taught_at(db, own) <= started
+        if learnt.settings is None or not is_newer or models.holds_others(db, learnt.model, person):
+            return
     models.set_model(db, person, learnt.model)
-    people.remember_settings(db, person, learnt.settings)
+    people.remember_settings(db, person, learnt.settings or {})

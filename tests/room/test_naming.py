@@ -227,6 +227,16 @@ def test_the_wrong_person_gets_her_own_gestures_back_and_the_right_one_keeps_new
     assert stored_model("Bob") == model_of("Day 2").read_bytes()
 
 
+def test_gestures_that_a_guest_only_tried_do_not_replace_those_of_the_person(clinic):
+    first = met(clinic(), {"w1": "Ann"})
+    first.teach("w1", "Good")
+    first.give("w1", "Good")
+    room = next_day(clinic).join("w1")
+    room.teach("w1", "Tried", mark=2)
+    room.do("confirm", "w1", "Ann", keep=True)
+    assert stored_model("Ann") == model_of("Good").read_bytes()
+
+
 def test_two_who_were_swapped_get_the_gestures_that_they_taught(clinic):
     room = met(clinic(), {"w1": "Ann", "w2": "Bob"})
     for mark, device in enumerate(("w1", "w2"), 1):

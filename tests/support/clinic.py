@@ -9,6 +9,7 @@ import numpy as np
 from ensemble import Recording, Take, load_model, save_model
 from ensemble.activities.progress.measuring import measured_visits
 from ensemble.activities.teach import shelf
+from ensemble.console.wearers import wearer_of
 from ensemble.links.wire import Motion, encode
 from ensemble.room.keeper import Keeper
 from ensemble.room.roster import Roster
@@ -55,7 +56,7 @@ class Clinic(VirtualRoom):
     def teach(self, device, name, mark=1):
         """Add a take to a set, and give the set a model. Both carry the mark."""
         take = Take("flick_up", Recording.at_rate(np.tile([mark, 0, 9.8], (20, 1)), 50))
-        file = asyncio.run(shelf.keep_take(self.room, name, device, take))
+        file = asyncio.run(shelf.keep_take(self.room, name, wearer_of(self.room, device), take))
         save_model(dataclasses.replace(starter(), size=float(mark)), shelf.model_of(name))
         asyncio.run(shelf.hand_round(self.room, self.roster, name))
         return shelf.folder_of(name).path / file

@@ -25,11 +25,16 @@ _PATIENCE_S = 6.0
 _CLEAR_SIZE = 0.6
 
 
-async def record_take(room: Room, device: str, label: str) -> Take:
-    """Count down, and record until the movement has ended. A rest lasts ten seconds."""
-    with room.claims.holding(Capture(room, device)) as capture:
+async def record_take(
+    room: Room, device: str, label: str, page: str | None = None, into: str = ""
+) -> Take:
+    """Count down, and record until the movement has ended. A rest lasts ten seconds.
+
+    `into` names the set that it is for, which pages show.
+    """
+    with room.claims.holding(Capture(room, device, page)) as capture:
         go = room.now + 0.1 + COUNT * COUNT_S
-        capture.shown |= {"label": label, "go": go}
+        capture.shown |= {"label": label, "go": go, "name": into}
         for count in range(COUNT):
             room.strike(Strike(go - (COUNT - count) * COUNT_S, PREVIEW, "pulse"))
         room.strike(Strike(go, PREVIEW, "bells", 79, 0.8))
@@ -106,6 +111,7 @@ class Trial(Claimant):
         return {
             "device": min(self.claims),
             "name": self.name,
+            "page": self.page,
             "gestures": self._model.labels,
             **self._last,
         }

@@ -7,6 +7,7 @@ from ensemble.activities.teach import shelf
 from ensemble.activities.teach.live import Trial
 from ensemble.activities.teach.misses import Missed, Misses
 from ensemble.console.context import Console, Json
+from ensemble.console.wearers import wearer_of
 from ensemble.errors import EnsembleError
 from ensemble.gestures.attempts import spoken
 from ensemble.gestures.sets import REST, Take
@@ -24,13 +25,13 @@ async def add_miss(console: Console, device: str, number: int, label: str, name:
     room = console.room
     misses = room.events.find(Misses)
     assert misses
-    missed = misses.offered(device, number)
+    missed, wearer = misses.offered(device, number), wearer_of(room, device)
     member = None if name else room.seats.members.get(device)
     name = await _own_set(room, device, name)
     others = [*(await asyncio.to_thread(shelf.folder_of(name).takes)).values()]
     take = await _best_take(room, device, missed, label, others)
     misses.withdraw(device, number)
-    file = await shelf.keep_take(room, name, device, take)
+    file = await shelf.keep_take(room, name, wearer, take)
     if aside := (await shelf.set_aside(name)).get(file):
         cure = " Add another like it, and both are learnt." if aside.fault == "botched" else ""
         said = f"The example is saved but left out, as it {aside.reason}.{cure}"

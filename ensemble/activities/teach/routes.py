@@ -20,18 +20,21 @@ from ensemble.activities.teach.shelf import (
     recorded_device,
     set_aside,
 )
+from ensemble.console.announcing import announced
 from ensemble.console.context import Here, Json, Page, Text, receive_file
+from ensemble.console.wearers import wearer_of
 from ensemble.errors import EnsembleError
 from ensemble.files import MB, named, names_in
 from ensemble.gestures.advice import check_take
 from ensemble.gestures.folder import checked_label, set_aside_among
 from ensemble.gestures.sets import REST, Take, tidy_label
-from ensemble.gestures.vetting import SetAside
+from ensemble.gestures.vetting import SetAside, vet
 from ensemble.room.score import warm_model
 from ensemble.room.setup import SEATS
 
 router = APIRouter(prefix="/api/teach")
 UPLOADS = {"/api/teach/import": 20 * MB}
+_CHANGES_A_SET = announced("teach")
 
 
 @router.get("/sets")
@@ -59,21 +62,37 @@ async def takes(name: str, console: Here) -> Json:
     }
 
 
-@router.post("/take")
-async def take(name: Text, gesture: Text, device: Text, console: Here) -> Json:
-    """Count down, record a take, save it, and say what is wrong with it, if anything."""
-    others = await asyncio.to_thread(folder_of(name).takes)
-    made = await record_take(console.room, device, tidy_label(gesture))
-    file = await keep_take(console.room, name, device, made)
-    return {"file": file, "problem": await asyncio.to_thread(check_take, made, [*others.values()])}
+@router.post("/take", dependencies=_CHANGES_A_SET)
+async def take(
+    name: Text, gesture: Text, device: Text, console: Here, replaces: Text = "", page: Page = None
+) -> Json:
+    """Count down, record a take, save it, and say what is wrong with it, if anything.
+
+    The take that it `replaces` is deleted only if nothing is wrong with the new one.
+    """
+    room = console.room
+    wearer = wearer_of(room, device)
+    in_set = await asyncio.to_thread(folder_of(name).takes)
+    others = [each for file, each in in_set.items() if file != replaces]
+    made = await record_take(room, device, tidy_label(gesture), page, name)
+    problem = await asyncio.to_thread(check_take, made, others)
+    left_out = await asyncio.to_thread(_would_be_left_out, made, others)
+    if replaces and left_out:
+        return {"file": None, "problem": problem, "replaced": False}
+    file = await keep_take(room, name, wearer, made)
+    replaced = replaces in in_set and not problem
+    if replaced:
+        await delete_take(name, replaces)
+    return {"file": file, "problem": problem, "replaced": replaced}
 
 
-@router.post("/repeat")
+@router.post("/repeat", dependencies=_CHANGES_A_SET)
 async def repeat(name: Text, gesture: Text, device: Text, console: Here, page: Page = None) -> Json:
     """Record a repeated movement until `/done`, and save each repetition as a take."""
     named("sets", name)
-    made = await record_run(console.room, device, checked_label(gesture), page=page)
-    files = [await keep_take(console.room, name, device, take) for take in made]
+    wearer = wearer_of(console.room, device)
+    made = await record_run(console.room, device, checked_label(gesture), page=page, into=name)
+    files = [await keep_take(console.room, name, wearer, take) for take in made]
     aside = await set_aside(name)
     return {"files": files, "set_aside": [str(aside[file]) for file in files if file in aside]}
 
@@ -85,7 +104,7 @@ async def done(console: Here) -> None:
         run.finish()
 
 
-@router.post("/missed")
+@router.post("/missed", dependencies=_CHANGES_A_SET)
 async def missed(
     device: Text, gesture: Text, miss: Annotated[int, Body()], console: Here, name: Text = ""
 ) -> Json:
@@ -93,7 +112,7 @@ async def missed(
     return await add_miss(console, device, miss, checked_label(gesture), name)
 
 
-@router.put("/import")
+@router.put("/import", dependencies=_CHANGES_A_SET)
 async def import_takes(name: str, into: str, request: Request, console: Here) -> Json:
     """Add the takes in a file called `name` to a set. They belong to nobody."""
     folder, arrived = named("sets", into), console.jobs.path(uuid.uuid4().hex)
@@ -106,13 +125,13 @@ async def import_takes(name: str, into: str, request: Request, console: Here) ->
         arrived.unlink()
 
 
-@router.post("/delete")
+@router.post("/delete", dependencies=_CHANGES_A_SET)
 async def delete(name: Text, file: Text) -> None:
     """Take a take out of its set."""
     await delete_take(name, file)
 
 
-@router.post("/train")
+@router.post("/train", dependencies=_CHANGES_A_SET)
 async def train(name: Text, console: Here) -> Json:
     """Train the set's model. Seats that use it get the new one."""
     if not any(named("sets", name).glob("*.csv")):
@@ -126,7 +145,9 @@ async def train(name: Text, console: Here) -> Json:
 async def try_it(console: Here, name: Text = "", device: Text = "", page: Page = None) -> None:
     """Play a device through a set's model, or with no set stop."""
     if name:
+        wearer = wearer_of(console.room, device)
         model = await asyncio.to_thread(warm_model, str(model_of(name)))
+        wearer.need_device("the gestures were not tried")
         console.room.claims.add(Trial(console.room, device, name, model, page))
     else:
         console.room.claims.end(console.room.claims.find(Trial))
@@ -139,6 +160,11 @@ async def assign(
     """Give a seat a set's model, or with no set the room's own."""
     console.room.claims.end(console.room.claims.find(Trial))
     await console.roster.give_model(seat, model_of(name) if name else None)
+
+
+def _would_be_left_out(take: Take, others: list[Take]) -> bool:
+    kept, _ = vet([*(other for other in others if other.label == take.label), take])
+    return take not in kept
 
 
 def _drawn(file: str, take: Take, aside: SetAside | None) -> Json:

@@ -68,9 +68,14 @@ async def record_run(
     is_done: Callable[[], bool] = lambda: False,
     counted: Callable[[int], None] = lambda _: None,
     page: str | None = None,
+    into: str = "",
 ) -> list[Take]:
-    """A take for each repetition until the run is finished. Each new one sounds a note."""
+    """A take for each repetition until the run is finished. Each new one sounds a note.
+
+    `into` names the set that they are for, which pages show.
+    """
     with room.claims.holding(Run(room, device, label, page)) as run:
+        run.shown["name"] = into
         ends_at, counts_at, sounded = room.now + _LONGEST_S, room.now, 0
         while not (run.finished or is_done()) and room.now < ends_at:
             await asyncio.sleep(_LOOK_S)

@@ -5,6 +5,7 @@ import itertools
 from pathlib import Path
 
 from ensemble.console.context import Console, Json
+from ensemble.console.wearers import Wearer
 from ensemble.files import named, names_in
 from ensemble.gestures.folder import SetFolder, set_aside_among
 from ensemble.gestures.sets import Take
@@ -25,12 +26,16 @@ def model_of(name: str) -> Path:
     return named("sets", name) / models.SET_MODEL
 
 
-async def keep_take(room: Room, name: str, device: str, take: Take) -> str:
-    """Save a take as its wearer's, and give the file's name."""
-    folder = folder_of(name)
+async def keep_take(room: Room, name: str, wearer: Wearer, take: Take) -> str:
+    """Save a take as its wearer's, and give the file's name. It is never the next wearer's."""
+    folder, otherwise = folder_of(name), "the example was not kept"
+    wearer.need_device(otherwise)
     file = await asyncio.to_thread(folder.add, take)
+    if wearer.handed_over:
+        (folder.path / file).unlink()
+    wearer.need_device(otherwise)
     if keeper := room.keeper:
-        keeper.claim(device, folder.path / file)
+        keeper.claim(wearer.device, folder.path / file)
         await asyncio.to_thread(keeper.settle)
     return file
 
@@ -61,10 +66,9 @@ async def set_for(room: Room, device: str) -> str:
     if own := await own_sets(room, device):
         in_use = [name for name in own if part and part.settings.model == str(model_of(name))]
         return (in_use or own)[0]
-    wearer, taken = (
-        part.settings.name[:50] if part else "Guest",
-        {n.casefold() for n in names_in("sets")},
-    )
+    known = room.seats.members.get(device) or (part and part.settings)
+    wearer = known.name[:50] if known else "Guest"
+    taken = {name.casefold() for name in names_in("sets")}
     names = itertools.chain([wearer], (f"{wearer} ({number})" for number in itertools.count(2)))
     return next(name for name in names if name.casefold() not in taken)
 

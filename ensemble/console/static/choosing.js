@@ -29,10 +29,11 @@ export function choice(label, onchange = () => {}) {
 
 const seatOf = (device) => room.state.players.find((each) => each.device === device)?.seat;
 
-// Who wears a device: a person's id, or for a guest a key that lasts until the device changes hands.
+// The id of whoever wears a device. A guest has none.
 export const personOn = (device) => room.state.views.wearers.people[device];
-const guestOn = (device) => `${room.state.server} ${room.state.views.wearers.handovers[device] ?? 0} ${device}`;
-const wearerOf = (device) => (personOn(device) ? { person: personOn(device) } : { guest: guestOn(device), device });
+// A key that lasts until a device changes hands.
+const stretchOn = (device) => `${room.state.server} ${room.state.views.wearers.handovers[device] ?? 0} ${device}`;
+const wearerOf = (device) => ({ device, stretch: stretchOn(device), person: personOn(device) });
 
 // Two people of one name are told apart by their watches.
 const toldApart = (watches) => watches.map(([device, name]) => {
@@ -44,27 +45,36 @@ const toldApart = (watches) => watches.map(([device, name]) => {
 // The choice is of a person, not of a watch. It outlasts a reload, and only the therapist changes it.
 //   value    their device, or nothing while they have none in the room
 //   need()   the same, or else an error that says who is missing
+//   device   their device, even while it has dropped out
 //   person   their id, and `wearer` their name. A guest has neither.
 //   called   what to call them
 //   waiting  whether somebody is chosen who is not here
-// `onwearer` is called when the choice is of somebody else, when its guest is named, and when they are first here.
+// `onwearer` is called when the choice is of somebody else, so that a page can forget what was typed.
 export function wearerChoice(label, onwearer = () => {}) {
-  const group = choice(label, (device) => { remember(wearerOf(device)); return follow(); });
+  const group = choice(label, choose);
   const name = button("Say who this is", () => whoDialog({ device: group.value, name: group.called, seat: seatOf(group.value) }));
   const absence = h("p.warning", { role: "status" });
   // No name is kept in the browser, so none stays there after an erasure.
   const storageKey = `chosen: ${label}`;
-  let chosen = JSON.parse(sessionStorage.getItem(storageKey)), here = [], followed, met, awaited;
+  let chosen = JSON.parse(sessionStorage.getItem(storageKey)), here = [], awaited;
 
   function remember(wearer) {
+    if (JSON.stringify(wearer) !== JSON.stringify(chosen)) sessionStorage.setItem(storageKey, JSON.stringify(wearer));
     chosen = wearer;
-    sessionStorage.setItem(storageKey, JSON.stringify(wearer));
   }
 
-  // A guest who is named is still the one who was chosen. One whose watch has changed hands is gone for good.
-  function followGuest() {
-    if (chosen.guest !== guestOn(chosen.device)) remember({});
-    else if (personOn(chosen.device)) remember(wearerOf(chosen.device));
+  function choose(device) {
+    remember(device ? wearerOf(device) : {});
+    group.called = undefined;
+    follow();
+    return onwearer();
+  }
+
+  // Until a watch changes hands its wearer is the same, even if they are named or merged meanwhile.
+  function theirDevice() {
+    const kept = chosen?.device && chosen.stretch === stretchOn(chosen.device) ? chosen.device : undefined;
+    const named = (device) => chosen?.person && personOn(device) === chosen.person;
+    return here.includes(kept) ? kept : here.find(named) ?? kept;
   }
 
   function whyNobody() {
@@ -73,22 +83,17 @@ export function wearerChoice(label, onwearer = () => {}) {
   }
 
   function follow() {
-    if (chosen?.guest) followGuest();
-    const key = chosen?.person ?? chosen?.guest, another = key !== followed;
-    const isTheirs = (device) => key !== undefined && (personOn(device) ?? guestOn(device)) === key;
-    if (another) [followed, met, group.called] = [key, false, undefined];
-    group.mark(here.find(isTheirs));
-    const lastWorn = group.value ?? Object.keys(room.state.views.wearers.people).find(isTheirs);
-    if (lastWorn) group.called = room.called(lastWorn);
+    group.device = theirDevice();
+    if (group.device) remember(wearerOf(group.device));
+    group.mark(here.includes(group.device) ? group.device : undefined);
+    // A guest goes by their seat, which they lose in a dropout.
+    if (group.value || personOn(group.device)) group.called = room.called(group.device);
     group.person = chosen?.person;
     group.wearer = group.person && group.called;
-    group.waiting = key !== undefined && !group.value;
+    group.waiting = Boolean(chosen?.device) && !group.value;
     group.hidden = !here.length && !group.waiting;
     name.hidden = !group.value || Boolean(group.person);
     setText(absence, whyNobody());
-    const arrived = !met && Boolean(group.value);
-    met ||= arrived;
-    return another || arrived ? onwearer() : undefined;
   }
 
   group.need = () => {
@@ -101,12 +106,14 @@ export function wearerChoice(label, onwearer = () => {}) {
   group.show = (watches, busy) => {
     here = watches.map(([device]) => device);
     group.list(toldApart(watches));
+    const first = busy ?? here[0];
     if (here.includes(awaited)) {
-      remember(wearerOf(awaited));
+      choose(awaited);
       awaited = undefined;
-    }
-    if (!chosen && (busy ?? here[0])) remember(wearerOf(busy ?? here[0]));
-    follow();
+    } else if (!chosen && first) choose(first);
+    // A guest whose watch has changed hands cannot come back, so nobody is chosen.
+    else if (chosen?.device && !chosen.person && !theirDevice()) choose(undefined);
+    else follow();
   };
   group.append(absence, h("div.row", name));
   return group;

@@ -7,36 +7,25 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from ensemble import EnsembleError, read_takes, save_model
-from ensemble.activities.teach import shelf
+from ensemble import EnsembleError, Take, read_takes, save_model
+from ensemble.activities.teach import routes, shelf
 from ensemble.activities.teach.live import record_take
 from ensemble.activities.teach.mending import add_miss
 from ensemble.activities.teach.misses import Misses
-from ensemble.activities.teach.run import record_run
+from ensemble.activities.teach.run import Run, record_run
+from ensemble.gestures.folder import SetFolder
 from ensemble.gestures.gesture import Miss
 from ensemble.motion.simulated.wrist import Wrist
-from ensemble.store import models
+from ensemble.store import belongings, models
 from ensemble.store.database import opened
 from tests.gestures.simulated import perform
 from tests.gestures.test_cutting import Repeated
 from tests.support.clinic import person, starter
+from tests.support.routes import during
 from tests.support.virtual import Watch
 
 WRIST = Wrist(gyroscope=True)
 STROKES = {"players": [{"plays": "strokes"}]}
-
-
-def during(room, work):
-    """The work's result, with the room's time racing by meanwhile."""
-
-    async def main():
-        task = asyncio.ensure_future(work)
-        while not task.done():
-            room.run(0.25)
-            await asyncio.sleep(0.01)
-        return task.result()
-
-    return asyncio.run(main())
 
 
 def test_a_run_keeps_the_gyroscope_as_worn_and_outlasts_a_restart(clinic):
@@ -150,3 +139,53 @@ def test_a_miss_is_forgotten_after_a_minute_or_when_the_watch_changes_hands(room
     room.do("confirm", "a", "Cat")
     assert list(room.misses.view(room.now)) == ["b"]
     assert not room.misses.view(room.run(61).now)
+
+
+def redo(room, file, made):
+    room.stream(Watch("a", offset=0), made)
+    console = SimpleNamespace(room=room.run(0.2).room)
+    return during(room, routes.take("own", "flick_up", "a", console, replaces=file))
+
+
+def test_a_redone_example_goes_only_once_the_new_one_is_good(room):
+    folder = shelf.folder_of("own")
+    good = folder.add(Take("flick_up", perform(WRIST, ["flick_up"], 0)))
+    before = (folder.path / good).read_bytes()
+    found = redo(room, good, WRIST.perform([], 12, np.random.default_rng(0)))
+    assert (found["file"], found["replaced"]) == (None, False)
+    assert "No movement" in found["problem"]
+    assert {file.name: file.read_bytes() for file in folder.path.iterdir()} == {good: before}
+
+    room.run(12)
+    found = redo(room, good, WRIST.perform([(3.2, "flick_up", 1)], 12, np.random.default_rng(1)))
+    assert (found["problem"], found["replaced"]) == (None, True)
+    assert list(folder.takes()) == [found["file"]] != [good]
+
+
+@pytest.mark.parametrize(("route", "at_take"), [("take", 1), ("repeat", 1), ("repeat", 2)])
+def test_a_watch_that_changes_hands_as_it_is_saved_gives_the_next_wearer_nothing(
+    room, monkeypatch, route, at_take
+):
+    add, added = SetFolder.add, []
+
+    def hand_over_meanwhile(folder, take):
+        added.append(add(folder, take))
+        if len(added) == at_take:
+            room.do("confirm", "a", "Cat")
+        return added[-1]
+
+    def finish():
+        room.room.claims.find(Run).finish()
+
+    monkeypatch.setattr(SetFolder, "add", hand_over_meanwhile)
+    score = [(3.2 + 2.5 * n, "flick_up", 1) for n in range(3)]
+    room.stream(Watch("a", offset=0), WRIST.perform(score, 30, np.random.default_rng(1)))
+    if route == "repeat":
+        room.at(room.now + 11, finish)
+    console = SimpleNamespace(room=room.run(0.2).room)
+    with pytest.raises(EnsembleError, match="changed hands"):
+        during(room, getattr(routes, route)("own", "flick_up", "a", console))
+    with opened() as db:
+        owners = list(belongings.owners(db).values())
+    assert owners == [person("Ann").id] * (at_take - 1)
+    assert len(shelf.folder_of("own").takes()) == at_take - 1

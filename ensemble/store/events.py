@@ -169,6 +169,11 @@ class WalkEvent(Event, frozen=True, tag="walk"):
     left: _Plot
     right: _Plot
     lean: _Plot
+    is_baseline: bool = False
+    """Whether it was kept as the walker's baseline. Releases stored none of these three."""
+    beat: str | None = None
+    """The steady beat that was on for longest: `heard`, `felt`, `both`, or `off` if none ever was."""
+    beat_per_min: Number | None = None
 
 
 class PaceEvent(Event, frozen=True, tag="pace", kw_only=True):

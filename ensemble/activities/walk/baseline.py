@@ -3,7 +3,6 @@
 from typing import Any
 
 from ensemble.activities.walk.feedback import WalkSettings
-from ensemble.activities.walk.gait import Baseline
 from ensemble.activities.walk.live import Walking
 from ensemble.room.room import Room
 from ensemble.sound.commands import PREVIEW, Strike
@@ -21,9 +20,11 @@ class BaselineWalk(Walking):
 
     def __init__(self, room: Room, device: str) -> None:
         super().__init__(room, device, WalkSettings(condition="silence"), None)
-        self.found: Baseline | None = None
         self._gives_up_at = room.now + LONGEST_S
         self._ends_at: float | None = None
+
+    def change(self, changes: dict[str, Any]) -> None:
+        """A baseline stays silent."""
 
     def on_resume(self, paused_s: float) -> None:
         """The count stood still meanwhile."""

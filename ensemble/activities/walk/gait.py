@@ -16,6 +16,8 @@ FEWEST_STEPS = 10
 _KEPT_EVERY = 5
 """The angles of one moment in this many are kept."""
 _PLOTTED = 300
+_SEAM_S = 0.5
+"""No strike is taken this soon after a break, since the jump in the samples can look like one."""
 _ODD_RATIO = 1.6
 """A step that is this many times longer or shorter than usual is left out of the figures."""
 
@@ -62,7 +64,8 @@ class Gait:
         self._landings: list[HeelStrike] = []
         """The default detector's strikes, whichever detector is heard."""
         self._turning = TurningPoints(baseline.side_swing if baseline else None)
-        self._paper = paper
+        self.paper = paper
+        self._trusted_from = -np.inf
         self._angles: list[tuple[float, float, float]] = []
         self._moments = 0
 
@@ -74,13 +77,16 @@ class Gait:
         if self._shift is None:
             resume_at = self.latest.t + 2 * LONGEST_STEP_S if self.latest else 0
             self._shift = resume_at - samples.t[0]
+            self._trusted_from = resume_at + _SEAM_S
         for moment in self._trunk.feed(samples.shifted(self._shift)):
             self.latest = moment
             # Both detectors always run, since a baseline sets the thresholds of both.
             turning, landing = self._turning.feed(moment), self._impacts.feed(moment)
+            if moment.t < self._trusted_from:
+                turning = landing = None
             if landing:
                 self._landings.append(landing)
-            strike = turning if self._paper else landing
+            strike = turning if self.paper else landing
             if strike:
                 self.strikes.append(strike)
             self._moments += 1
@@ -108,16 +114,20 @@ class Gait:
 
     def results(self) -> dict[str, Any]:
         """The figures, for a page or a command."""
-        return self.event().fields()
+        fields = self.event().fields()
+        del fields["is_baseline"], fields["beat"], fields["beat_per_min"]
+        return fields
 
     def event(self) -> WalkEvent:
         """The figures of docs/engineers/walk.md, with points to plot. Those that need more steps are none."""
         at, steps, left = _steps(self.strikes)
         t, lean, _ = np.array(self._angles or [(0, 0, 0)]).T
-        start = t[0]
+        start, rhythm = t[0], _rhythm(steps[left], steps[~left])
         return WalkEvent(
             steps=len(self.strikes),
-            **_rhythm(steps[left], steps[~left]),
+            cadence=rhythm["cadence"],
+            variability_pct=rhythm["variability_pct"],
+            symmetry_pct=rhythm["symmetry_pct"],
             angle_mean_deg=round(float(lean.mean()), 1),
             angle_sd_deg=round(float(lean.std()), 1),
             baseline_mean_deg=round(self.baseline.lean, 1) if self.baseline else None,

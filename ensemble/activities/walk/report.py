@@ -13,7 +13,13 @@ _TEMPLATE = Path(__file__).with_suffix(".html")
 
 def walk_page(title: str, results: Fields) -> str:
     """The report of one recorded walk."""
-    walk = results | {"name": "", "started": "", "plotted": True}
+    walk = results | {
+        "name": "",
+        "started": "",
+        "plotted": True,
+        "is_baseline": False,
+        "beat": None,
+    }
     return page(title, [filled(_TEMPLATE, walks=[walk])])
 
 

@@ -57,13 +57,17 @@ class Rate:
         """Note an event. Its rate is taken over `span` intervals, which evens out a limp."""
         self.count += 1
         if self._times and t - self._times[-1] > _STOPPED_S:
-            self._times.clear()
-            self._rates.clear()
+            self.restart()
         self._times.append(t)
         if t > self._times[0]:
             rate = 60 * (len(self._times) - 1) / (t - self._times[0])
             if self._lowest < rate < self._highest:
                 self._rates.append(rate)
+
+    def restart(self) -> None:
+        """Take no interval from the events so far to the next. They are still counted."""
+        self._times.clear()
+        self._rates.clear()
 
     def at(self, now: float) -> float | None:
         """The rate now."""

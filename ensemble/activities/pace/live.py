@@ -9,6 +9,7 @@ from ensemble.activities.pace.groove import groove
 from ensemble.activities.pace.memory import keep_later
 from ensemble.activities.pace.pulse import LOST_S, Pulse
 from ensemble.activities.pace.steps import PaperSteps, Steps
+from ensemble.console.wearers import wearer_of
 from ensemble.links.wire import Heart
 from ensemble.motion.recording import Recording
 from ensemble.music.chords import Chord
@@ -37,6 +38,7 @@ class Pacing(Piece):
         self.claims = frozenset([heart, steps])
         self.coach, self.title = coach, coach.workout.title
         self._room, self._heart, self.stepper, self._paper = room, heart, steps, paper
+        self.wearer = wearer_of(room, steps)
         self._began = self._next_update = room.now
         self._settled_at = room.now + _SETTLING_S
         self._plan = [
@@ -49,6 +51,10 @@ class Pacing(Piece):
         self._bpm: float | None = None
         self._cadence: float | None = None
         self.on_restart(steps)
+
+    def begin(self) -> None:
+        """One person's figures never steer another's heart."""
+        self.wearer.need_device("the workout was not started")
 
     def loan(self) -> Loan:
         """The music is the beat to follow, so the room's own pulse and vibration rest."""
@@ -97,6 +103,7 @@ class Pacing(Piece):
         self._began += paused_s
         self._next_update += paused_s
         self._settled_at = self._room.now + _SETTLING_S
+        self._step_rate.restart()
         self.on_restart(self._heart)
         self.on_restart(self.stepper)
 
@@ -104,6 +111,7 @@ class Pacing(Piece):
         """The plan against the actual, and everything else that the page shows."""
         coach, device = self.coach, self._room.devices.get(self._heart)
         return self._results | {
+            "device": self.stepper,
             "plan": self._plan,
             "done": self.outcome is not None,
             "stopped": self.outcome == "stopped",
@@ -118,12 +126,14 @@ class Pacing(Piece):
         }
 
     def close(self) -> None:
-        """Stop the music, learn from the workout, and report it."""
+        """Stop the music, learn from the workout, report it, and leave it for its page."""
         self._room.sound(Song(None, paused=self._room.quiet))
         self.coach.learn()
-        if member := self._room.seats.members.get(self.stepper):
-            keep_later(member.id, self.coach.memory)
-        self._room.report(self.stepper, self.coach.event(self._step_rate.count))
+        if person := self.wearer.person:
+            keep_later(person, self.coach.memory)
+        self.wearer.latest[self.kind] = self.view(self._room.now)
+        if self.coach.log:
+            self._room.report(self.stepper, self.coach.event(self._step_rate.count))
 
     def _steer(self, now: float) -> None:
         coach = self.coach

@@ -5,6 +5,7 @@ import threading
 from dataclasses import asdict
 
 from ensemble.activities.pace.coach import Memory
+from ensemble.console.wearers import Wearer
 from ensemble.errors import EnsembleError
 from ensemble.room.roster import Roster
 from ensemble.store import people
@@ -13,17 +14,18 @@ from ensemble.store.database import opened
 _PART = "pace_memory"
 
 
-async def recall(roster: Roster, device: str) -> Memory:
-    """What is known of a device's wearer."""
-    memory = Memory(**(await roster.profile(device)).get(_PART, {}))
-    await keep(roster, device, memory)
+async def recall(roster: Roster, wearer: Wearer) -> Memory:
+    """What is known of a wearer who still has their device."""
+    memory = Memory(**(await roster.profile(wearer.device)).get(_PART, {}))
+    if not wearer.person:
+        await keep(roster, wearer, memory)
     return memory
 
 
-async def keep(roster: Roster, device: str, memory: Memory) -> None:
-    """Remember it for a device's wearer, and wait until that is done."""
+async def keep(roster: Roster, wearer: Wearer, memory: Memory) -> None:
+    """Remember it for a wearer, and wait until that is done."""
     # A guest's profile is not stored. It holds these very fields, and so follows each change.
-    await roster.remember(device, {_PART: vars(memory)})
+    await wearer.remember(roster, {_PART: vars(memory)})
 
 
 def keep_later(person: str, memory: Memory) -> None:

@@ -14,6 +14,7 @@ from ensemble.activities.pace.memory import recall
 from ensemble.activities.pace.plan import Profile
 from ensemble.activities.pace.pulse import Pulse
 from ensemble.activities.pace.report import _write
+from ensemble.console.wearers import wearer_of
 from ensemble.links.devices.strap import Strap
 from ensemble.links.wire import Heart
 from ensemble.motion.recording import G
@@ -110,7 +111,7 @@ def test_what_was_learnt_is_kept_however_the_workout_ends(clinic, ending):
     room = clinic().join("strap")
     if ending != "guest":
         room.do("confirm", "strap", "Ann")
-    coach = begin(room, asyncio.run(recall(room.roster, "strap"))).coach
+    coach = begin(room, asyncio.run(recall(room.roster, wearer_of(room.room, "strap")))).coach
     coach.log = [(t, 80 + t / 10, 90 + t / 20, 100) for t in range(400)]
     if ending == "closed":
         room.room.close()

@@ -17,6 +17,8 @@ FEWEST_CHECKS, _RECENT_CHECKS = 4, 12
 _FALSE_ALARMS = 0.035
 """The share of checks in which somebody who has not changed is told that anything has."""
 _LEAST_VARIATION = 0.03
+_LEAST_TILT = 0.5
+"""The least change of gravity across the wrist, in m/s², that can be a turn."""
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,10 @@ def swings(exercise: Exercise, recording: Recording) -> list[float]:
     if not exercise.moves or recording.seconds < 0.5:
         return []
     acc = resample(recording, HZ)
+    across = gaussian_filter1d(acc[:, [0, 2]], 0.15 * HZ, axis=0)
+    if exercise.key == "turn" and np.ptp(across, axis=0).max() < _LEAST_TILT:
+        # An upright watch has no gravity across it, so noise alone would turn it through any angle.
+        return []
     lift, turn = angles(acc)
     thrust = gaussian_filter1d(acc[:, 1], 0.08 * HZ)
     signal = {"reach": thrust, "drink": lift, "turn": turn}[exercise.key]
@@ -98,6 +104,11 @@ def result(exercise: Exercise, recording: Recording) -> float | None:
     acc = resample(recording, HZ)[HZ:]
     shake = acc - gaussian_filter1d(acc, 0.3 * HZ, axis=0)
     return round(max(float(np.sqrt((shake**2).sum(axis=1).mean())), 0.01), 3)
+
+
+def counts(results: Fields) -> bool:
+    """Whether a check shows any movement. A watch on a table holds perfectly still."""
+    return any(results.get(exercise.key) for exercise in EXERCISES if exercise.moves)
 
 
 def compare(results: Fields, earlier: Sequence[Fields]) -> dict[str, str]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ensemble.activities.check.exercises import EXERCISES, Exercise, summary
+from ensemble.activities.check.exercises import EXERCISES, Exercise, counts, summary
 from ensemble.reports.page import Section, filled
 from ensemble.reports.plots import trend
 from ensemble.reports.words import counted, points
@@ -21,11 +21,19 @@ _MEANINGS = {
 
 
 def latest(results: Sequence[Result[CheckEvent]], person: Person) -> Fields:
-    """What the last of a person's checks says."""
-    return summary([(result.when.date(), result.event.fields()) for result in results], person.goal)
+    """What the last of a person's checks says. At least one of them must count."""
+    checks = [(result.when.date(), result.event.fields()) for result in _counted(results)]
+    return summary(checks, person.goal)
+
+
+def _counted(results: Sequence[Result[CheckEvent]]) -> list[Result[CheckEvent]]:
+    """Releases also stored the checks of watches that never moved."""
+    return [result for result in results if counts(result.event.fields())]
 
 
 def _write(results: Sequence[Result[CheckEvent]], person: Person | None) -> str:
+    if not (results := _counted(results)):
+        return ""
     parts = {"exercises": EXERCISES, "meanings": _MEANINGS, "worded": _worded}
     if not person:
         return filled(_TEMPLATE, check=None, results=results, **parts)

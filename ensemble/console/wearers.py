@@ -6,7 +6,7 @@ from ensemble.errors import Code, EnsembleError
 from ensemble.room.listener import Listener, View
 from ensemble.room.room import Room
 from ensemble.room.roster import Roster
-from ensemble.store import people
+from ensemble.store import remembered
 from ensemble.store.database import in_store
 from ensemble.store.visits import Fields
 
@@ -23,19 +23,18 @@ class Wearer:
         self.latest: dict[str, View] = {}
         """How their last go at each activity ended, for its page."""
         self._room = room
-        self._last_person: str | None = None
+        self._last_id: str | None = None
 
     @property
-    def person(self) -> str | None:
-        """Their id, unless they are a guest."""
+    def id(self) -> str | None:
+        """What they are kept under in the store, whoever they turn out to be."""
         if self.handed_over:
-            return self._last_person
-        member = self._room.seats.members.get(self.device)
-        return member.id if member else None
+            return self._last_id
+        return self._room.keeper.wearer_of(self.device) if self._room.keeper else None
 
     def hand_over(self) -> None:
         """The device is about to be somebody else's."""
-        self._last_person, self.handed_over = self.person, True
+        self._last_id, self.handed_over = self.id, True
 
     def need_device(self, otherwise: str) -> None:
         """Refuse if the device has changed hands, and say what follows from that."""
@@ -43,11 +42,12 @@ class Wearer:
             raise EnsembleError(f"The watch changed hands, so {otherwise}.", code=Code.STOPPED)
 
     async def remember(self, roster: Roster, changes: Fields) -> None:
-        """Add to their profile. A guest's has gone with the handover."""
-        if person := self.person:
-            await in_store(lambda db: people.remember(db, person, changes))
-        elif not self.handed_over:
+        """Set parts of their profile, even if the device has changed hands."""
+        if not self.handed_over:
             await roster.remember(self.device, changes)
+        elif wearer := self.id:
+            await roster.settle()
+            await in_store(lambda db: remembered.remember(db, wearer, changes))
 
 
 class Wearers(Listener):

@@ -43,10 +43,10 @@ async def check(console: Here, name: Text = "", device: Text = "", page: Page = 
         return {}
     if name.strip():
         await console.roster.confirm(device, await _not_elsewhere(console, name.strip(), device))
-    wearer = wearer_of(room, device)
-    if not wearer.person:
+    wearer, member = wearer_of(room, device), room.seats.members.get(device)
+    if not member:
         raise EnsembleError("Say who is checking first.")
-    person = await _person(wearer.person)
+    person = await _person(member.id)
     wearer.need_device("the check was not started")
     room.silence(on=False)
     wearer.latest.pop(Check.kind, None)

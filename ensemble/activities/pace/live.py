@@ -129,8 +129,7 @@ class Pacing(Piece):
         """Stop the music, learn from the workout, report it, and leave it for its page."""
         self._room.sound(Song(None, paused=self._room.quiet))
         self.coach.learn()
-        if person := self.wearer.person:
-            keep_later(person, self.coach.memory)
+        keep_later(self.wearer, self.coach.memory)
         self.wearer.latest[self.kind] = self.view(self._room.now)
         if self.coach.log:
             self._room.report(self.stepper, self.coach.event(self._step_rate.count))

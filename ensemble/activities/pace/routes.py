@@ -85,9 +85,8 @@ async def start_pace(
         if before := console.room.slot.playing(Pacing):
             # What it learns as it ends is for this workout to use.
             console.room.slot.end(before, "stopped")
-            await keep(console.roster, before.wearer, before.coach.memory)
-        wearer.need_device(_NOT_STARTED)
-        memory = await recall(console.roster, wearer)
+            await keep(before.wearer, before.coach.memory)
+        memory = await recall(console.roster, steps)
         own_folder = "" if folder == console.preferences.chosen.song_folder else folder
         await wearer.remember(console.roster, {"songs": own_folder})
         # Measuring can take minutes, in which a figure may be corrected or a device may go.
@@ -114,7 +113,7 @@ async def steer_pace(action: Literal["skip", "like", "dislike", "stop"], console
         pacing.coach.skip()
     elif action != "stop":
         pacing.coach.rate(1 if action == "like" else -1)
-    await keep(console.roster, pacing.wearer, pacing.coach.memory)
+    await keep(pacing.wearer, pacing.coach.memory)
 
 
 async def _with_typed(console: Console, wearer: Wearer, typed: Json) -> Profile:

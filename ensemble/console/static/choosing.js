@@ -35,12 +35,6 @@ export const personOn = (device) => room.state.views.wearers.people[device];
 const stretchOn = (device) => `${room.state.server} ${room.state.views.wearers.handovers[device] ?? 0} ${device}`;
 const wearerOf = (device) => ({ device, stretch: stretchOn(device), person: personOn(device) });
 
-// Two people of one name are told apart by their watches.
-const toldApart = (watches) => watches.map(([device, name]) => {
-  const shared = watches.some(([other, theirs]) => other !== device && theirs === name), seat = seatOf(device);
-  return [device, shared && seat !== undefined ? `${name} (watch ${seat + 1})` : name];
-});
-
 // The people in the room, one of whom is chosen. A guest's has a button that says who they are.
 // The choice is of a person, not of a watch. It outlasts a reload, and only the therapist changes it.
 //   value    their device, or nothing while they have none in the room
@@ -52,7 +46,7 @@ const toldApart = (watches) => watches.map(([device, name]) => {
 // `onwearer` is called when the choice is of somebody else, so that a page can forget what was typed.
 export function wearerChoice(label, onwearer = () => {}) {
   const group = choice(label, choose);
-  const name = button("Say who this is", () => whoDialog({ device: group.value, name: group.called, seat: seatOf(group.value) }));
+  const name = button("Say who this is", () => whoDialog({ device: group.value, seat: seatOf(group.value) }));
   const absence = h("p.warning", { role: "status" });
   // No name is kept in the browser, so none stays there after an erasure.
   const storageKey = `chosen: ${label}`;
@@ -105,7 +99,7 @@ export function wearerChoice(label, onwearer = () => {}) {
   // A page on which nobody has ever been chosen starts with the device that is `busy` on it, or else with the first.
   group.show = (watches, busy) => {
     here = watches.map(([device]) => device);
-    group.list(toldApart(watches));
+    group.list(watches);
     const first = busy ?? here[0];
     if (here.includes(awaited)) {
       choose(awaited);

@@ -14,7 +14,6 @@ from ensemble.activities.pace.memory import recall
 from ensemble.activities.pace.plan import Profile
 from ensemble.activities.pace.pulse import Pulse
 from ensemble.activities.pace.report import _write
-from ensemble.console.wearers import wearer_of
 from ensemble.links.devices.strap import Strap
 from ensemble.links.wire import Heart
 from ensemble.motion.recording import G
@@ -111,7 +110,8 @@ def test_what_was_learnt_is_kept_however_the_workout_ends(clinic, ending):
     room = clinic().join("strap")
     if ending != "guest":
         room.do("confirm", "strap", "Ann")
-    coach = begin(room, asyncio.run(recall(room.roster, wearer_of(room.room, "strap")))).coach
+    room.do("settle")
+    coach = begin(room, asyncio.run(recall(room.roster, "strap"))).coach
     coach.log = [(t, 80 + t / 10, 90 + t / 20, 100) for t in range(400)]
     if ending == "closed":
         room.room.close()
@@ -122,7 +122,7 @@ def test_what_was_learnt_is_kept_however_the_workout_ends(clinic, ending):
 
     def kept():
         profile = room.do("profile", "strap") if ending == "guest" else person("Ann").profile
-        return profile["pace_memory"]["response"]
+        return profile.get("pace_memory", {}).get("response")
 
     assert coach.memory.response > 1.2
     until(lambda: kept() == coach.memory.response, 5)

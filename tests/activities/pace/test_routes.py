@@ -103,3 +103,17 @@ def test_a_pause_freezes_the_plan(room):
     room.room.pause(on=False)
     after = room.run(30).views()["pace"]
     assert (after["minutes"], after["done"]) == (1.0, False)
+
+
+def test_a_guest_who_is_named_in_a_workout_adds_to_what_was_known_of_them(room):
+    type_in(room, age=82)
+    room.do("remember", "w", {"pace_memory": {"response": 1.4, "ratings": {"old.mp3": 1}}})
+    room.do("confirm", "w", None)
+    room.join("w")
+    type_in(room, maximum_bpm=125)
+    started(room).coach.memory.ratings["new.mp3"] = -1
+    room.do("confirm", "w", "Ann")
+    asyncio.run(routes.steer_pace("stop", room.console))
+    profile = person("Ann").profile
+    assert (profile["pace"]["age"], profile["pace"]["maximum_bpm"]) == (82, 125)
+    assert profile["pace_memory"] == {"response": 1.4, "ratings": {"old.mp3": 1, "new.mp3": -1}}

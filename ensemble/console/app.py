@@ -68,10 +68,17 @@ def make_app(console: Console) -> Guard:
     for module in route_modules():
         app.include_router(module.router)
         uploads |= getattr(module, "UPLOADS", {})
+    _build_routes(app)
     _mount_pages(app)
     for kind in (EnsembleError, BrokenMessageError, RequestValidationError, HTTPException):
         app.add_exception_handler(kind, _in_words)
     return Guard(app, lambda: console.secret if console.https_port else None, uploads)
+
+
+def _build_routes(app: FastAPI) -> None:
+    """FastAPI leaves this to the first request that needs each, and the notes would wait for it."""
+    for route in app.routes:
+        route.matches({"type": "http", "method": "GET", "path": "/", "headers": []})
 
 
 def _mount_pages(app: FastAPI) -> None:

@@ -36,6 +36,7 @@ class Entrances:
         self._console = console
         self._asked = asked
         self._on_lan = console.server.options.lan
+        self._addresses = lan.addresses() if self._on_lan else []
         self._turn = asyncio.Lock()
         self._sockets: dict[str, socket.socket] = {}
         self._app: ASGIApp
@@ -49,7 +50,7 @@ class Entrances:
         console.http_port = self._bind("http", console.http_port or self._asked.http, HTTP_PORT)
         if self._on_lan:
             console.https_port = self._bind("https", self._asked.https, HTTPS_PORT)
-            console.host = lan.addresses()[0]
+            console.host = self._addresses[0]
         self._claim_osc()
 
     async def open(self, app: ASGIApp) -> None:
@@ -60,7 +61,7 @@ class Entrances:
         else:
             self._plain = Web(app, self._sockets["http"])
         if "https" in self._sockets:
-            certificate = await asyncio.to_thread(lan.certificate, lan.addresses())
+            certificate = await asyncio.to_thread(lan.certificate, self._addresses)
             self._secure = Web(app, self._sockets["https"], certificate)
         await self._open_osc()
 
@@ -102,7 +103,8 @@ class Entrances:
 
     async def _open_to_lan(self) -> None:
         # The slow steps come first, so that the page has its secret as soon as that is asked for.
-        await asyncio.to_thread(lan.certificate, lan.addresses())
+        self._addresses = await asyncio.to_thread(lan.addresses)
+        await asyncio.to_thread(lan.certificate, self._addresses)
         await self._console.server.reopen(lan=True)
         await self._release()
         self._on_lan = True

@@ -1,6 +1,7 @@
 """Runs a room with its console and its doors for devices."""
 
 import contextlib
+import importlib
 from collections.abc import AsyncIterator
 from dataclasses import dataclass, field, replace
 
@@ -91,6 +92,8 @@ async def open_room(setup: Setup, options: Options, doors: Doors) -> AsyncIterat
             doors.opening.start(server.room)
 
         app = make_app(console)
+        # Loading it takes the GIL, which would hold up the notes as phones are first let in.
+        importlib.import_module("cryptography.x509")
         await stack.enter_async_context(serving(server, setup, build, prepare))
         # The ports close before the room does, so that no request finds it gone.
         stack.push_async_callback(console.entrances.close)

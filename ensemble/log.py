@@ -7,6 +7,7 @@ never from a message, a path, or the name of a thread or task, any of which may 
 import builtins
 import contextlib
 import errno
+import functools
 import logging
 import re
 import sys
@@ -87,15 +88,13 @@ def write_exit(module: str, status: int, printed: Iterable[str]) -> None:
 
     That is the lines of our own files that a traceback names, and a built-in exception's class.
     """
-    ours = {str(path): path for path in _PACKAGE.rglob("*.py")}
     errors: list[str] = []
     frames: list[str] = []
     innermost_first = False
     for line in printed:
         innermost_first |= "(most recent call first)" in line
-        if (frame := _PRINTED_FRAME.match(line)) and frame[1] in ours:
-            parts = ours[frame[1]].relative_to(_PACKAGE.parent).with_suffix("").parts
-            frames.append(f"{'.'.join(parts)}:{frame[2]}")
+        if (frame := _PRINTED_FRAME.match(line)) and frame[1] in _our_modules():
+            frames.append(f"{_our_modules()[frame[1]]}:{frame[2]}")
         kind = getattr(builtins, line.partition(":")[0].rstrip(), None)
         if isinstance(kind, type) and issubclass(kind, BaseException):
             errors = [kind.__name__]
@@ -111,6 +110,15 @@ def last_faults(count: int = 10) -> list[Entry]:
                 with contextlib.suppress(ValueError, msgspec.DecodeError):
                     entries.append(msgspec.json.decode(line, type=Entry))
     return entries[-count:]
+
+
+@functools.cache
+def _our_modules() -> dict[str, str]:
+    """The name of each, by its file."""
+    return {
+        str(path): ".".join(path.relative_to(_PACKAGE.parent).with_suffix("").parts)
+        for path in _PACKAGE.rglob("*.py")
+    }
 
 
 def _uncaught(kind: type[BaseException], error: BaseException, tb: TracebackType | None) -> None:

@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
+import msgspec
 from msgspec.structs import asdict, replace
 
 from ensemble.gestures.gesture import Miss
@@ -18,7 +19,7 @@ from ensemble.notices import notice
 from ensemble.room.listener import Listener
 from ensemble.room.members import Member
 from ensemble.room.room import Room
-from ensemble.store.events import Event, MissEvent, NoteEvent
+from ensemble.store.events import Event, MissEvent, NoteEvent, PassingEvent
 from ensemble.store.held import Gatherer, Mix
 from ensemble.store.writer import Writer
 
@@ -27,12 +28,26 @@ _FORGET_S = 600
 """A watch that is away for longer may be on another arm, so its wearer is a guest again."""
 _NEW_SESSION_S = 3600
 """After this long with nobody heard, what comes next is another session."""
+_PASSING_S = 60
+"""Somebody who had a watch for less than this may have been named by mistake."""
+
+
+class Bookmark(msgspec.Struct, frozen=True):
+    """All that another room needs to go on with a session. Its times are the system's."""
+
+    session: str
+    started: float
+    zone_s: int
+    last_heard: float
 
 
 @dataclass
 class _Wearer:
     id: str
     joined: float
+    named_at: float | None = None
+    last_heard: float = 0.0
+    """This and `named_at` are on the system's clock."""
     run: int = 0
     to_room: float = 0.0
     samples: list[Recording] = field(default_factory=list)
@@ -67,6 +82,7 @@ class Keeper(Listener):
         self._room, self._recording, self._system_time = room, recording, system_time
         self._session: _Session | None = None
         self._sessions: list[str] = []
+        self._own_wearers: set[str] = set()
         self._heard: dict[str, float] = {}
         self._last_heard = 0.0
         self._writer = Writer()
@@ -79,6 +95,23 @@ class Keeper(Listener):
     def session(self) -> str | None:
         """The id of the session that is under way."""
         return self._session.id if self._session else None
+
+    @property
+    def bookmark(self) -> Bookmark | None:
+        """Where the session that is under way has come to."""
+        if not (session := self._session):
+            return None
+        return Bookmark(session.id, session.started, session.zone_s, self._last_heard)
+
+    def resume(self, bookmark: Bookmark, recordings: list[Path]) -> None:
+        """Go on with a session of the room before. Everybody is a guest until they are confirmed."""
+        self._session = _Session(bookmark.session, bookmark.started, bookmark.zone_s, recordings)
+        self._sessions.append(bookmark.session)
+        self._last_heard = bookmark.last_heard
+
+    def kept(self, wearer: str) -> bool:
+        """Whether a wearer is one of this room's, and not of the room before a restart."""
+        return wearer in self._own_wearers
 
     def wearer_of(self, device: str) -> str | None:
         """The id under which a device's playing is now being kept."""
@@ -164,9 +197,8 @@ class Keeper(Listener):
         beat, settings = self._room.beat, self._room.seats.parts[note.seat].settings
         played = asdict(note)
         del played["device"]
-        event = NoteEvent(
-            **played, volume=settings.heard_volume, pan=settings.pan, tempo=beat.grid.tempo
-        )
+        volume = 0.0 if self._room.silenced else settings.heard_volume
+        event = NoteEvent(**played, volume=volume, pan=settings.pan, tempo=beat.grid.tempo)
         if (off_s := beat.timing(note.moved_at, note.cued_at)) is not None:
             clock_s = self._room.devices[note.device].link.sync.uncertainty_s
             event = replace(event, off_s=off_s, period_s=beat.grid.beat_s, clock_s=clock_s)
@@ -222,6 +254,8 @@ class Keeper(Listener):
         try:
             self._held.end_all(self._room.now)
             self.flush()
+            for device in list(self._heard):
+                self._drop_wearer(device)
         finally:
             self._writer.close()
         for call in self.when_closed:
@@ -247,8 +281,15 @@ class Keeper(Listener):
     def _end_wearing(self, device: str) -> None:
         self._room.hand_over(device)
         self.flush()
-        if self._session:
-            self._session.wearers.pop(device, None)
+        self._drop_wearer(device)
+
+    def _drop_wearer(self, device: str) -> None:
+        wearer = self._session.wearers.pop(device, None) if self._session else None
+        if wearer and wearer.named_at is not None:
+            # An absence is noticed long after it began, and is no time with the watch on.
+            seconds = wearer.last_heard - wearer.named_at
+            if seconds < _PASSING_S:
+                self._write(wearer.id, self._room.now, PassingEvent(round(seconds, 1)))
 
     def _wearer(self, device: str) -> _Wearer:
         """Whoever wears a device that has just been heard."""
@@ -260,7 +301,9 @@ class Keeper(Listener):
             session.recordings.append(recording)
         if device not in session.wearers:
             session.wearers[device] = _Wearer(secrets.token_hex(8), self._room.now)
+            self._own_wearers.add(session.wearers[device].id)
             self._write_wearer(device, session.wearers[device])
+        session.wearers[device].last_heard = self._last_heard
         return session.wearers[device]
 
     def _begin_session(self) -> _Session:
@@ -276,4 +319,6 @@ class Keeper(Listener):
         # Erasing a session's only player takes the session too, so each wearer brings it along.
         self._writer.session(session.id, session.started, session.zone_s)
         person = member.id if member else None
+        if member and wearer.named_at is None:
+            wearer.named_at = self._last_heard
         self._writer.wearer(wearer.id, session.id, device, wearer.joined, person)

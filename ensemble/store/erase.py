@@ -20,7 +20,7 @@ import filelock
 from ensemble.errors import EnsembleError
 from ensemble.files import home
 from ensemble.scratch import remove_heard, remove_leftovers
-from ensemble.store import belongings, erased, models, setups
+from ensemble.store import belongings, erased, models, setups, titles
 from ensemble.store.backup.contents import STORE
 from ensemble.store.damage import DamagedStoreError, is_damage
 from ensemble.store.people import Person, everybody, find_person
@@ -53,6 +53,8 @@ class Erasure:
     """The set-ups that change, as they will be."""
     borrowers: list[str]
     """The names of those who play with a model that this person taught."""
+    titles: list[str]
+    """Those of the songs, routines and workouts that were played, and that hold their name."""
 
     @property
     def files(self) -> list[Path]:
@@ -79,6 +81,10 @@ class Erasure:
     def stays(self) -> list[str]:
         """What stays although it has to do with them, in words."""
         lines = [f"{name} keeps the gestures that they taught." for name in self.borrowers]
+        lines += [
+            f"“{title}” has their name in its title. Rename or delete it yourself."
+            for title in self.titles
+        ]
         if self.recordings:
             lines.append("Other players keep their own parts, and can hear their songs again.")
         lines += [
@@ -122,6 +128,7 @@ def plan_erasure(db: Connection, person: Person) -> Erasure:
         recordings=[path for path in recordings if path.is_relative_to(home())],
         elsewhere=[path for path in recordings if not path.is_relative_to(home())],
         setups={path: setup for path, setup in after.items() if setup != before[path]},
+        titles=titles.titles_naming(db, person.name),
         borrowers=[
             other.name
             for other in others
@@ -237,6 +244,7 @@ def _remove(db: Connection, person: Person) -> Erasure:
             _traces_flag().touch()
             db.execute("DELETE FROM people WHERE id = ?", (erasure.person.id,))
             db.execute("DELETE FROM sessions WHERE id NOT IN (SELECT session FROM wearers)")
+            titles.forget_name(db, erasure.person.name)
     except BaseException:
         with contextlib.suppress(OSError):
             settle_trash(db)

@@ -66,7 +66,7 @@ class NoteEvent(Event, frozen=True, tag="note", kw_only=True, omit_defaults=True
     held: bool = False
     mark: Mark = ANSWER
     volume: _Share
-    """It is 0 for a muted player."""
+    """It is 0 for a muted player, and in a silenced room."""
     pan: Number
     tempo: _Positive
     off_s: Number | None = None
@@ -153,6 +153,12 @@ class RoutineEvent(Event, frozen=True, tag="routine", kw_only=True):
     steps: Count
     since: Number | None = None
     until: Number | None = None
+
+
+class PassingEvent(Event, frozen=True, tag="passing"):
+    """The wearer had their name only for a moment. If they did nothing, that is no visit."""
+
+    seconds: Number
 
 
 class WalkEvent(Event, frozen=True, tag="walk"):

@@ -21,7 +21,8 @@ from ensemble.store.export_file import (
 )
 from ensemble.store.people import Person
 from ensemble.store.sessions import visits
-from ensemble.store.visits import Visit
+from ensemble.store.titles import Screen
+from ensemble.store.visits import Fields, Visit
 
 
 def export_person(db: Connection, person: Person, path: Path) -> list[str]:
@@ -52,13 +53,24 @@ def export_person(db: Connection, person: Person, path: Path) -> list[str]:
 def _visit(db: Connection, visit: Visit) -> Iterator[Line]:
     session = (visit.session, visit.started, visit.ended, visit.zone_s)
     measures = visit.measures if visit.measured_until == visit.ended else {}
+    screen = Screen(db, visit.person)
     for wearing in visit.wearings:
         yield Wearer(wearing.id, *session, wearing.device, wearing.joined, measures)
         theirs = "WHERE wearer = ? ORDER BY rowid"
         for row in db.execute(f"SELECT * FROM events {theirs}", (wearing.id,)):
-            yield EventRow(row["t"], row["kind"], json.loads(row["fields"]))
+            if (fields := _readable(row["fields"])) is not None:
+                yield EventRow(row["t"], row["kind"], screen.fields(fields))
         for row in db.execute(f"SELECT * FROM motion {theirs}", (wearing.id,)):
             yield Samples(*row[1:])
+
+
+def _readable(stored: str) -> Fields | None:
+    """An event's fields, of whatever kind, unless they are damaged."""
+    try:
+        fields = json.loads(stored)
+    except ValueError:
+        return None
+    return fields if isinstance(fields, dict) else None
 
 
 def _sets(db: Connection, person: Person) -> Iterator[File]:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from sqlite3 import Connection, Row
 
 from ensemble.errors import Code, EnsembleError
+from ensemble.store import titles
 from ensemble.store.visits import Fields
 
 LONGEST_NAME = 60
@@ -151,6 +152,7 @@ def rename(db: Connection, person: Person, name: str, *, namesake: bool = False)
             code=Code.UNCLEAR,
         )
     db.execute("UPDATE people SET name = ? WHERE id = ?", (name, person.id))
+    titles.forget_name(db, person.name)
     return Person(person.id, name, person.profile)
 
 
@@ -170,6 +172,7 @@ def merge(db: Connection, twin: Person, into: Person) -> Person:
     remember_settings(db, into.id, twin.settings | into.settings)
     db.execute("DELETE FROM people WHERE id = :twin", ids)
     db.execute("INSERT INTO merged VALUES (:twin, :into)", ids)
+    titles.forget_name(db, twin.name)
     return find_person(db, into.id)
 
 

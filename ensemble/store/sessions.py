@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from sqlite3 import Connection, Row
 
+import msgspec
 import numpy as np
 
 from ensemble.errors import Code, EnsembleError
 from ensemble.motion.recording import Recording
 from ensemble.store.people import Person, labels
+from ensemble.store.titles import Screen
 from ensemble.store.visits import E, Fields, Result, Visit, Wearing
 
 _WEARERS = """
@@ -18,6 +20,15 @@ _WEARERS = """
     FROM wearers JOIN sessions ON session = sessions.id LEFT JOIN people ON person = people.id
     WHERE session = :session OR person = :person ORDER BY started, joined, device
 """
+_PASSING = """(
+    EXISTS (SELECT 1 FROM events WHERE wearer = wearers.id AND kind = 'passing')
+    AND NOT EXISTS (SELECT 1 FROM files WHERE wearer = wearers.id)
+    AND NOT EXISTS (
+        SELECT 1 FROM events
+        WHERE wearer = wearers.id AND kind NOT IN ('passing', 'goal', 'piece', 'remembered')
+    )
+)"""
+"""Whether a row of `wearers` was named only for a moment, and did nothing."""
 
 
 def visits(db: Connection, *, session: str | None = None, person: str | None = None) -> list[Visit]:
@@ -26,12 +37,27 @@ def visits(db: Connection, *, session: str | None = None, person: str | None = N
     return _labelled(found, labels(db)) if session else found
 
 
+def attended(
+    db: Connection, *, session: str | None = None, person: str | None = None
+) -> list[Visit]:
+    """As `visits`, less those of somebody who was named only in passing, and did nothing."""
+    found = visits(db, session=session, person=person)
+    return [visit for visit in found if not _is_passing(db, visit)]
+
+
+def _is_passing(db: Connection, visit: Visit) -> bool:
+    query = f"SELECT {_PASSING} FROM wearers WHERE id = ?"
+    each = (db.execute(query, (wearer,)).fetchone()[0] for wearer in visit.wearers)
+    return bool(visit.person) and all(each)
+
+
 def list_sessions(db: Connection, limit: int = -1) -> list[Fields]:
     """The sessions, the newest first."""
     rows = db.execute("SELECT * FROM sessions ORDER BY started DESC LIMIT ?", (limit,)).fetchall()
     listed, shown = [], labels(db)
     for row in rows:
-        players = [_player(db, visit) for visit in _labelled(_visits(db, row["id"], None), shown)]
+        found = _labelled(_visits(db, row["id"], None), shown)
+        players = [_player(db, visit) for visit in found if not _is_passing(db, visit)]
         listed.append(
             {
                 "id": row["id"],
@@ -51,9 +77,10 @@ def count_sessions(db: Connection) -> int:
 
 def attendance(db: Connection) -> dict[str, Fields]:
     """For each person who has played, in how many sessions, and when the last began."""
-    query = """
+    query = f"""
         SELECT person, count(DISTINCT session), max(started)
-        FROM wearers JOIN sessions ON session = sessions.id WHERE person IS NOT NULL GROUP BY person
+        FROM wearers JOIN sessions ON session = sessions.id
+        WHERE person IS NOT NULL AND NOT {_PASSING} GROUP BY person
     """
     return {who: {"sessions": n, "last_played": last} for who, n, last in db.execute(query)}
 
@@ -139,25 +166,37 @@ def find_session(db: Connection, session: str | None) -> str:
 
 def find_visit(db: Connection, person: Person, session: str | None) -> Visit:
     """A person's visit to this session, or with none or `last` their latest."""
-    own = visits(db, person=person.id)
+    own = attended(db, person=person.id)
     if chosen := [visit for visit in own if session in (None, "", "last", visit.session)]:
         return chosen[-1]
     raise EnsembleError(f"{person.name} has not played {'in that session' if own else 'yet'}.")
 
 
 def events(db: Connection, wearers: Sequence[str], kind: type[E]) -> list[E]:
-    """These wearers' events of one kind, in order. A damaged one is left out."""
+    """These wearers' events of one kind, in order.
+
+    A damaged one is left out, and a title that names another person is empty.
+    """
     return [event for _, event in timed_events(db, wearers, kind)]
 
 
 def timed_events(db: Connection, wearers: Sequence[str], kind: type[E]) -> list[tuple[float, E]]:
     """As `events`, each with its time on the room's clock."""
     query = """
-        SELECT t, CAST(fields AS BLOB) FROM events
-        WHERE wearer IN (SELECT value FROM json_each(?)) AND kind = ? ORDER BY t, rowid
+        SELECT t, CAST(fields AS BLOB), person FROM events JOIN wearers ON wearer = id
+        WHERE wearer IN (SELECT value FROM json_each(?)) AND kind = ? ORDER BY t, events.rowid
     """
-    found = db.execute(query, (json.dumps(list(wearers)), kind.kind()))
-    return [(t, event) for t, stored in found if (event := kind.decode(stored)) is not None]
+    found = []
+    for t, stored, person in db.execute(query, (json.dumps(list(wearers)), kind.kind())):
+        if (event := kind.decode(stored)) is not None:
+            found.append((t, _screened(db, event, person)))
+    return found
+
+
+def _screened(db: Connection, event: E, person: str | None) -> E:
+    if isinstance(title := getattr(event, "title", None), str):
+        return msgspec.structs.replace(event, title=Screen(db, person).title(title))
+    return event
 
 
 def results(db: Connection, among: Sequence[Visit], kind: type[E]) -> list[Result[E]]:

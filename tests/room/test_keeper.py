@@ -19,6 +19,7 @@ def listed():
 def test_after_the_laptop_has_slept_a_session_has_the_systems_date_and_nobody_is_confirmed(clinic):
     room = clinic().join("w")
     room.do("confirm", "w", "Ann")
+    room.room.report("w", CheckEvent(reach=1))
     room.asleep_s = NIGHT_S
     room.join("w").do("settle")
     assert [(s["started"] - START, s["seconds"], s["players"][0]["name"]) for s in listed()] == [
@@ -31,6 +32,7 @@ def test_a_watch_that_was_away_for_ten_minutes_is_a_guest_again(clinic):
     room = clinic().join("w")
     room.do("confirm", "w", "Ann")
     room.do("change_seat", 0, {"sensitivity": 3})
+    room.room.report("w", CheckEvent(reach=1))
     room.asleep_s = 700
     room.run(0.1).join("w").do("settle")
     assert (room.settings("w").name, room.settings("w").sensitivity) == ("Player 1", 1)

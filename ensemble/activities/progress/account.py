@@ -60,7 +60,7 @@ def card(db: Connection, visit: Visit) -> Fields:
     """All that the console shows of a visit."""
     account = account_of(db, visit)
     person = people.by_id(db, visit.person or "")
-    own = sessions.visits(db, person=person.id) if person else []
+    own = sessions.attended(db, person=person.id) if person else []
     before = [each for each in own if each.started < visit.started]
     earlier = [account_of(db, each) for each in before[1 - STEADILY :]]
     is_latest = len(before) == len(own) - 1

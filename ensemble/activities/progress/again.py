@@ -8,6 +8,7 @@ from sqlite3 import Connection
 
 from msgspec.structs import asdict, replace
 
+from ensemble.activities.progress.heard import held_notes, struck_notes
 from ensemble.activities.progress.played import PlayedSong
 from ensemble.gestures.gesture import Model, recognize
 from ensemble.music.midi import Track, midi_file
@@ -26,9 +27,9 @@ Timeline = list[tuple[float, Level | Strike | Hold]]
 
 
 def session_sound(db: Connection, session: str) -> Timeline:
-    """The players' notes and levels, timed from just before the first."""
+    """The players' notes that were heard, and their levels, timed from just before the first."""
     wearers = [wearer for visit in visits(db, session=session) for wearer in visit.wearers]
-    return _timeline(_struck(db, wearers), _stretches(db, wearers), [])
+    return _timeline(struck_notes(db, wearers), held_notes(db, wearers), [])
 
 
 def song_sound(db: Connection, song: PlayedSong) -> Timeline:
@@ -37,8 +38,8 @@ def song_sound(db: Connection, song: PlayedSong) -> Timeline:
     def within(at: float) -> bool:
         return song.since <= at <= song.until
 
-    notes = [note for note in _struck(db, song.wearers) if within(note.sounds_at)]
-    held = [stretch for stretch in _stretches(db, song.wearers) if within(stretch.at)]
+    notes = [note for note in struck_notes(db, song.wearers) if within(note.sounds_at)]
+    held = [stretch for stretch in held_notes(db, song.wearers) if within(stretch.at)]
     # Each player keeps the band up to where they left the song.
     bands = [b.strikes for b in events(db, song.wearers, BandEvent) if b.since == song.since]
     band = max(bands, key=len, default=[])
@@ -93,7 +94,7 @@ def session_midi(db: Connection, session: str) -> bytes:
     """A MIDI file with a track for each player."""
     tracks, tempos = [], []
     for visit in visits(db, session=session):
-        notes, stretches = _struck(db, visit.wearers), _stretches(db, visit.wearers)
+        notes, stretches = struck_notes(db, visit.wearers), held_notes(db, visit.wearers)
         struck = [note.note() for note in notes]
         held = [renewal for stretch in stretches for renewal in stretch.renewals()]
         tracks.append(Track(visit.name, struck, held))
@@ -119,11 +120,3 @@ def recognise_again(db: Connection, session: str, model: Model) -> list[Fields]:
             }
         )
     return players
-
-
-def _struck(db: Connection, wearers: list[str]) -> list[NoteEvent]:
-    return [note for note in events(db, wearers, NoteEvent) if not note.held]
-
-
-def _stretches(db: Connection, wearers: list[str]) -> list[HeldEvent]:
-    return events(db, wearers, HeldEvent)

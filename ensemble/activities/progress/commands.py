@@ -74,16 +74,17 @@ def summary(
     from ensemble.activities.progress.played import songs_in
     from ensemble.store.database import opened
     from ensemble.store.people import find_person
-    from ensemble.store.sessions import find_session, find_visit, visits
+    from ensemble.store.sessions import attended, find_session, find_visit
 
     with opened() as db:
         if person:
             chosen = [find_visit(db, find_person(db, person), session)]
         else:
-            chosen = with_plain_names(visits(db, session=find_session(db, session)))
+            chosen = with_plain_names(attended(db, session=find_session(db, session)))
         found = chosen[0].session if chosen else find_session(db, session)
         cards = [card(db, visit) for visit in chosen]
-        songs = [song.title for song in songs_in(db, found)]
+        own = chosen[0].wearers if person else None
+        songs = [song.title for song in songs_in(db, found, own)]
     texts = [each["summary"] + (each["note"] and f"\nNote: {each['note']}") for each in cards]
     if songs and not person:
         texts.append("\n".join(f"Song {n}: {title}" for n, title in enumerate(songs, 1)))

@@ -16,7 +16,7 @@ from ensemble.room.listener import Listener
 from ensemble.room.room import Room
 from ensemble.store import goals, people, sessions
 from ensemble.store.database import in_store
-from ensemble.store.events import Event, RepetitionEvent
+from ensemble.store.events import Event, NoteEvent, RepetitionEvent
 from ensemble.store.goals import Goal
 from ensemble.store.visits import Fields
 
@@ -33,6 +33,24 @@ class _Tally:
     earlier_runs_s: int = 0
     run: MovingSeconds = field(default_factory=MovingSeconds)
     waiting: list[Recording] = field(default_factory=list)
+
+    @classmethod
+    def stored(cls, db: Connection, wearer: str) -> "_Tally":
+        """What a wearer did before a restart."""
+        tally = cls()
+        for note in sessions.events(db, [wearer], NoteEvent):
+            tally.repetitions += note_counts(note.plays)
+        for movement in sessions.events(db, [wearer], RepetitionEvent):
+            tally.count_movement(movement)
+        for run in sessions.motion(db, wearer):
+            tally.waiting.append(run)
+            tally.end_run()
+        return tally
+
+    def count_movement(self, movement: RepetitionEvent) -> None:
+        self.repetitions += movement_counts(movement.plays)
+        if movement.degrees:
+            self.degrees.append(float(movement.degrees))
 
     def count_motion(self) -> None:
         if self.waiting:
@@ -69,11 +87,21 @@ class Goals(Listener):
         """Follow the store, which must hold the session so far. A new visit gets its goal here."""
         async with self._one_at_a_time:
             session = self._keeper.session
-            self._visits = await in_store(lambda db: _with_goals(db, session)) if session else {}
-            self._session, self._shown = session, {}
+            visits = await in_store(lambda db: _with_goals(db, session)) if session else {}
+            self._tallies |= await in_store(lambda db: self._from_before(db, session))
+            self._session, self._visits, self._shown = session, visits, {}
+
+    def _from_before(self, db: Connection, session: str | None) -> dict[str, _Tally]:
+        """The tallies of the named people who were in this session before the room opened."""
+        return {
+            wearer: _Tally.stored(db, wearer)
+            for visit in sessions.visits(db, session=session)
+            for wearer in visit.wearers
+            if visit.person and wearer not in self._tallies and not self._keeper.kept(wearer)
+        }
 
     def achieved(self, wearers: Sequence[str]) -> Achieved | None:
-        """What these wearers have done, if they did it in this room."""
+        """What these wearers have done, if they did it in this room or its session."""
         tallies = [self._tallies[wearer] for wearer in wearers if wearer in self._tallies]
         if not tallies:
             return None
@@ -94,9 +122,7 @@ class Goals(Listener):
     def on_result(self, device: str, event: Event) -> None:
         """Count a movement out and back, and keep how far it went."""
         if isinstance(event, RepetitionEvent) and (tally := self._tally(device)):
-            tally.repetitions += movement_counts(event.plays)
-            if event.degrees:
-                tally.degrees.append(float(event.degrees))
+            tally.count_movement(event)
             self._shown = {}
 
     def on_motion(self, device: str, samples: Recording, now: float) -> None:

@@ -17,7 +17,7 @@ def measured_visits(
     db: Connection, *, session: str | None = None, person: str | None = None
 ) -> list[Visit]:
     """The visits of a session, or a person's to every session, with their measures up to date."""
-    return [measured(db, visit) for visit in sessions.visits(db, session=session, person=person)]
+    return [measured(db, visit) for visit in sessions.attended(db, session=session, person=person)]
 
 
 def measure_companions(db: Connection, person: str) -> None:

@@ -4,9 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from sqlite3 import Connection
+from typing import NamedTuple
 
+from ensemble.activities.progress.under_way import unfinished
 from ensemble.errors import Code, EnsembleError
-from ensemble.reports.words import listed, times
+from ensemble.reports.words import counted, listed, times
 from ensemble.store.events import (
     CheckEvent,
     Event,
@@ -26,12 +28,19 @@ _OTHERS: dict[type[Event], str] = {
     PaceEvent: "a workout to music",
     CheckEvent: "the self-check",
 }
-_Piece = SongEvent | RoutineEvent
+
+
+class _Share(NamedTuple):
+    """A wearer's share of a piece. Version 1 of the store kept no times."""
+
+    title: str
+    since: float | None
+    until: float | None
 
 
 @dataclass(frozen=True)
 class Played:
-    """The titles in a visit, each with how often. An early release kept no routine's title."""
+    """The titles in a visit, each with how often. A title that is withheld, or was not kept, is empty."""
 
     songs: Counter[str]
     routines: Counter[str]
@@ -55,28 +64,53 @@ class PlayedSong:
 
 
 def played_in(db: Connection, visit: Visit) -> Played:
-    """What a visit held."""
-    songs, routines = events(db, visit.wearers, SongEvent), events(db, visit.wearers, RoutineEvent)
-    others = [words for kind, words in _OTHERS.items() if events(db, visit.wearers, kind)]
+    """What a visit held, with any piece that is still under way."""
+    songs, routines = _shares(db, visit, SongEvent), _shares(db, visit, RoutineEvent)
+    under_way = {each.piece for wearer in visit.wearers if (each := unfinished(db, wearer))}
+    others = [
+        words
+        for kind, words in _OTHERS.items()
+        if kind.kind() in under_way or events(db, visit.wearers, kind)
+    ]
     free_notes = _notes_outside(db, visit, [*songs, *routines])
     fewest = _FEWEST_FREE_NOTES if songs or routines or others else 1
     return Played(_titles(songs), _titles(routines), free_notes >= fewest, others)
 
 
-def _titles(pieces: Sequence[_Piece]) -> Counter[str]:
+def _shares(db: Connection, visit: Visit, kind: type[SongEvent | RoutineEvent]) -> list[_Share]:
+    shares = [
+        _Share(each.title, each.since, each.until) for each in events(db, visit.wearers, kind)
+    ]
+    for wearer in visit.wearers:
+        if (piece := unfinished(db, wearer)) and piece.piece == kind.kind():
+            # It has a result already if they changed watches in it, or have had their last step.
+            same = (share.since for share in shares if (share.until or 0) > piece.since)
+            moments = (note.moved_at for note in events(db, [wearer], NoteEvent))
+            shares.append(_Share(piece.title, next(same, piece.since), max(moments, default=0)))
+    return shares
+
+
+def _titles(pieces: Sequence[_Share]) -> Counter[str]:
     # A player who changed watches within a piece has two results for it.
     each = {n if piece.since is None else piece.since: piece for n, piece in enumerate(pieces)}
     return Counter(piece.title for piece in each.values())
 
 
-def songs_in(db: Connection, session: str) -> list[PlayedSong]:
-    """The songs of a session that can be heard again, in order."""
+def songs_in(
+    db: Connection, session: str, wearers: Sequence[str] | None = None
+) -> list[PlayedSong]:
+    """The songs of a session that can be heard again, in order.
+
+    A song has its title if that is in the record of any of its players, or of these wearers.
+    """
     songs: dict[float, PlayedSong] = {}
     for wearer in [wearer for visit in visits(db, session=session) for wearer in visit.wearers]:
         for share in events(db, [wearer], SongEvent):
-            song = songs.setdefault(share.since, PlayedSong(share.title, share.since, share.until))
+            song = songs.setdefault(share.since, PlayedSong("A song", share.since, share.until))
             song.until = max(song.until, share.until)
             song.wearers.append(wearer)
+            if share.title and (wearers is None or wearer in wearers):
+                song.title = share.title
     return [songs[since] for since in sorted(songs)]
 
 
@@ -93,7 +127,7 @@ def find_song(db: Connection, session: str, number: int) -> PlayedSong:
     return songs[number - 1]
 
 
-def _notes_outside(db: Connection, visit: Visit, pieces: Sequence[_Piece]) -> int:
+def _notes_outside(db: Connection, visit: Visit, pieces: Sequence[_Share]) -> int:
     """A piece of which no times were kept may hold any note."""
     spans = [(p.since, p.until) for p in pieces if p.since is not None and p.until is not None]
     if len(spans) < len(pieces):
@@ -109,4 +143,6 @@ def _titled(what: str, titles: Counter[str]) -> str:
     named = [f"“{title}”{often(count)}" for title, count in titles.items() if title]
     if not named:
         return f"a {what}{often(titles.total())}" if titles else ""
-    return f"the {what}{'s' * (len(named) > 1)} {listed(named)}"
+    unnamed = titles[""]
+    more = f", and {counted(unnamed, f'other {what}')}" if unnamed else ""
+    return f"the {what}{'s' * (len(named) > 1)} {listed(named)}{more}"

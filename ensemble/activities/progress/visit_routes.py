@@ -32,7 +32,7 @@ async def goal(person: str, console: Here) -> Json:
 
     def read(db: Connection) -> tuple[Goal | None, list[tuple[Visit, Goal | None]]]:
         found = people.find_person(db, person)
-        latest = sessions.visits(db, person=found.id)[-STEADILY - 1 :]
+        latest = sessions.attended(db, person=found.id)[-STEADILY - 1 :]
         return goals.of_person(found), [(v, goals.of_visit(db, v.wearers)) for v in latest]
 
     own, latest = await in_store(read)

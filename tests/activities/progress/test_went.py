@@ -49,7 +49,7 @@ def played(clinic):
         room.do("confirm", device, name)
         room.do("change_seat", room.seat(device), {"plays": "strokes"})
     meters()
-    song = dataclasses.replace(SHORT, title="Bob's <i>waltz</i>")
+    song = dataclasses.replace(SHORT, title="Our <i>waltz</i>")
     room.run(10).start(Leading(room.room, song))
     room.run(30).room.slot.stop()
     room.do("settle")
@@ -69,7 +69,7 @@ def test_the_summary_and_both_reports_say_what_happened(played, tmp_path, monkey
     assert re.fullmatch(
         r"Ann, music session of \d+ \w+ 20\d\d, \d\d:\d\d\n"
         r"Time: (39|40) seconds, with \d\d seconds of movement\.\n"
-        r"Played: the song “Bob's <i>waltz</i>”; free play\.\nRepetitions: 10\.\n"
+        r"Played: the song “Our <i>waltz</i>”; free play\.\nRepetitions: 10\.\n"
         r"Range: a usual reach of (4[5-9]|5[0-5])°, and \d\d° at the furthest\.\n"
         r"Goal: 8 repetitions, met with 10\.",
         shown["summary"],
@@ -78,7 +78,7 @@ def test_the_summary_and_both_reports_say_what_happened(played, tmp_path, monkey
     assert "&lt;script&gt;alert(1)&lt;/script&gt; Tired" in report
     assert "<i>waltz" not in report
     assert "You reached your goal" in sheet
-    assert not re.search("Bob|Tired|waltz", sheet)
+    assert not re.search("Bob|Tired|<i>waltz", sheet)
     with opened() as db:
         group = to_html(db, measured_visits(db, session=played.keeper.session))
         bobs = to_html(db, measured_visits(db, person=person("Bob").id), person("Bob"))
@@ -150,7 +150,7 @@ def test_the_next_day_she_writes_copies_listens_saves_prints_and_erases(played, 
         copied = page.evaluate("navigator.clipboard.readText()")
         assert copied.endswith(f"Goal: 8 repetitions, met with 10.\nNote: {NOTE}")
 
-        for name in ("Bob's", "Recording"):
+        for name in ("Our", "Recording"):
             page.get_by_role("button", name=f"Listen: {name}").click()
             player = page.locator(f'audio[aria-label^="{name}"]')
             until(lambda player=player: player.evaluate("audio => audio.currentTime > 0"))
@@ -160,7 +160,7 @@ def test_the_next_day_she_writes_copies_listens_saves_prints_and_erases(played, 
         wave, rate = saved("Recording")
         assert len(wave) / rate == pytest.approx(10, abs=0.1)
         assert np.abs(np.fft.rfft(wave[rate : 2 * rate, 0])).argmax() == 440
-        assert np.abs(saved("Bob's")[0]).max() > 0.05
+        assert np.abs(saved("Our")[0]).max() > 0.05
 
         assert len([*home.rglob("*.mp3")]) == 2
         result("erase", "Bob", "--yes")

@@ -78,7 +78,7 @@ def run_room(mqtt_port: int | None, http_port: int | None, *, browser: bool) -> 
     options = Options(
         mqtt_port=_usual_or_any(Options.mqtt_port) if mqtt_port is None else mqtt_port
     )
-    host(Setup.checked({}, ""), options, Doors(http_port), play, browser=browser)
+    host(Setup.checked({}, ""), options, Doors(http_port, resumes=True), play, browser=browser)
 
 
 def _usual_or_any(port: int) -> int:

@@ -17,6 +17,7 @@ from ensemble.console.opening import Opening
 from ensemble.console.sensors import Sensors
 from ensemble.console.sound_routes import open_remembered_midi, with_remembered_sound
 from ensemble.notices import notice
+from ensemble.room import resuming
 from ensemble.room.gateway import Gateway
 from ensemble.room.keeper import Keeper
 from ensemble.room.outputs import Outputs
@@ -40,7 +41,9 @@ class Doors:
     history: bool = True
     opening: Opening = field(default_factory=Opening)
     flags: frozenset[str] = frozenset()
-    """The remembered choices that were overridden on the command line."""
+    """The remembered choices that were overridden on the command line, or in a set-up file."""
+    resumes: bool = False
+    """Whether a session that was under way a moment ago goes on, with its music."""
 
 
 @contextlib.asynccontextmanager
@@ -50,6 +53,8 @@ async def open_room(setup: Setup, options: Options, doors: Doors) -> AsyncIterat
         stack.enter_context(supervision.watching())
         restored = stack.enter_context(home_in_use())
         preferences = Preferences(doors.flags)
+        resumption = resuming.claim(stack, options.room) if doors.resumes else None
+        setup = resumption.setup(setup, doors.flags) if resumption else setup
         remembered = preferences.at_start
         options = with_remembered_sound(options, preferences)
         server = Server(replace(options, lan=options.lan or remembered.lan))
@@ -85,6 +90,8 @@ async def open_room(setup: Setup, options: Options, doors: Doors) -> AsyncIterat
                 server.room.say(notice("restored", restored))
             if preferences.notice:
                 server.room.say(notice("preferences_damaged", preferences.notice))
+            if resumption:
+                resumption.resume(server.room)
             open_remembered_midi(console)
             console.pages = server.room.events.listen(OpenPages(server.room))
             for activity in offered("startup"):
@@ -95,6 +102,8 @@ async def open_room(setup: Setup, options: Options, doors: Doors) -> AsyncIterat
         # Loading it takes the GIL, which would hold up the notes as phones are first let in.
         importlib.import_module("cryptography.x509")
         await stack.enter_async_context(serving(server, setup, build, prepare))
+        if resumption:
+            await stack.enter_async_context(resumption.following(server.room))
         # The ports close before the room does, so that no request finds it gone.
         stack.push_async_callback(console.entrances.close)
         await console.entrances.open(app)

@@ -26,7 +26,7 @@ THIS_COMPUTERS = (preferences.FILE, erased.FILE)
 """These are backed up, and a restore leaves those of the computer in their place."""
 NEVER = (
     *("devices.key", "certificate.pem", "work", "erasing", erased.PENDING),
-    *("restoring", "before-restore", "log"),
+    *("restoring", "before-restore", "under-way", "log"),
 )
 """Secrets, and passing files."""
 

@@ -229,10 +229,11 @@ def pace(group, songs):
     press(page, "Bob")
     group.name("w1", "Bob")
     until(lambda: group.player("w2")["person"] is None)
-    expect(button(page, "Player 2")).to_be_visible()
+    expect(button(page, "Player 2").first).to_be_visible()
     expect(chosen(page)).to_have_text("Bob")
     expect(age).to_have_value("82")
     group.name("w1", "Ann")
+    says("Waiting for Bob", page)
     group.name("w2", "Bob")
 
 

@@ -90,7 +90,8 @@ export default function () {
     busy = true;
     setText(verdict, "");
     try {
-      setText(verdict, await ask(request));
+      const wrong = await ask(request);
+      if (device === who.device) setText(verdict, wrong);
     } finally {
       busy = false;
     }
@@ -101,7 +102,7 @@ export default function () {
   const record = (label, replaces = "") => recording(label, async (request) => {
     const { problem } = await post("teach/take", { ...request, replaces });
     if (!problem) return "";
-    return replaces ? `The old example stays. Look at the new one: ${problem}` : `The example is saved, but look: ${problem}`;
+    return replaces ? `The old example stays, since something was wrong with the new one. ${problem}` : `The example is saved, but look: ${problem}`;
   });
 
   const remove = (file) => post("teach/delete", { name: name.value, file });

@@ -30,7 +30,7 @@ TUNE = (0, 4, 7, 12, 9, 16, 19, 2)
 
 def _render(bank, timeline, seconds, path, dry):
     os.environ |= {"ENSEMBLE_BANK": str(bank), "ENSEMBLE_HOME": str(path.parent)}
-    render(timeline, seconds, path, reverb=not dry)
+    render(timeline, seconds, path, reverb=not dry, mastered=not dry)
 
 
 def ours(bank, phrases, slot_s, *, dry=True):

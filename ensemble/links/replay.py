@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Awaitable, Callable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -29,8 +29,12 @@ async def replay(
     *,
     start: float | None = None,
     told: Callable[[Seat], None] | None = None,
+    then: Awaitable[Recording] | None = None,
 ) -> None:
-    """Send the recording as a watch whose clock reads zero at `start`, or once it has joined."""
+    """Send the recording as a watch whose clock reads zero at `start`, or once it has joined.
+
+    With `then`, it goes on with that recording, whose times are on the same clock.
+    """
 
     def obey(order: Order) -> None:
         if isinstance(order, Ping) and start is not None:
@@ -40,11 +44,17 @@ async def replay(
 
     async with uplink.open(obey):
         start = clock() if start is None else start
-        hz = float(np.clip(recording.hz, 1, 1100))
-        coming = deque(batches(recording))
-        while coming:
-            await asyncio.sleep(start + coming[0].t[-1] - clock())
-            uplink.send(Motion.of(take_due(coming, clock() - start), hz))
+        await _send(uplink, recording, lambda: clock() - start)
+        if then:
+            await _send(uplink, await then, lambda: clock() - start)
+
+
+async def _send(uplink: Uplink, recording: Recording, clock: Callable[[], float]) -> None:
+    hz = float(np.clip(recording.hz, 1, 1100))
+    coming = deque(batches(recording))
+    while coming:
+        await asyncio.sleep(coming[0].t[-1] - clock())
+        uplink.send(Motion.of(take_due(coming, clock()), hz))
 
 
 def take_due(coming: deque[Recording], now: float) -> Recording:

@@ -4,7 +4,7 @@ import math
 
 QUICKEST_S, SLOWEST_S = 0.15, 0.95
 """Beats further apart than this vary too much to set a tempo."""
-_WANDER, _DRIFT, _JITTER = 0.06, 0.012, 0.035
+_WANDER, _DRIFT, _JITTER = 0.06, 0.025, 0.015
 """Standard deviations, in periods: of a gap, of the period's change, and of one onset alone."""
 _OUTLIER = 0.35
 """An onset that is this many periods off the beat is a slip, unless the next is one too."""

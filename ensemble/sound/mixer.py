@@ -29,6 +29,13 @@ from ensemble.sound.commands import (
     Wind,
 )
 from ensemble.sound.held import HeldNote
+from ensemble.sound.mastering import (
+    HIGH_SHELF_DB,
+    HIGH_SHELF_HZ,
+    LOW_SHELF_DB,
+    LOW_SHELF_HZ,
+    MAKE_UP,
+)
 from ensemble.sound.sampler import Prepared, Sampler
 from ensemble.sound.song_feed import SongFeed
 from ensemble.sound.synthetic import Waves
@@ -77,6 +84,7 @@ class Mixer:
         *,
         tone: bool = False,
         mono: bool = False,
+        mastered: bool = True,
     ) -> None:
         self.frame = 0
         self.song = SongFeed(block)
@@ -109,7 +117,8 @@ class Mixer:
         hz, level, resonance = (self._wind[n] for n in range(3))
         self._noise = pyo.Noise([0.5, 0.5]).stop()
         wind = pyo.ButBP(self._noise, hz, resonance, mul=level)
-        dry = pyo.Mix([*sides, wind], voices=2)
+        summed = pyo.Mix([*sides, wind], voices=2)
+        dry = _mastered(summed) if mastered else summed
         songs = [pyo.DataTable(block), pyo.DataTable(block)]
         self._song_sides = [samples_of(table) for table in songs]
         self._singing = False
@@ -228,6 +237,11 @@ class Mixer:
         voice.ends = self.frame + offset + math.ceil(frames) + self._block
         self._playing[voice] = self._buses[strike.channel]
         self._buses[strike.channel].join(voice.out)
+
+
+def _mastered(signal: pyo.PyoObject) -> pyo.PyoObject:
+    less_mud = pyo.EQ(signal, LOW_SHELF_HZ, q=0.7, boost=LOW_SHELF_DB, type=1)
+    return pyo.EQ(less_mud, HIGH_SHELF_HZ, q=0.7, boost=HIGH_SHELF_DB, type=2, mul=MAKE_UP)
 
 
 def _limit(signal: pyo.PyoObject) -> pyo.PyoObject:

@@ -3,24 +3,36 @@
 import contextlib
 import math
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass, field, replace
+from functools import cache, lru_cache
 from pathlib import Path
 
 import numpy as np
+import soxr
 
 from ensemble.errors import EnsembleError
 from ensemble.motion.recording import Singles
 from ensemble.music.sounds import DRUM_KEYS, PATCHES
+from ensemble.sound.mastering import shelves
 from ensemble.sound.soundfont import KIT_BANK, Gen, Region, Sample, SoundFont
-from ensemble.sound.zones import Sounding, Zone
+from ensemble.sound.zones import Sounding, Tilt, Zone
 
 SOUNDS = (*PATCHES, *DRUM_KEYS)
 LOUDNESS = 0.07
 VELOCITY = 96
-"""The one layer that is loaded. A note's strength sets its level, by the same law for every sound."""
+"""The velocity layer that every instrument has. Strength sets the level by one law for all sounds."""
+_OTHER_VELOCITIES = (56, 122)
+"""A softer and a harder layer, which are loaded where the bank has them and memory allows."""
+_FRAMES_FOR_LAYERS = 30_000_000
+_LOWEST_RATE = 40_000
+"""A slower recording is oversampled, since interpolating it would leave audible images."""
 _BELOW_TONIC, _ABOVE_TONIC = 24, 40
 """The keys whose recordings are loaded. Others are transposed from the nearest."""
+_MOST_OVERSAMPLING, _RESAMPLER_REACH = 4, 256
+_USUAL_STRENGTH, _OPENS_CENTS = 0.6, 2000
+"""The bank's cut-off holds at the usual strength, and moves this far over the whole range."""
+_OPEN_HZ, _CLOSES_OCTAVES = 24_000, 5.0
+_HARMONICS_KEPT, _DRUMS_LOWEST_HZ = 3, 7000
 _DRUM_HELD_S = 4.0
 _LONGEST_S = 6
 _MOST_FRAMES = 60_000_000
@@ -42,6 +54,7 @@ _TRIM_DB = {
 _HZ = np.fft.rfftfreq(_JUDGED, 1 / _JUDGING_RATE)
 _EAR = _HZ**2 / (_HZ**2 + 38**2) * np.sqrt(1 + 1.51 * _HZ**4 / (_HZ**4 + 1682**4))
 """Close to the K-weighting of loudness meters."""
+_AS_HEARD = _EAR * shelves(_HZ)
 
 
 Keep = Callable[[Singles], Singles]
@@ -59,13 +72,26 @@ class Instrument:
     keys: dict[int, tuple[Zone, ...]]
     """The layers that each key sounds."""
     held_s: float
+    other_velocities: dict[int, dict[int, tuple[Zone, ...]]] = field(default_factory=dict)
+    """The same keys, for each other velocity at which the bank plays them differently."""
 
-    def play(self, pitch: int | None, seconds: float | None) -> list[Sounding]:
+    def play(self, pitch: int | None, seconds: float | None, strength: float = 1) -> list[Sounding]:
         """The layers of one note. A drum has one key, and rings on whatever its length."""
         key = next(iter(self.keys)) if pitch is None else pitch
-        layers = self.keys.get(key) or self.keys[min(self.keys, key=lambda k: abs(k - key))]
+        by_velocity = {VELOCITY: self.keys} | self.other_velocities
+        keys = by_velocity[min(by_velocity, key=lambda velocity: abs(velocity - 127 * strength))]
+        layers = keys.get(key) or keys[min(keys, key=lambda k: abs(k - key))]
         held_s = self.held_s if pitch is None or seconds is None else seconds
-        return [_sounding(zone, key, held_s) for zone in layers]
+        return [_sounding(zone, key, held_s, _tilt(pitch, round(strength, 1))) for zone in layers]
+
+
+def _tilt(pitch: int | None, strength: float) -> Tilt:
+    """A harder note opens the bank's filter, and a soft one closes even a filter that is open."""
+    lowest_hz = (
+        _DRUMS_LOWEST_HZ if pitch is None else _HARMONICS_KEPT * 440 * 2 ** ((pitch - 69) / 12)
+    )
+    highest_hz = _OPEN_HZ * 2 ** (_CLOSES_OCTAVES * (min(strength, 1) - 1))
+    return Tilt(_OPENS_CENTS * (strength - _USUAL_STRENGTH), max(highest_hz, lowest_hz))
 
 
 def read_instruments(
@@ -80,6 +106,9 @@ def read_instruments(
                 with contextlib.suppress(EnsembleError):
                     if (instrument := reader.instrument(name)).keys:
                         instruments[name] = instrument
+            for name, instrument in instruments.items():
+                with contextlib.suppress(EnsembleError):
+                    reader.add_velocities(name, instrument)
     except OSError as error:
         raise EnsembleError(f"{path}: {error.strerror}. Choose another bank.") from error
     if names and not instruments:
@@ -96,15 +125,32 @@ class _Reader:
         self._font, self._keep = font, keep
         self._waves: dict[_Cut, tuple[Singles, range | None]] = {}
         self._frames = 0
-        self._kit: list[Region] = []
+        self._preset = cache(font.regions)
 
-    def instrument(self, name: str) -> Instrument:
+    def add_velocities(self, name: str, instrument: Instrument) -> None:
+        """Add the layers that differ from the usual one by more than their level."""
+
+        def timbre(velocity: int) -> object:
+            regions, _ = self._regions(name, velocity)
+            return [(r.keys, r.sample, r.values | {Gen.ATTENUATION: 0}) for r in regions]
+
+        for velocity in _OTHER_VELOCITIES:
+            wanted = self._frames < _FRAMES_FOR_LAYERS and timbre(velocity) != timbre(VELOCITY)
+            if wanted and (keys := self.instrument(name, velocity).keys):
+                instrument.other_velocities[velocity] = keys
+
+    def _regions(self, name: str, velocity: int) -> tuple[list[Region], range]:
+        """A sound's regions at a velocity, and the keys of it that are loaded."""
         if patch := PATCHES.get(name):
-            regions = self._font.regions(0, patch.program, VELOCITY)
-            wanted = range(patch.tonic - _BELOW_TONIC, patch.tonic + _ABOVE_TONIC)
-        else:
-            regions = self._kit = self._kit or self._font.regions(KIT_BANK, 0, VELOCITY)
-            wanted = range(DRUM_KEYS[name], DRUM_KEYS[name] + 1)
+            regions = self._preset(0, patch.program, velocity)
+            return regions, range(patch.tonic - _BELOW_TONIC, patch.tonic + _ABOVE_TONIC)
+        key = DRUM_KEYS[name]
+        return [r for r in self._preset(KIT_BANK, 0, velocity) if key in r.keys], range(
+            key, key + 1
+        )
+
+    def instrument(self, name: str, velocity: int = VELOCITY) -> Instrument:
+        patch, (regions, wanted) = PATCHES.get(name), self._regions(name, velocity)
         held_s = patch.seconds if patch else _DRUM_HELD_S
         loudness = LOUDNESS * 10 ** (_TRIM_DB.get(name, 0) / 20)
         sharing: dict[tuple[int, ...], list[int]] = {}
@@ -155,13 +201,14 @@ class _Reader:
         if cut not in self._waves:
             self._waves[cut] = self._read(cut, swells)
         wave, looped = self._waves[cut]
-        start = min(max(offset(Gen.START, Gen.START_COARSE), 0), len(wave) - _PADDING)
+        times = _oversampling(sample)
+        start = min(max(times * offset(Gen.START, Gen.START_COARSE), 0), len(wave) - _PADDING)
         root = values[Gen.ROOT_KEY] if values[Gen.ROOT_KEY] >= 0 else sample.root_key
         values = values | {Gen.CENTS: values[Gen.CENTS] + sample.correction_cents}
         in_mono = math.cos(min(abs(values[Gen.PAN]), 500) / 500 * math.pi / 4)
         gain = in_mono * 10 ** (-min(max(values[Gen.ATTENUATION], 0), 1440) / 200)
         root = root if root < 128 else 60
-        return Zone(wave, sample.rate, start, looped, root, values, gain, hurried)
+        return Zone(wave, times * sample.rate, start, looped, root, values, gain, hurried)
 
     def _read(self, cut: _Cut, swells: bool) -> tuple[Singles, range | None]:
         """A recording up to the end of its loop. With no loop, it ends in silence."""
@@ -169,16 +216,29 @@ class _Reader:
         most = _LONGEST_S * samples[0].rate * (3 if swells else 1)
         sides = [self._font.wave(sample, most) for sample in samples]
         wave = np.sum([side[: min(map(len, sides))] for side in sides], axis=0)
-        self._frames += len(wave)
+        self._frames += len(wave) * _oversampling(samples[0])
         if self._frames > _MOST_FRAMES or not len(wave):
             raise EnsembleError("The instrument is empty, or there is no room for it.")
+        times = _oversampling(samples[0])
         if 0 <= loop_start <= loop_end - _PADDING and loop_end <= len(wave):
-            padded = np.concatenate([wave[:loop_end], wave[loop_start:][:_PADDING]])
-            return self._keep(padded), range(loop_start, loop_end)
+            # The resampler reaches over the loop's join, so the loop is moved on to be clear of it.
+            moved = _RESAMPLER_REACH * (times > 1)
+            again = np.resize(wave[loop_start:loop_end], 2 * moved + _PADDING)
+            whole = _oversampled(np.concatenate([wave[:loop_end], again]), times)
+            loop = range(times * (loop_start + moved), times * (loop_end + moved))
+            return self._keep(whole[: loop.stop + _PADDING]), loop
         fade = round(_FADE * most) if len(wave) == most else 32
         wave = wave[: max(len(wave) + end, 1)]
         wave[-fade:] *= np.linspace(1, 0, len(wave[-fade:]))
-        return self._keep(np.pad(wave, (0, _PADDING))), None
+        return self._keep(np.pad(_oversampled(wave, times), (0, _PADDING))), None
+
+
+def _oversampling(sample: Sample) -> int:
+    return min(math.ceil(_LOWEST_RATE / sample.rate), _MOST_OVERSAMPLING)
+
+
+def _oversampled(wave: Singles, times: int) -> Singles:
+    return np.asarray(soxr.resample(wave, 1, times), np.float32) if times > 1 else wave
 
 
 def _from_onset(zones: list[Zone], swells: bool) -> list[Zone]:
@@ -218,7 +278,7 @@ def _gain(layers: Sequence[Sounding], loudness: float) -> float:
         ratio = _HZ / layer.speed_and_cutoff(0.1)[1]
         low_pass = 1 / (1 - ratio**2 + 1j * ratio / layer.q)
         spectrum += np.fft.rfft(layer.sketch(_JUDGED, _JUDGING_RATE)) * low_pass
-    found = math.sqrt(2 * np.sum((np.abs(spectrum) * _EAR) ** 2)) / _JUDGED
+    found = math.sqrt(2 * np.sum((np.abs(spectrum) * _AS_HEARD) ** 2)) / _JUDGED
     if found < 1e-5:
         return 0
     return float(min(loudness / found, _HIGHEST_PEAK / np.abs(np.fft.irfft(spectrum)).max()))

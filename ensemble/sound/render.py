@@ -29,8 +29,12 @@ def render(
     fade_s: float = 0.05,
     *,
     reverb: bool = True,
+    mastered: bool = True,
 ) -> None:
-    """Play each command at its time, for exactly this long. The same input gives the same file."""
+    """Play each command at its time, for exactly this long. The same input gives the same file.
+
+    Music that sets its own levels is not `mastered`, and so gets no make-up gain.
+    """
     os.environ["PYO_GUI_WX"] = "0"
     with contextlib.redirect_stdout(sys.stderr):
         import pyo
@@ -46,7 +50,12 @@ def render(
     strikes = [command for _, command in timeline if isinstance(command, Strike)]
     channels = max([CHANNELS, *(strike.channel + 1 for strike in strikes)])
     mixer = Mixer(
-        synthetic, RATE, _BLOCK, channels, tone=any(isinstance(c, Tone) for _, c in timeline)
+        synthetic,
+        RATE,
+        _BLOCK,
+        channels,
+        tone=any(isinstance(c, Tone) for _, c in timeline),
+        mastered=mastered,
     )
     if not reverb:
         mixer.reverb.stop()

@@ -183,7 +183,8 @@ class Sampler:
         """The note, if its sound is a recorded one. Any thread may ask."""
         if not (instrument := self.instruments.get(strike.sound)):
             return None
-        layers = instrument.play(strike.pitch, strike.seconds and min(strike.seconds, _LONGEST_S))
+        seconds = strike.seconds and min(strike.seconds, _LONGEST_S)
+        layers = instrument.play(strike.pitch, seconds, strike.strength)
         return Prepared(strike.channel, 10 ** (strike.strength - 1), layers)
 
     def start(self, note: Prepared, now: float, delay_s: float = 0) -> None:

@@ -40,6 +40,16 @@ class Zone:
     """Whether a slow attack is cut short. A layer that swells behind a blow keeps its own."""
 
 
+class Tilt(NamedTuple):
+    """What a note's strength does to its low-pass filter."""
+
+    cents: float = 0.0
+    highest_hz: float = math.inf
+
+
+_AS_IT_IS = Tilt()
+
+
 class _Envelope(NamedTuple):
     """It runs from 0 to 1. The decay and the release are the times of a whole fall."""
 
@@ -74,8 +84,8 @@ class _Envelope(NamedTuple):
 class Sounding:
     """A zone as one key plays it. Times are from the note's start."""
 
-    def __init__(self, zone: Zone, key: int, held_s: float) -> None:
-        self.zone = zone
+    def __init__(self, zone: Zone, key: int, held_s: float, tilt: Tilt = _AS_IT_IS) -> None:
+        self.zone, self._tilt = zone, tilt
         values = zone.values
         key = int(values[Gen.FIXED_KEY]) if 0 <= values[Gen.FIXED_KEY] < 128 else key
         self._key_up = max(held_s, _SLOWEST_ATTACK_S)
@@ -101,7 +111,8 @@ class Sounding:
             cents += lfo * values[Gen.MOD_LFO_TO_PITCH]
             cutoff += lfo * values[Gen.MOD_LFO_TO_CUTOFF]
         speed = self.zone.rate * 2 ** (_within(cents, -9600, 7200) / 1200)
-        return speed, _hz(_within(cutoff, 1500, 13_500))
+        hz = _hz(_within(cutoff + self._tilt.cents, 1500, 13_500))
+        return speed, min(hz, self._tilt.highest_hz)
 
     def level(self, t: float) -> float:
         """The volume envelope's amplitude."""

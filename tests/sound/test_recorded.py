@@ -22,7 +22,7 @@ from tests.support.live import LiveRoom, until
 from tests.support.needs import needs
 
 
-def sine_bank(*, ogg=False):
+def sine_bank(*, ogg=False, soft_semitones=0):
     """A bank with only a marimba: a looped sine that plays 300 Hz at middle C."""
 
     def chunk(name, data):
@@ -44,6 +44,11 @@ def sine_bank(*, ogg=False):
         b"igen": struct.pack("<8h", 38, -2000, 54, 1, 53, 0, 0, 0),
         b"shdr": struct.pack("<20x5IBb2xH46x", 0, end, 800, 2400, 24_000, 60, 0, kind),
     }
+    if soft_semitones:
+        zones = [(44, 70 << 8, 51, soft_semitones, 54, 1, 53, 0), (44, 127 << 8 | 71, 54, 1, 53, 0)]
+        lists[b"inst"] = struct.pack("<20xH20xH", 0, 2)
+        lists[b"ibag"] = struct.pack("<6H", 0, 0, 4, 0, 7, 0)
+        lists[b"igen"] = struct.pack("<16h", *zones[0], *zones[1], 0, 0)
     samples = chunk(b"LIST", b"sdta" + chunk(b"smpl", data))
     presets = chunk(b"LIST", b"pdta" + b"".join(chunk(*item) for item in lists.items()))
     return chunk(b"RIFF", b"sfbk" + samples + presets)
@@ -81,6 +86,32 @@ def test_a_note_starts_on_its_sample_and_lasts_as_long_as_it_is_held():
     assert np.abs(part(short, 1, 0.5)).max() < 1e-3
 
 
+def share_above(wave, hz):
+    """The energy above a frequency, in decibels of the whole."""
+    power = np.abs(np.fft.rfft(wave * np.hanning(len(wave)) ** 0.2)) ** 2
+    return 10 * np.log10(power[np.fft.rfftfreq(len(wave), 1 / RATE) > hz].sum() / power.sum())
+
+
+def test_a_stronger_note_is_brighter_and_strings_have_no_images(tmp_path):
+    names = ("piano", "pluck", "marimba", "trumpet", "strings")
+    notes = [(name, strength) for name in names for strength in (0.3, 1)]
+    strikes = [Strike(n + 0.1, 0, name, 67, s, 0.6) for n, (name, s) in enumerate(notes)]
+    silences = [(n + 0.9, Silence()) for n in range(len(notes))]
+    wave = rendered(tmp_path, [*strikes, *silences], len(notes))[:, 0]
+    heard = {note: part(wave, n + 0.05, 0.6) for n, note in enumerate(notes)}
+    for name in names:
+        assert share_above(heard[name, 1], 3000) > share_above(heard[name, 0.3], 3000) + 6, name
+    assert share_above(heard["strings", 1], 14_000) < -62
+
+
+def test_a_banks_own_velocity_layers_are_played(tmp_path):
+    (path := tmp_path / "layers.sf2").write_bytes(sine_bank(soft_semitones=-12))
+    marimba = read_instruments(path)["marimba"]
+    soft, usual = (marimba.play(60, 1, s)[0].speed_and_cutoff(0)[0] for s in (0.4, 0.75))
+    assert usual == pytest.approx(2 * soft)
+    assert not read_instruments(basic_bank(), ["marimba"])["marimba"].other_velocities
+
+
 def test_an_own_bank_loops_smoothly_is_stolen_from_without_a_click_and_is_filled_in(tmp_path):
     keep(sine_bank())
     flood = [Strike(1.5 + n * 0.013, 0, "marimba", 48 + n % 13, 0.3, 9) for n in range(60)]
@@ -101,7 +132,7 @@ def test_with_a_damaged_bank_the_room_sounds_and_stays_under_its_ceiling(tmp_pat
     keep(sine_bank()[:5000])
     levels = [(0, Level(seat, 1)) for seat in range(5)]
     strikes = [Strike(at, seat, "trumpet", 60) for at in (0.1, 1.1) for seat in range(5)]
-    wave = np.abs(rendered(tmp_path, [*levels, *strikes, (0.9, Ceiling(0.25))], 1.6))
+    wave = np.abs(rendered(tmp_path, [*levels, *strikes, (0.9, Ceiling(0.25))], 1.6, mastered=True))
     assert part(wave, 0.1, 0.5).max() > 0.6
     assert 0.15 < part(wave, 1, 0.5).max() < 0.25
 

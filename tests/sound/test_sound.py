@@ -23,10 +23,11 @@ SOUNDS = [
 ]
 
 
-def rendered(tmp_path, timeline, seconds):
+def rendered(tmp_path, timeline, seconds, *, mastered=False):
+    """The voices at their own levels, unless the whole mix bus is asked for."""
     timeline = [(item.at, item) if isinstance(item, Strike) else item for item in timeline]
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        pool.submit(render, timeline, seconds, tmp_path / "out.wav").result()
+        pool.submit(render, timeline, seconds, tmp_path / "out.wav", mastered=mastered).result()
     return soundfile.read(tmp_path / "out.wav")[0]
 
 
@@ -67,14 +68,14 @@ def test_five_players_at_full_strength_never_clip(tmp_path):
         for n in range(48)
         for seat in range(5)
     ]
-    assert 0.7 < np.abs(rendered(tmp_path, [*levels, *strikes], 4)).max() < 0.975
+    assert 0.7 < np.abs(rendered(tmp_path, [*levels, *strikes], 4, mastered=True)).max() < 0.975
 
 
 def test_strength_volume_pan_and_silence_act_without_a_click(tmp_path):
     timeline = [
-        (0, Level(0, 0.8, -1)),
+        (0, Level(0, 0.7, -1)),
         Strike(0.2, 0, "bass", 38, 1),
-        (0.4, Level(0, 0.8, 1)),
+        (0.4, Level(0, 0.7, 1)),
         (0.8, Silence()),
     ]
     wave = rendered(

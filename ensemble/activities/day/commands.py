@@ -230,7 +230,7 @@ def music(
         write_whole(segments, people[0].to_csv())
     with progress("Rendering") as done:
         cues = compose(people, seconds, arranged, paper=paper)
-        render(cues, seconds, out, done, fade_s=min(2, seconds / 10))
+        render(cues, seconds, out, done, fade_s=min(2, seconds / 10), mastered=False)
     bpm = tempo_of(people)
     report(
         {"piece": str(out), "bpm": bpm, **details[0]},

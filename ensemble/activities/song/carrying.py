@@ -31,7 +31,8 @@ _SHORTEST_S, _ENOUGH_S, _LONGEST_S = 60.0, 210.0, 420.0
 """A song goes round for the first, for its verses until the second, and for fairness until the last."""
 _BARS_BEFORE_PASSING, _BARS_BEFORE_RESTING = 2, 2
 _RITARDANDO = 1.1
-_BAND_UNDER = 0.06
+_BAND_ALONE, _BAND_PER_PLAYER = 0.1, -0.03
+"""Added to the band's strength, so that it fills the room for one player and yields to five."""
 
 
 class Carrying(Performance):
@@ -295,4 +296,5 @@ class Carrying(Performance):
         # The first verse is plain. The band's second line comes in later, and it has no arpeggio.
         wanted = note.role != ARPEGGIO and (note.role != "second" or self.verse > 1)
         if wanted and not taken:
-            self.sound(dataclasses.replace(note, strength=note.strength - _BAND_UNDER), at, beat_s)
+            lift = _BAND_ALONE + _BAND_PER_PLAYER * (len(voices.parts) - 1)
+            self.sound(dataclasses.replace(note, strength=note.strength + lift), at, beat_s)

@@ -29,7 +29,7 @@ def demo(
     mqtt_port: MqttPort = 0,
     http_port: HttpPort = None,
 ) -> None:
-    """Hear five simulated watches play a piece. It enters no history."""
+    """Hear five simulated watches carry a song, and then play a routine. It enters no history."""
     import asyncio
 
     from ensemble.activities.song.demo import demo_setup, perform

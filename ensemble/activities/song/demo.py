@@ -1,4 +1,4 @@
-"""Five simulated watches, which play a routine through the broker in all three ways."""
+"""Five simulated watches, which carry a song through the broker, and then play a routine."""
 
 import asyncio
 import math
@@ -6,7 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ensemble.activities.song.carrying import Carrying
 from ensemble.activities.song.conductor import Conductor, loan_for
+from ensemble.activities.song.library import BOOK
 from ensemble.activities.song.routine import Routine, Step
 from ensemble.activities.song.shelf import SHIPPED, read_routine
 from ensemble.links.replay import replay
@@ -15,18 +17,23 @@ from ensemble.motion.recording import Recording
 from ensemble.motion.simulated.exercise import Lift, exercise
 from ensemble.motion.simulated.wrist import Wrist
 from ensemble.music.grid import BEATS_IN_BAR
+from ensemble.music.songs.reading import read_song
+from ensemble.room.room import Room
 from ensemble.room.server import Server
 from ensemble.room.setup import Setup
 
 PIECE = read_routine(SHIPPED / "5-morning-walk.txt")
 _PLAYERS = (
-    {"name": "Tune", "volume": 0.95},
+    {"name": "Tune", "volume": 0.85},
     {"name": "Drums", "volume": 0.72, "plays": "strokes"},
     {"name": "Bass", "volume": 0.8, "plays": "strokes"},
     {"name": "Bells", "volume": 0.75},
-    {"name": "Harp", "volume": 0.55, "plays": "reach", "steps": 5},
+    {"name": "Harp", "volume": 0.68, "plays": "reach", "steps": 5},
 )
-_LEAD_IN_S, _RING_S = 1.5, 2.0
+_PERIODS_S = (1.4, 2.1, 4.5, 3.0, 1.8)
+"""How long each arm takes over a repetition in the song."""
+_SONG_S, _MOVES_FOR_S, _SHORTEST_ROUTINE_S = 46.0, 42.5, 10.0
+_BREATH_S, _LEAD_IN_S, _RING_S = 0.05, 2.0, 2.0
 _STROKE_AHEAD_S = 0.2
 """A stroke sets off a little early, so that it is decided just before its step."""
 Cues = list[tuple[float, Step]]
@@ -42,24 +49,64 @@ def demo_setup() -> Setup:
 
 
 async def perform(server: Server, seconds: float) -> None:
-    """Play the piece, round and round, for this long."""
-    room, rng = server.room, np.random.default_rng(1)
-    players, grid = room.seats.score.setup.players, room.beat.grid
-    count_in = math.ceil(_LEAD_IN_S / grid.beat_s)
-    conductor = Conductor(room, _lasting(PIECE, seconds), count_in, range(len(players)))
-    room.slot.start(conductor)
+    """Carry a verse of the song, and then play the routine round and round, for this long in all."""
+    room, rng, loop = server.room, np.random.default_rng(1), asyncio.get_running_loop()
+    players = room.seats.score.setup.players
+    song = await asyncio.to_thread(Carrying, room, read_song(BOOK / "ode-to-joy.txt"))
+    song.verses_wanted = 1
+    routine_s = seconds - _SONG_S if seconds > _SONG_S + _SHORTEST_ROUTINE_S else 0
+    song_s = _SONG_S if routine_s else seconds
+    arms = [
+        _exercising(period_s, min(song_s, _MOVES_FOR_S), song_s, rng) for period_s in _PERIODS_S
+    ]
+    for_the_routine: list[asyncio.Future[Recording]] = [loop.create_future() for _ in players]
     start = server.clock()
-    ends = grid.time_of(conductor.start) + seconds - start
+    room.slot.start(song)
     async with asyncio.TaskGroup() as watches:
-        for seat, player in enumerate(players):
-            steps = [call.step for call in conductor.calls if call.step.part == seat]
-            timed = [(conductor.cue_time(step) - start, step) for step in steps]
-            cues = [(at, step) for at, step in timed if at < ends - 0.4]
-            movement = movement_for(player.plays, cues, ends, grid.beat_s, rng)
+        for player, arm, then in zip(players, arms, for_the_routine, strict=True):
             uplink = Uplink(server.address, server.topics, player.device or "", "simulated watch")
-            watches.create_task(replay(uplink, movement, server.clock, start=start))
-    room.slot.stop(conductor.kind)
+            playing = replay(
+                uplink, arm, server.clock, start=start, then=then if routine_s else None
+            )
+            watches.create_task(playing)
+        if routine_s:
+            await asyncio.sleep(start + song_s - server.clock())
+            for then, arm in zip(
+                for_the_routine, _begin_routine(room, routine_s, rng), strict=True
+            ):
+                then.set_result(arm.shifted(room.now - start + _BREATH_S))
+    room.slot.stop()
     await asyncio.sleep(_RING_S)
+
+
+def _exercising(
+    period_s: float, moves_s: float, seconds: float, rng: np.random.Generator
+) -> Recording:
+    """An arm that lifts and lowers at its own pace, and not always as far."""
+    starts = np.arange(0.6 + period_s / 5, moves_s - period_s / 2, period_s)
+    lifts = [Lift(start, rng.uniform(45, 65), 0.35 * period_s, 0.1 * period_s) for start in starts]
+    return exercise(lifts, seconds, rng)
+
+
+def _begin_routine(room: Room, seconds: float, rng: np.random.Generator) -> list[Recording]:
+    """Start the routine, and give each seat's movements for it, timed from a breath after now."""
+    players, count_in = (
+        room.seats.score.setup.players,
+        math.ceil(_LEAD_IN_S * PIECE.heading.tempo / 60),
+    )
+    conductor = Conductor(room, _lasting(PIECE, seconds), count_in, range(len(players)))
+    # A therapist who has silenced or paused the room, or has started something, is not overruled.
+    if not (room.quiet or room.slot.piece):
+        room.slot.start(conductor)
+    grid, start = room.beat.grid, room.now + _BREATH_S
+    ends = max(grid.time_of(conductor.start) - start, 0) + seconds
+    arms = []
+    for seat, player in enumerate(players):
+        steps = [call.step for call in conductor.calls if call.step.part == seat]
+        timed = [(conductor.cue_time(step) - start, step) for step in steps]
+        cues = [(at, step) for at, step in timed if 0 < at < ends - 0.4]
+        arms.append(movement_for(player.plays, cues, ends, grid.beat_s, rng))
+    return arms
 
 
 def movement_for(

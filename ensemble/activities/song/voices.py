@@ -19,9 +19,15 @@ from ensemble.room.movers import USUAL_STRENGTH
 if TYPE_CHECKING:
     from ensemble.activities.song.performance import Performance
 
-_TUNE, _ANSWER = 0.9, 0.6
+_TUNE, _ANSWER = 0.88, 0.62
 """Strengths, for a movement of the player's usual size."""
-_UNDER_THE_TUNE = {"bass": -0.2, "chords": -0.16, "percussion": 0, "second": -0.05, ARPEGGIO: -0.05}
+_UNDER_THE_TUNE = {
+    "bass": -0.22,
+    "chords": -0.16,
+    "percussion": 0.15,
+    "second": -0.05,
+    ARPEGGIO: -0.05,
+}
 """Added to the strength of a part that a player has."""
 _FADE, _SWELL = 0.35, 0.08
 """How much strength a part loses as it dies away, and gains while a slow arm is at its quickest."""

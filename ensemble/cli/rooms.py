@@ -63,12 +63,15 @@ def serve(
     from ensemble.music.songs.reading import read_song
     from ensemble.room.server import Options
     from ensemble.room.setup import Setup, read_setup
+    from ensemble.settings import read_toml, word
     from ensemble.store.preferences import Chosen
 
     given = {"model": model and str(model.absolute()), "mode": mode, "tempo": tempo}
     chosen = read_setup(setup) if setup else Setup.checked({}, "")
     sources = {name: context.get_parameter_source(name) for name in Chosen.model_fields}
     flags = {name for name, source in sources.items() if source and source.name == "COMMANDLINE"}
+    flags |= {name for name, value in given.items() if value is not None}
+    flags |= {str(word(name)) for name in (read_toml(setup) if setup else ())}
     host(
         chosen.changed({name: value for name, value in given.items() if value is not None}),
         Options(room, broker, mqtt_port, lan, audio, record, block),
@@ -81,6 +84,7 @@ def serve(
             not no_history,
             Opening(read_song(song) if song else None, how),
             frozenset(flags),
+            resumes=not no_history,
         ),
         lambda console: show(console.server),
         browser=not no_browser,

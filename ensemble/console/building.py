@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from ensemble.activities import offered
+from ensemble.console.announcing import Edits
 from ensemble.console.shakes import Shakes
 from ensemble.console.traces import Traces
 from ensemble.console.wearers import Wearers
@@ -35,6 +36,7 @@ def build_room(
     traces = room.events.listen(Traces())
     room.events.views |= {"traces": traces.view, "shaken": Shakes(traces).view}
     room.events.views["wearers"] = room.events.listen(Wearers(room)).view
+    room.events.views["edits"] = room.events.listen(Edits()).view
     for activity in offered("listeners"):
         activity.add_to(room)
     return room

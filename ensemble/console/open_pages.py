@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from ensemble.room.listener import Listener
 from ensemble.room.room import Room
 
-GRACE_S = 5.0
-"""How long a page may be without its connection, as it is while it reloads."""
+GRACE_S = 15.0
+"""How long a page may be without its connection, as it is while a slow laptop reloads it."""
 LONGEST_ID = 100
 
 

@@ -87,7 +87,7 @@ async def open_room(setup: Setup, options: Options, doors: Doors) -> AsyncIterat
 
         def prepare() -> None:
             if restored:
-                server.room.say(notice("restored", restored))
+                server.room.say(notice("found_at_start", restored))
             if preferences.notice:
                 server.room.say(notice("preferences_damaged", preferences.notice))
             if resumption:

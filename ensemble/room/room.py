@@ -96,7 +96,7 @@ class Room:
         self.now = origin
         """The latest time that the room was told."""
         self._publish = publish
-        self._ahead: list[Strike] = []
+        self.ahead: list[Strike] = []
         """The music that was sent before its time, which a pause cuts off and must send again."""
         self._next_cue = origin
         self._set_seats_sounds()
@@ -142,7 +142,7 @@ class Room:
         """Do what is due by the clock. Call this every few hundredths of a second."""
         self.now = now
         if not self.paused:
-            self._ahead = [strike for strike in self._ahead if strike.at > now]
+            self.ahead = [strike for strike in self.ahead if strike.at > now]
             for beat in self.beat.fix(now, self.lead_s):
                 self._sound_beat(beat)
         for name, device in list(self.devices.items()):
@@ -201,7 +201,7 @@ class Room:
 
     def return_beat(self) -> None:
         """The piece has ended, so the beat and the players are as the therapist has them."""
-        self._ahead = []
+        self.ahead = []
         self.lend_beat(Loan())
         self.tell_devices()
 
@@ -211,7 +211,7 @@ class Room:
         self._next_cue = self.now
         if on:
             self._cut_off()
-            self._ahead = []
+            self.ahead = []
             self.slot.cancel()
             self.slot.end(self.slot.piece, "stopped")
         else:
@@ -229,7 +229,7 @@ class Room:
         elif not on and self.paused_at is not None:
             paused_s, self.paused_at = self.now - self.paused_at, None
             self.beat.delay(paused_s)
-            cut_off, self._ahead = self._ahead, []
+            cut_off, self.ahead = self.ahead, []
             for strike in cut_off:
                 self._send(replace(strike, at=strike.at + paused_s))
             self.events.tell(lambda listener: listener.on_resume(paused_s))
@@ -343,7 +343,7 @@ class Room:
             self.sound(strike)
             soon = strike.at <= self.now + AHEAD_S
             if strike.at > self.now and (soon or strike.channel in (PULSE, BACKING)):
-                self._ahead.append(strike)
+                self.ahead.append(strike)
 
     def _cut_off(self) -> None:
         self.sound(Silence())

@@ -118,7 +118,7 @@ def test_an_export_opens_whole_on_another_machine(answers, release, monkeypatch)
 
 
 @pytest.mark.usefixtures("answers")
-def test_people_setups_and_routines_come_back_in_a_room():
+def test_people_setups_and_routines_come_back_in_a_room(release):
     with LiveRoom() as room:
 
         def get(path):
@@ -144,15 +144,16 @@ def test_people_setups_and_routines_come_back_in_a_room():
 
         room.post("/api/sessions/new")
         room.post("/api/setups/recall", name="Tuesday")
-        assert seats()[:3] == [
-            ("Ann", "bells", 1.5, 0.8),
-            ("Bob", "drums", 1, 0.8),
-            ("Visitor", "bass", 1, 0.5),
-        ]
-        assert (get("setup")["setup"]["tempo"], [*get("setup")["sounds"][0]]) == (
-            60,
-            ["Lift", "Wave"],
-        )
+        setup = get("setup")
+        assert (setup["setup"]["tempo"], seats()[2]) == (60, ("Visitor", "bass", 1, 0.5))
+        if (
+            release == tour.FIRST
+        ):  # Its set-ups held a copy of each person, and later ones their ids.
+            assert seats()[:2] == [("Ann", "bells", 1.5, 0.8), ("Bob", "drums", 1, 0.8)]
+            assert [*setup["sounds"][0]] == ["Lift", "Wave"]
+        else:
+            names = {person["id"]: person["name"] for person in get("people")["people"]}
+            assert [names[person] for person in setup["setup"]["people"]] == ["Ann", "Bob"]
 
 
 @pytest.mark.usefixtures("answers")

@@ -15,6 +15,7 @@ from ensemble.store.recordings import recordings
 from tests.activities.progress.test_goals import give_goal, with_goals
 from tests.activities.song.arms import lifts
 from tests.support.clinic import last_visits
+from tests.support.live import LiveRoom, result, until
 from tests.support.virtual import Watch
 
 USUAL = Setup.checked({}, "")
@@ -93,3 +94,31 @@ def test_a_second_room_beside_the_first_takes_nothing_up():
 
     one, other = asyncio.run(both())
     assert (bool(one), other) == (True, None)
+
+
+@pytest.mark.slow
+def test_a_real_room_goes_on_after_it_is_killed_unless_told_otherwise(home, tmp_path):
+    def goal():
+        return room.http.get("/api/state").json()["views"]["goals"].get("a", {}).get("done")
+
+    def music():
+        setup = room.http.get("/api/setup").json()["setup"]
+        return setup["tempo"], setup["key"], setup["scale"]
+
+    give_goal("Ann", "repetitions", 5)
+    file = home / resuming.FOLDER / "session.json"
+    with LiveRoom("--mode", "free") as room:
+        room.play("a", "forward", "flick_up")
+        room.post("/api/people/confirm", device="a", name="Ann")
+        room.http.patch("/api/setup", json={"tempo": 72, "key": "D", "scale": "minor"})
+        until(lambda: goal() == 2 and file.exists() and "minor" in file.read_text())
+        room.process.kill()
+    with LiveRoom() as room:
+        assert music() == (72, "D", "minor")
+        room.play("a", "forward")
+        room.post("/api/people/confirm", device="a", name="Ann")
+        until(lambda: goal() == 3)
+    (tmp_path / "setup.toml").write_text('Key = "G"')
+    with LiveRoom(tmp_path / "setup.toml", "--tempo", "100") as room:
+        assert music() == (100, "G", "minor")
+    assert len(result("sessions")["sessions"]) == 1

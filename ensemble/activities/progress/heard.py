@@ -1,5 +1,6 @@
 """Which of the stored notes were heard. A note is stored as it is made, a moment before it sounds."""
 
+import math
 from collections.abc import Callable, Sequence
 from sqlite3 import Connection
 
@@ -28,6 +29,8 @@ class CutOffs(Listener):
         self._room = room
         self._to_come: dict[Note, float] = {}
         """Each note that has yet to sound, and when it will."""
+        self._paused: dict[Note, float] = {}
+        """The same for those that the pause cut off."""
 
     def on_note(self, note: Note) -> None:
         """Follow a note until it has sounded."""
@@ -37,15 +40,30 @@ class CutOffs(Listener):
 
     def on_silence(self) -> None:
         """Nothing that was still to come sounds."""
-        self._cut(lambda _: True)
+        self._paused = self._cut(lambda _: True)
 
     def on_change(self) -> None:
         """Nor does that of a player who has just been muted."""
         self._cut(lambda note: self._room.seats.parts[note.seat].settings.mute)
 
+    def on_resume(self, paused_s: float) -> None:
+        """The room has sent again those that were all but due."""
+        paused, self._paused = self._paused, {}
+        for note, at in paused.items():
+            if self._is_sent(note.seat, at + paused_s):
+                self._to_come[note] = at + paused_s
+                self._report(note, heard_at=at + paused_s)
+
     def on_handover(self, device: str) -> None:
         """What is reported from now on is another wearer's."""
         self._to_come = {note: at for note, at in self._to_come.items() if note.device != device}
+        self._paused = {note: at for note, at in self._paused.items() if note.device != device}
+
+    def _is_sent(self, seat: int, at: float) -> bool:
+        return any(
+            strike.channel == seat and math.isclose(strike.at, at, rel_tol=0, abs_tol=1e-4)
+            for strike in self._room.ahead
+        )
 
     def _forget_sounded(self) -> None:
         self._to_come = {note: at for note, at in self._to_come.items() if at > self._room.now}

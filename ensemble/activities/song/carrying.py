@@ -121,6 +121,7 @@ class Carrying(Performance):
 
     def on_resume(self, paused_s: float) -> None:
         """Go on from where it was."""
+        super().on_resume(paused_s)
         self._clock.delay(paused_s)
 
     def on_tick(self, now: float) -> None:

@@ -68,6 +68,7 @@ class Leading(Performance):
 
     def on_resume(self, paused_s: float) -> None:
         """The pause is no part of anybody's pace, nor of their turn."""
+        super().on_resume(paused_s)
         self._from_time += paused_s
         self._held_until += paused_s
         self._last = None

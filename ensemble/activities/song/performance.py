@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections import Counter, deque
 from typing import Any
 
-from msgspec.structs import asdict
+from msgspec.structs import asdict, replace
 
 from ensemble.music.notes import CUE, Mark
 from ensemble.music.scales import KEYS
@@ -75,12 +75,21 @@ class Performance(Piece):
         self._struck.append(strike)
         self.room.strike(strike, mark)
 
+    def on_resume(self, paused_s: float) -> None:
+        """The band's notes that the pause cut off are heard this much later."""
+        paused_at = self.room.now - paused_s
+        cut_off = [strike for strike in self._struck if strike.at > paused_at]
+        later = (replace(strike, at=strike.at + paused_s) for strike in cut_off)
+        self._struck = [strike for strike in self._struck if strike.at <= paused_at]
+        self._struck += [strike for strike in later if strike in self.room.ahead]
+
     def on_handover(self, device: str) -> None:
         """Report what a device's wearer played, once."""
         if notes := self.played.pop(device, 0):
             span = self._began, self.room.now
             self.room.report(device, SongEvent(self.song.title, self.how, notes, *span))
-            band = [BandStrike(**asdict(strike)) for strike in self._struck]
+            cut_at = self.room.paused_at or math.inf
+            band = [BandStrike(**asdict(each)) for each in self._struck if each.at <= cut_at]
             self.room.report(device, BandEvent(*span, band))
 
     def close(self) -> None:

@@ -6,13 +6,17 @@ import mido
 import numpy as np
 import pytest
 
-from ensemble.activities.progress.again import session_midi, session_sound
+from ensemble.activities.progress.again import session_midi, session_sound, song_sound
+from ensemble.activities.progress.played import find_song
 from ensemble.activities.progress.summary import row
+from ensemble.activities.song.along import Along
+from ensemble.activities.song.leading import Leading
 from ensemble.music.notes import Held
-from ensemble.sound.commands import Hold, Level, Silence, Strike
+from ensemble.sound.commands import BACKING, Hold, Level, Silence, Strike
 from ensemble.store.database import opened
 from tests.activities.progress.test_goals import give_goal, with_goals
 from tests.activities.song.arms import lifts
+from tests.activities.song.test_leading import SHORT
 from tests.support.clinic import last_visits
 from tests.support.live import flicks
 from tests.support.virtual import START, Watch
@@ -69,9 +73,11 @@ def mute(room, on):
     ("quieten", "ahead_s"),
     [
         (lambda room, on: room.room.silence(on), 1),
+        (lambda room, on: room.room.pause(on), 1),
+        (lambda room, on: room.room.pause(on), 0.1),
         (mute, 1),
     ],
-    ids=["silence", "mute"],
+    ids=["silence", "pause", "pause as it is due", "mute"],
 )
 @pytest.mark.parametrize("lag", [None, 3])
 def test_sound_and_midi_hold_the_notes_that_were_heard(clinic, quieten, ahead_s, lag):
@@ -108,6 +114,26 @@ def test_a_held_note_ends_where_it_was_muted(clinic):
     holds = [command for _, command in timeline if isinstance(command, Hold)]
     assert (holds[-1].at - holds[0].at, holds[-1].level) == (pytest.approx(2, abs=0.03), 0)
     assert len(midi) == 1
+
+
+@pytest.mark.parametrize("way", [Leading, Along])
+@pytest.mark.parametrize("goes_on", [True, False])
+def test_a_songs_band_is_as_it_was_heard_around_a_pause(clinic, way, goes_on):
+    room = clinic(players=STROKES)
+    sounded = listen(room)
+    room.stream(Watch("a"), lifts(1 + 1.2 * np.arange(12)))
+    room.run(0.5).start(way(room.room, SHORT))
+    room.run(4)
+    while not any(strike.channel == BACKING and strike.at > room.now for strike in room.room.ahead):
+        room.run(0.01)
+    room.room.pause(on=True)
+    room.run(2).room.pause(on=not goes_on)
+    room.run(1.5).room.slot.stop()
+    room.do("settle")
+    with opened() as db:
+        timeline = song_sound(db, find_song(db, room.keeper.session, 1))
+    heard = [at for at in sounded(BACKING) if at <= room.now]
+    assert np.diff(strike_times(timeline, BACKING)) == pytest.approx(np.diff(heard), abs=1e-4)
 
 
 @pytest.mark.parametrize("plays", ["strokes", "reach", "gestures"])

@@ -32,6 +32,7 @@ def wearers_of(db: Connection, session: str, wearer: str) -> list[str]:
     if not (rows := db.execute(query, (session, wearer)).fetchall()):
         raise EnsembleError(
             f"Session {session} has no device {wearer!r}.",
+            cure="Choose a session from the list.",
             terminal_cure="See `ensemble sessions`.",
             code=Code.NOT_FOUND,
         )

@@ -96,6 +96,10 @@ def found_in_source(find, but=()):
     ]
 
 
+def test_every_message_that_names_a_flag_or_a_command_has_other_words_for_a_page():
+    assert found_in_source(flags_for_a_page, but=["console/doctor.py"]) == []
+
+
 def test_no_caught_error_is_passed_on_in_a_terminals_words():
     only_printed = (
         "cli/main.py",

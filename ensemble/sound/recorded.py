@@ -51,7 +51,7 @@ _TRIM_DB = {
     "choir": -1,
 }
 """Some pieces would be shrill if they were as loud as drums, and long notes add up in a tune."""
-_HZ = np.fft.rfftfreq(_JUDGED, 1 / _JUDGING_RATE)
+_HZ = np.fft.rfftfreq(_JUDGED, 1 / _JUDGING_RATE).astype(np.float64)
 _EAR = _HZ**2 / (_HZ**2 + 38**2) * np.sqrt(1 + 1.51 * _HZ**4 / (_HZ**4 + 1682**4))
 """Close to the K-weighting of loudness meters."""
 _AS_HEARD = _EAR * shelves(_HZ)

@@ -101,7 +101,8 @@ class Reception:
         seats = self._room.seats
         if part := seats.part_of(device):
             return part.settings.name
-        return seats.members[device].name if device in seats.members else "A watch with no seat"
+        member = seats.members.get(device)
+        return member.name if member else "The watch that was waiting"
 
     def _admit(self, name: str) -> None:
         devices = self._room.devices

@@ -27,7 +27,7 @@ from ensemble.sound.commands import PREVIEW, Strike
 _AHEAD_S, _STARTS_IN_S = 0.08, 0.25
 _EARLY_S = 0.08
 """A movement that is this little before a change of chord is meant for the new one."""
-_SHORTEST_S, _ENOUGH_S, _LONGEST_S = 60.0, 210.0, 420.0
+_SHORTEST_S, _ENOUGH_S, _LONGEST_S = 60.0, 210.0, 360.0
 """A song goes round for the first, for its verses until the second, and for fairness until the last."""
 _BARS_BEFORE_PASSING, _BARS_BEFORE_RESTING = 2, 2
 _RITARDANDO = 1.1
@@ -220,8 +220,10 @@ class Carrying(Performance):
         rota, voices, tone = self._rota, self._voices, self.song.melody[self._next]
         new_turn = self._next in self._turn_starts and rota.notes.total() and not self._bars_waited
         rests = not voices.presence(rota.holder, at)
-        if new_turn or (rests and self._bars_waited >= _BARS_BEFORE_PASSING):
+        if rests and (new_turn or self._bars_waited >= _BARS_BEFORE_PASSING):
             rota.pass_on(at)
+        elif new_turn:
+            rota.end_turn(at)
         if not (rota.holder and voices.presence(rota.holder, at)):
             self._wait(tone.beat, at)
             return

@@ -1,5 +1,6 @@
 """How the tune of a carried song passes round, so that all get a fair share and none waits long."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 
@@ -10,6 +11,8 @@ _LONGEST_TURN_S = 11.0
 _LONG_WAIT_S = 25.0
 _FAIR = 0.6
 """The part of an equal share that everybody is to have had before the song ends."""
+_BEHIND, _ONE_EXTRA_IN_S = 0.75, 45.0
+"""Under this part of one, a holder has a second turn at once. Few do, so that no wait grows long."""
 
 
 def turn_starts(song: Song) -> list[int]:
@@ -54,12 +57,22 @@ class Rota:
         self.notes: Counter[str] = Counter()
         """How many notes of the tune each has had."""
         self._had_at: dict[str, float] = {}
+        self._extended_at = -math.inf
 
     def plan(self, moving: Sequence[str], now: float) -> None:
         """Name who is next among those who are moving. That stands for as long as they move."""
         others = [device for device in moving if device != self.holder]
         if self.coming not in others:
             self.coming = min(others, key=lambda device: self._claim(device, now), default=None)
+
+    def end_turn(self, now: float) -> None:
+        """Pass the tune on, unless its holder has fallen behind, as when their phrase is always short."""
+        everybody = len(self._had_at)
+        behind = self.notes[self.holder or ""] * everybody < _BEHIND * self.notes.total()
+        if behind and self.holder in self._had_at and now - self._extended_at > _ONE_EXTRA_IN_S:
+            self._extended_at = now
+        else:
+            self.pass_on(now)
 
     def pass_on(self, now: float) -> None:
         """Give the tune to whoever is next. With nobody, it stays."""

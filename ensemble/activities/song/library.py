@@ -19,10 +19,10 @@ from pydantic import BeforeValidator, Field
 from ensemble.errors import Code, EnsembleError
 from ensemble.files import MB, home, read_bytes, write_whole
 from ensemble.music import songs
-from ensemble.music.scales import KEYS
 from ensemble.music.songs.reading import Reading, read_data, song_bytes
 from ensemble.music.songs.score import FASTEST, SLOWEST, one_line
 from ensemble.music.songs.song import Song
+from ensemble.music.songs.spelling import key_name
 from ensemble.music.songs.styles import STYLES
 from ensemble.music.songs.text import parse_song, song_text
 from ensemble.music.songs.xml_file import is_xml
@@ -95,14 +95,11 @@ def entry(song_id: str) -> Entry:
 
 def summary(song: Song) -> Entry:
     """A song in a few words."""
-    tonic = KEYS[song.tonic]
-    if song.minor:
-        tonic = {"Db": "C#", "Ab": "G#"}.get(tonic, tonic)
     return {
         "title": song.title,
         "about": song.about,
         "metre": f"{song.metre[0]}/{song.metre[1]}",
-        "key": f"{tonic} {'minor' if song.minor else 'major'}",
+        "key": key_name(song.tonic, song.minor),
         "tempo": song.tempo,
         "style": song.style,
     }

@@ -1,12 +1,12 @@
 """What leading a song and playing along with one share."""
 
 import math
-from bisect import bisect_right
 from collections import Counter, deque
 from typing import Any
 
 from msgspec.structs import asdict, replace
 
+from ensemble.activities.song.words import SongSheet
 from ensemble.music.notes import CUE, Mark
 from ensemble.music.scales import KEYS
 from ensemble.music.songs.band import BandNote, accompany, instruments_of, style_for
@@ -19,6 +19,8 @@ from ensemble.sound.commands import BACKING, Strike
 from ensemble.store.events import BandEvent, BandStrike, SongEvent
 
 _LONGEST_S = 4.0
+_NEARLY = 0.01
+"""A led song stands this close to its first note, with the count-in over."""
 _MOST_BARS_BEFORE = 4
 """A file's own long introduction is cut short, so that nobody waits for the tune."""
 
@@ -37,6 +39,7 @@ class Performance(Piece):
         """The accompaniment that is still to come."""
         self.first_beat = min(self.band[0].beat if self.band else 0, song.melody[0].beat)
         self.phrases = phrase_starts(song)
+        self._sheet = SongSheet(song, self.phrases)
         self.played: Counter[str] = Counter()
         """Each device's notes, until they have been reported."""
         self._began = room.now
@@ -99,17 +102,14 @@ class Performance(Piece):
             self.on_handover(device)
 
     def shown(self, beat: float, verse: int = 1) -> dict[str, Any]:
-        """How far the song has come, with the words of the phrase that holds a beat."""
+        """How far the song has come, with the words and chords of a beat in a verse."""
         song = self.song
-        edges = [song.melody[note].beat for note in self.phrases]
-        phrase = max(bisect_right(edges, beat) - 1, 0)
-        since, until = [*edges, song.ends][phrase : phrase + 2]
-        sung = [syllable for syllable in song.lyrics if since <= syllable.beat < until]
-        return {
+        to_come = math.ceil((song.melody[0].beat - beat) / song.pulse - _NEARLY)
+        return self._sheet.view(beat, verse) | {
             "title": song.title,
             "how": self.how,
             "done": self.outcome is not None,
             "stopped": self.outcome == "stopped",
             "share": min(max(beat / song.ends, 0), 1),
-            "words": [{"text": syllable.text, "sung": syllable.beat <= beat} for syllable in sung],
+            "count_in": to_come if to_come > 0 and verse == 1 and not self.outcome else None,
         }

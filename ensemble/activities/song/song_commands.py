@@ -36,7 +36,7 @@ def inspect(
         "bars": song.bars,
         "melody": [asdict(tone) for tone in song.melody],
         "chords": [asdict(change) for change in song.chords],
-        "lyrics": [asdict(syllable) for syllable in song.lyrics],
+        "lyrics": [{"beat": syllable.beat, "text": syllable.text} for syllable in song.lyrics],
         "tracks": [asdict(one) for one in reading.tracks],
         "track": reading.track,
         "verses": reading.verses,

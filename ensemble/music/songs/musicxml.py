@@ -18,15 +18,12 @@ from ensemble.music.songs.score import (
     check_size,
     one_line,
 )
-from ensemble.music.songs.song import Change, Syllable, Tone
+from ensemble.music.songs.song import Change, Tone
 from ensemble.music.songs.xml_file import read_xml
 from ensemble.music.songs.xml_measures import Measure, PartReader, Written
+from ensemble.music.songs.xml_verses import Lyrics, Played
 
-MOST_VERSES = 20
 _PLACEHOLDERS = {"untitled", "untitled score", "title", "music21", "music21 fragment", "composer"}
-
-Played = Sequence[tuple[int, Fraction]]
-"""Each bar as it is played: its index on the page, and its beat."""
 
 
 def read_musicxml(data: bytes) -> Score:
@@ -61,13 +58,15 @@ def read_musicxml(data: bytes) -> Score:
             code=Code.TOO_LITTLE,
         )
     signatures = Counter(m.signature for m in measures if m.signature is not None)
+    wordiest = max(voices, key=lambda voice: len(voice.verses[0]) if voice.verses else 0)
     return Score(
         title=_first_text(root, "work/work-title", "movement-title", "credit/credit-words"),
         tempo=next((measure.tempo for measure in measures if measure.tempo), USUAL_TEMPO),
         metre=Counter(metres[bar] for bar in order).most_common(1)[0][0],
         bars=_bar_lines(played, lengths, metres),
         parts=tuple(voices),
-        verses=max((voice.verses for voice in voices), key=lambda v: len(v[0]) if v else 0),
+        verses=wordiest.verses,
+        verse_step=wordiest.verse_step,
         chords=max((_chords(part, played) for part in parts.values()), key=len),
         signature=signatures.most_common(1)[0][0] if signatures else None,
         about=_first_text(root, "identification/creator[@type='composer']"),
@@ -128,7 +127,8 @@ def _voices(name: str, part: Sequence[Measure], played: Played) -> list[Part]:
         bars = {n: measure.voices.get((staff, voice), []) for n, measure in enumerate(part)}
         label = [name, f"staff {staff}" * (staff > 1), f"voice {voice}" * (voice > 1)]
         if notes := _joined(bars, played):
-            voices.append(Part(", ".join(filter(None, label)), notes, _verses(bars, played)))
+            title, words = ", ".join(filter(None, label)), Lyrics(bars, played)
+            voices.append(Part(title, notes, words.verses(), words.lines_per_playing()))
     return voices
 
 
@@ -153,32 +153,3 @@ def _joined(bars: dict[int, list[Written]], played: Played) -> tuple[Tone, ...]:
 def _continues(note: Written, beat: float, held: Tone) -> bool:
     """A tie's end often goes unmarked in a second volta. A new syllable then shows a new note."""
     return abs(held.beat + held.beats - beat) < 0.06 and ("stop" in note.ties or not note.words)
-
-
-def _verses(bars: dict[int, list[Written]], played: Played) -> tuple[tuple[Syllable, ...], ...]:
-    """The words for each choice of verse. A bar that comes again goes on to its next line."""
-    lines_in = {n: sorted({line for note in bar for line in note.words}) for n, bar in bars.items()}
-    lines = sorted({line for found in lines_in.values() for line in found})[:MOST_VERSES]
-    verses = []
-    for first in range(len(lines)):
-        words: dict[float, str] = {}
-        visits: Counter[int] = Counter()
-        for bar, start in played:
-            line = _line(lines_in, bar, lines[(first + visits[bar]) % len(lines)])
-            visits[bar] += 1
-            sung = {note.beat: note.words[line] for note in bars.get(bar, []) if line in note.words}
-            if (chorus := lines_in.get(bar + 1)) and line not in chorus:
-                # The chorus may begin in the bar in which the verse ends.
-                ends = max(sung, default=-1)
-                later = (note for note in bars[bar] if note.beat > ends and chorus[0] in note.words)
-                sung |= {note.beat: note.words[chorus[0]] for note in later}
-            words |= {float(start + beat): text for beat, text in sung.items()}
-        verses.append(tuple(Syllable(beat, words[beat]) for beat in sorted(words)))
-    return tuple(verses)
-
-
-def _line(lines_in: dict[int, list[str]], bar: int, wanted: str) -> str:
-    """The wanted line, or where it has stopped the first, as in a chorus."""
-    here = lines_in.get(bar, [])
-    only_pauses = wanted in lines_in.get(bar + 1, []) and wanted in lines_in.get(bar - 1, [])
-    return wanted if wanted in here or not here or only_pauses else here[0]

@@ -86,18 +86,21 @@ def _arranged(score: Score, name: str, track: int | None, verse: int) -> Reading
     track = melody_part(score) + 1 if track is None else track
     _check_choice("track", track, len(score.parts))
     part = score.parts[track - 1]
-    verses = part.verses or score.verses
+    worded = part if part.verses else score
+    verses = worded.verses
     _check_choice("verse", verse, max(len(verses), 1))
     melody = one_voice(part.notes, performed=score.performed)
     struck = {(tone.beat, tone.pitch) for tone in melody}
     backing = [note for other in score.parts if other is not part for note in other.notes]
     backing += [note for note in part.notes if (note.beat, note.pitch) not in struck]
-    words = list(verses[verse - 1]) if verses else []
+    in_order = [list(words) for words in (*verses[verse - 1 :], *verses[: verse - 1])]
+    rounds = in_order[:: worded.verse_step] or [[]]
     if score.performed:
         melody = on_the_beat(melody)
-        words = on_the_notes(words, melody)
+        rounds = [on_the_notes(words, melody) for words in rounds]
     tonic, minor = find_key(score, melody)
     end = melody[-1].beat + melody[-1].beats
+    sung = tuple(dict.fromkeys(tuple(w for w in words if w.beat < end) for words in rounds))
     song = Song(
         title=score.title or one_line(PurePath(name).stem.replace("_", " ")) or "A song",
         tempo=round(min(max(score.tempo, SLOWEST), FASTEST), 2),
@@ -107,7 +110,8 @@ def _arranged(score: Score, name: str, track: int | None, verse: int) -> Reading
         minor=minor,
         melody=tuple(melody),
         chords=tuple(change for change in score.chords if change.beat < end),
-        lyrics=tuple(word for word in words if word.beat < end),
+        lyrics=sung[0],
+        verses=sung if len(sung) > 1 else (),
         about=score.about,
     )
     if not song.chords:

@@ -26,6 +26,8 @@ class Part:
     """In the order of their beats. They may overlap."""
     verses: tuple[tuple[Syllable, ...], ...] = ()
     """The words that the file keeps with this part."""
+    verse_step: int = 1
+    """How many verses one playing goes through, by its repeats."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Score:
     parts: tuple[Part, ...]
     verses: tuple[tuple[Syllable, ...], ...] = ()
     """The words, for a part that has none of its own."""
+    verse_step: int = 1
     chords: tuple[Change, ...] = ()
     signature: int | None = None
     """The tonic of the major key that has the file's key signature."""

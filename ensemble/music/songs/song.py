@@ -1,7 +1,7 @@
 """A song as it is played: ties joined, repeats played out, and every time in quarter notes."""
 
 from bisect import bisect_right
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ensemble.music.chords import Chord, transposed_name
 
@@ -31,6 +31,8 @@ class Syllable:
 
     beat: float
     text: str
+    opens_line: bool = field(default=False, compare=False)
+    """Whether the file begins a line of words with it."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,11 @@ class Song:
     """The accompaniment that suits it, if it names one."""
     verses: tuple[tuple[Syllable, ...], ...] = ()
     """Where it has several, each verse's words in the order of singing. The first is `lyrics`."""
+
+    @property
+    def all_verses(self) -> tuple[tuple[Syllable, ...], ...]:
+        """At least one verse, though it may have no words."""
+        return self.verses or (self.lyrics,)
 
     @property
     def beats_in_bar(self) -> float:

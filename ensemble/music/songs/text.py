@@ -166,6 +166,7 @@ class _Words:
     def __init__(self, music: Iterable[tuple[int, str, str]]) -> None:
         self._for_line: dict[int, deque[tuple[int, str]]] = {}
         waiting: deque[tuple[int, str]] = deque()
+        self._line_sung = 0
         label_before = ""
         for number, label, value in music:
             if label == "notes":
@@ -177,11 +178,14 @@ class _Words:
                 waiting += ((number, text) for text in re.findall(r"_|[^\s|_-]+-?", value))
             label_before = label
 
-    def next_for(self, bar: Bar) -> str | None:
+    def next_for(self, bar: Bar, beat: float) -> Syllable | None:
         """The syllable for the next note of this bar, if it has one."""
         waiting = self._for_line[bar.line]
-        text = waiting.popleft()[1] if waiting else NO_WORD
-        return None if text == NO_WORD else text.replace(JOINER, " ")
+        line, text = waiting.popleft() if waiting else (0, NO_WORD)
+        if text == NO_WORD:
+            return None
+        opens_line, self._line_sung = line != self._line_sung, line
+        return Syllable(beat, text.replace(JOINER, " "), opens_line)
 
     def check_all_sung(self) -> None:
         """Refuse words that are left over."""
@@ -205,8 +209,8 @@ def _timed(played: list[Bar], words: _Words) -> tuple[list[Tone], list[Change], 
             elif place.kind == "note":
                 sounding_since = now
                 melody.append(Tone(float(now), float(place.length), place.pitch))
-                if sung := words.next_for(bar):
-                    lyrics.append(Syllable(float(now), sung))
+                if sung := words.next_for(bar, float(now)):
+                    lyrics.append(sung)
             elif place.kind == "rest":
                 sounding_since = None
             elif sounding_since is not None:

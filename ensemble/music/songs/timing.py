@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ensemble.music.songs.score import bar_length
 from ensemble.music.songs.song import Syllable, Tone
@@ -39,7 +40,7 @@ def on_the_notes(words: Sequence[Syllable], melody: Sequence[Tone]) -> list[Syll
         _, near = min((abs(b - word.beat), b) for b in starts[max(after - 1, 0) : after + 1])
         last = moved[-1].beat if moved else -1.0
         fits = abs(near - word.beat) <= 0.25 and near > last
-        moved.append(Syllable(near if fits else max(word.beat, last), word.text))
+        moved.append(replace(word, beat=near if fits else max(word.beat, last)))
     return moved
 
 

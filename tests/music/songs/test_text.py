@@ -74,7 +74,7 @@ def test_repeats_are_played_out(notes, played, bars):
 def test_words_follow_the_notes_as_they_are_played():
     song = typed("|: C D E F :|\nwords: <b>one _ t-wo\nwords: 三 #4\nnotes: G - - -\nwords: end")
     sung = [(0, "<b>one"), (2, "t-"), (3, "wo"), (4, "三"), (5, "#4"), (8, "end")]
-    assert [astuple(syllable) for syllable in song.lyrics] == sung
+    assert [(syllable.beat, syllable.text) for syllable in song.lyrics] == sung
 
 
 @pytest.mark.parametrize(

@@ -109,16 +109,17 @@ def name_the_group(room: LiveRoom, page: Page, film: Film) -> None:
 
 
 def play_a_song(room: LiveRoom, page: Page, film: Film, watches: list[Wearer]) -> None:
-    """Choose a song, and let the group lead it for a while."""
+    """Choose a song, and let the group carry it for a while."""
     room.post("/api/songs/save", text=SONG)
     go(page, "What shall we play")
     play = page.get_by_role("button", name=f"Play: {TITLE}")
     play.hover()
     film.hold(1.2)
     play.click()
-    expect(page.locator(".figure.awaited")).to_be_visible()
+    expect(page.locator(".this-line")).to_contain_text("Row")
     for number, watch in enumerate(watches):
-        lift(watch, 14, every_s=0.7 + 0.08 * number, degrees=35 + 8 * number)
+        lift(watch, 12, every_s=1.4 + 0.1 * number, degrees=35 + 8 * number)
+    expect(page.locator(".this-line .sung").first).to_be_visible()
     film.follow(7)
     save_picture(page, "stage")
     go(page, "Who is here")

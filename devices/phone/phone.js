@@ -8,7 +8,7 @@ const say = (text) => { if ($("status").textContent !== text) $("status").textCo
 const APPLE = /iPhone|iPad|iPod/.test(navigator.userAgent) ||
   (/Macintosh/.test(navigator.userAgent) && navigator.maxTouchPoints > 1);
 const SIGN = APPLE ? -1 : 1;
-const ROLES = { tune: "Your turn!", chords: "You have the chords", bass: "You have the bass", percussion: "You have the drums" };
+const ROLES = { tune: "Your turn!", chords: "You have the chords", bass: "You have the bass", percussion: "You have the drums", second: "You have the second line" };
 // The room tells a phone of its seat every two seconds, so an older word no longer holds.
 const SEAT_LASTS_MS = 5000;
 

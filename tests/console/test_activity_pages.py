@@ -67,6 +67,7 @@ def test_a_routine_is_typed_mended_played_let_go_and_played_again(five):
 
     page.goto(f"{room.url}/#songs")
     expect(page.get_by_label("The song")).to_have_value("title: Half a song")
+    page.get_by_label("How to play it").select_option("note")
     press(page, "Play: Ode to Joy")
     expect(page.get_by_text("Ann has the tune")).to_be_visible()
     page.keyboard.press("Escape")

@@ -21,6 +21,12 @@ def test_a_known_song_is_two_clicks_from_an_empty_home_and_a_dropped_one_joins_t
         page.get_by_role("link", name="What shall we play").click()
         page.get_by_role("button", name="Play: Ode to Joy").click()
         expect(page.get_by_role("heading", name="Ode to Joy")).to_be_visible()
+        assert room.http.get("/api/state").json()["views"]["song"]["how"] == "carry"
+
+        page.get_by_role("link", name="Songs").click()
+        page.get_by_label("How to play it").select_option("note")
+        page.get_by_role("button", name="Play: Ode to Joy").click()
+        expect(page.get_by_role("heading", name="Ode to Joy", level=1)).to_be_visible()
         room.client.stream("a", lifts([1, 2.5, 4])).join()
         tune = [tone.pitch for tone in library.load("ode-to-joy").melody]
         assert [note["pitch"] for note in room.notes()] == tune[:3]

@@ -4,7 +4,7 @@ import { GESTURES, known, sign } from "../drawing.js";
 import { goalMeter } from "../goals.js";
 import { h, redrawn, setText, spoken, titled } from "../ui.js";
 import { reachMeter } from "../ways.js";
-import { figure, partOf } from "./song-stage.js";
+import { figure, lifeBar, partOf } from "./song-stage.js";
 
 const RING = 14, BEATS_AHEAD = 7;
 const isAny = (gesture) => gesture === "stroke" || gesture === "reach";
@@ -21,7 +21,9 @@ export function lane({ seat, name }) {
   const [track, showGesture] = [h("div.track", { "aria-hidden": "true" }, ring), redrawn(ring, (gesture) => gesture && sign(gesture))];
   const meter = track.appendChild(reachMeter());
   const mover = track.appendChild(figure());
-  const content = h(`div.lane.seat-${seat}`, h("div.who", h("span", name), note), track, goal);
+  const [life, coming] = [lifeBar(), h("b.coming", "Next")];
+  track.append(coming);
+  const content = h(`div.lane.seat-${seat}`, h("div.who", h("span", name), note), track, goal, life);
   let last;
 
   function noteFor(player, routine, own) {
@@ -50,6 +52,10 @@ export function lane({ seat, name }) {
       meter.show(!routine && !song && state.views.play[player.device]);
       goal.show(state.views.goals?.[player.device]);
       content.classList.toggle("turn", song ? song.turn === player.device : Boolean(routine?.waiting.includes(seat)));
+      const alive = song?.done ? undefined : song?.alive?.[player.device];
+      content.style.setProperty("--alive", alive ?? 1);
+      life.show(alive);
+      coming.hidden = !content.classList.toggle("next", song?.next === player.device);
       setText(note, song ? partOf(song, player.device) : noteFor(player, routine, own));
       showGesture(!routine && last?.gesture);
       showCalls(own);

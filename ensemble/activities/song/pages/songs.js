@@ -6,6 +6,7 @@ import { songEditor } from "./song-editor.js";
 import { songSettings } from "./song-settings.js";
 
 const HOWS = [
+  ["carry", "The players keep the song going"],
   ["note", "The players lead, a note for each movement"],
   ["bar", "The players lead, a bar for each movement"],
   ["phrase", "The players lead, a phrase for each movement"],
@@ -14,14 +15,15 @@ const HOWS = [
 
 export default function () {
   const how = select(HOWS, (value) => sessionStorage.setItem("song-how", value));
-  how.value = sessionStorage.getItem("song-how") ?? "note";
+  how.value = sessionStorage.getItem("song-how") ?? "carry";
   const search = h("input", { type: "search", oninput: () => show() });
   const list = h("div.tiles.songs");
   const editor = songEditor(load);
   let songs = [];
 
   async function play(song) {
-    const { started } = await post("songs/play", how.value === "along" ? { song, how: "along" } : { song, unit: how.value });
+    const way = ["carry", "along"].includes(how.value) ? { how: how.value } : { how: "lead", unit: how.value };
+    const { started } = await post("songs/play", { song, ...way });
     if (started) location.hash = "stage";
   }
 

@@ -6,6 +6,8 @@ import { recordButton } from "../recording.js";
 import { button, counted, fill, h, listed, setText, toggle } from "../ui.js";
 import { howTo, lane } from "./lane.js";
 import { songCheer, songPanel } from "./song-stage.js";
+import { countIn } from "./song-words.js";
+import { wakeLock } from "./wake-lock.js";
 
 const CHEERS = ["Lovely!", "Well played!", "Keep it going!", "Together, beautiful!"];
 
@@ -40,7 +42,7 @@ function afterwards(kind, another) {
 }
 
 export default function () {
-  const [title, dots, words] = [h("h1"), beatDots(), h("p.cheer", { role: "status" })];
+  const [title, dots, count, words] = [h("h1"), beatDots(), countIn(), h("p.cheer", { role: "status" })];
   const stop = button("Stop the routine", () => post("routines/play"));
   const [stopSong, panel, record] = [button("Stop the song", () => post("songs/play")), songPanel(), recordButton()];
   const tryIt = button("Add a simulated player", () => post("simulate", { kind: "player" }));
@@ -52,8 +54,9 @@ export default function () {
   const [helps, afterRoutine, afterSong] = [h("div.row", skip, anyMovement), afterwards("routines", "Another routine"), afterwards("songs", "Another song")];
   const rows = h("div.lanes");
   const content = h("div.stage",
-    h("div.row.spread", title, dots, h("div.row", silence, pause, tryIt, stop, stopSong, record, whole)),
-    panel, rows, h("div.foot", words, helps, afterRoutine, afterSong));
+    h("div.row.spread", title, dots, count, h("div.row", silence, pause, tryIt, stop, stopSong, record, whole)),
+    panel, rows, h("div.foot", panel.controls, words, helps, afterRoutine, afterSong));
+  const stayAwake = wakeLock();
   let lanes = [], seated;
   return {
     content,
@@ -72,7 +75,11 @@ export default function () {
       // It is never disabled outright, which would take the keyboard's place away.
       skip.setAttribute("aria-disabled", !routine?.waiting.length);
       anyMovement.show(routine?.any_movement);
-      dots.hidden = song?.how === "lead" && !song.done;
+      const singing = Boolean(song) && !song.done;
+      stayAwake(singing || going);
+      content.classList.toggle("with-song", Boolean(song));
+      count.show(song);
+      dots.hidden = singing && (song.how !== "along" || !count.hidden);
       tryIt.hidden = state.players.length > 0;
       panel.show(song);
       record.show(state);
@@ -80,6 +87,7 @@ export default function () {
       setText(silence, state.silenced ? "Sound on again" : "Silence all");
       for (const each of lanes) each.update(state, routine, song);
     },
+    leave: () => stayAwake(false),
     frame() {
       dots.frame();
       for (const each of lanes) each.frame(room.musicTime(), room.state.views.routine?.waiting.length > 0);

@@ -6,7 +6,7 @@ import { songEditor } from "./song-editor.js";
 import { songSettings } from "./song-settings.js";
 
 const HOWS = [
-  ["carry", "The players keep the song going"],
+  ["carry", "The players keep it going"],
   ["note", "The players lead, a note for each movement"],
   ["bar", "The players lead, a bar for each movement"],
   ["phrase", "The players lead, a phrase for each movement"],

@@ -11,6 +11,7 @@ from ensemble.gestures.gesture import Miss
 from ensemble.links import wire
 from ensemble.links.wire import Topics
 from ensemble.music.chords import Chord
+from ensemble.music.melody import free_chord
 from ensemble.music.notes import CARRIED, CUE, Held, Mark, Note
 from ensemble.notices import Notice, notice
 from ensemble.room.beat import AHEAD_S, CUE_EVERY_S, Beat
@@ -120,9 +121,10 @@ class Room:
         return self.beat.grid.steps_to_cover(self.seats.delay_s(seat))
 
     def chord_at(self, time: float) -> Chord:
-        """The piece's chord, or else the key's own."""
-        chord = self.slot.piece.chord_at(time) if self.slot.piece else None
-        return chord or Chord.on(1, self.beat.scale)
+        """The piece's chord, or the key's own if it has none. Free play has chords that move."""
+        if piece := self.slot.piece:
+            return piece.chord_at(time) or Chord.on(1, self.beat.scale)
+        return free_chord(self.beat.scale, self.beat.grid.beat_at(time))
 
     def role_of(self, device: str) -> str:
         """The role that the piece gives a player, if any."""

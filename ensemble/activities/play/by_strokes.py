@@ -10,14 +10,19 @@ from ensemble.gestures.gesture import Gesture
 from ensemble.gestures.strokes.listener import Strokes
 from ensemble.gestures.ways import STROKE
 from ensemble.motion.recording import Recording
+from ensemble.music.melody import chord_scale, chord_tone_near, contour
 from ensemble.music.notes import Note
 from ensemble.music.sounds import KITS, PITCHED, nth_sound
 from ensemble.room.room import Room
 
-_PHRASE = (1, 2, 3, 4, 3, 5, 4, 2, 1, 3, 2, 4, 5, 4, 3, 2)
-"""Tones of the present chord, counted upward."""
-_PATTERN = (1, 2, 1, 2, 1, 2, 1, 6)
-"""Pieces of a kit."""
+_PATTERNS = (
+    (1, 2, 1, 1, 2, 5, 6, 2),
+    (1, 2, 1, 2, 1, 2, 1, 6),
+    (1, 3, 2, 3, 1, 1, 2, 3),
+    (5, 6, 5, 7, 5, 6, 7, 2),
+    (1, 8, 6, 8, 1, 6, 5, 8),
+)
+"""Pieces of a kit, for each seat."""
 _NEW_PHRASE_S = 15.0
 
 
@@ -27,6 +32,8 @@ class ByStrokes(Performer):
     def __init__(self, room: Room, device: str) -> None:
         super().__init__(room, device)
         self._strokes = Strokes()
+        self._contour = contour(self.seat)
+        self._pitch: int | None = None
         self._count = 0
         self._last_at = -math.inf
         self._degrees: float | None = None
@@ -64,8 +71,17 @@ class ByStrokes(Performer):
         self._count = self._count + 1 if note.sounds_at - self._last_at < _NEW_PHRASE_S else 0
         self._last_at = note.sounds_at
         if note.instrument in KITS:
-            piece = nth_sound(note.instrument, _PATTERN[self._count % len(_PATTERN)])
+            pattern = _PATTERNS[self.seat]
+            piece = nth_sound(note.instrument, pattern[self._count % len(pattern)])
             return replace(note, sound=piece.name)
+        return replace(note, pitch=self._next_pitch(note))
+
+    def _next_pitch(self, note: Note) -> int:
+        """Every other note is a tone of the chord, and within a piece every note is."""
         chord = self.room.chord_at(note.sounds_at)
-        lowest = self.room.beat.scale.pitch(1, PITCHED[note.instrument])
-        return replace(note, pitch=chord.pitch(_PHRASE[self._count % len(_PHRASE)], lowest))
+        scale = chord_scale(chord, self.room.beat.scale)
+        pitch = scale.pitch(1 + next(self._contour), PITCHED[note.instrument])
+        if self.room.slot.piece or self._count % 2 == 0:
+            pitch = chord_tone_near(chord, pitch, self._pitch)
+        self._pitch = pitch
+        return pitch

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from benchmarks import lag
-from ensemble.activities.solo.live import Solo
 from ensemble.activities.song.conductor import Conductor
 from ensemble.activities.song.demo import PIECE, demo_setup, movement_for
 from ensemble.links.wire import Status
@@ -29,24 +28,26 @@ def played(recording, mode="free", room=VirtualRoom, **player):
     return made.run(recording.seconds)
 
 
-def test_repeating_one_stroke_walks_through_the_chord_unless_it_has_a_sound():
-    room = played(lifts(*[40] * 5), plays="strokes")
-    assert [(n["gesture"], n["pitch"]) for n in room.notes] == [
-        ("stroke", p) for p in (60, 64, 67, 72, 67)
-    ]
+def test_a_stroke_with_a_sound_of_its_own_keeps_it():
     own = played(lifts(40, 40), plays="strokes", sounds={"stroke": "bells 2"})
     assert [(note["sound"], note["pitch"]) for note in own.notes] == [("bells", 74)] * 2
 
 
-def test_in_solo_strokes_follow_the_backings_chords():
-    room = VirtualRoom(players=[{"plays": "strokes"}])
-    room.start(Solo(room.room))
-    room.stream(Watch("a"), lifts(*[40] * 6, every_s=2.4))
-    classes = set()
-    for note in room.run(16).notes:
-        assert note["pitch"] % 12 in room.room.chord_at(note["sounds_at"]).tones
-        classes.add(note["pitch"] % 12)
-    assert classes - {0, 4, 7}
+@pytest.mark.parametrize(("key", "scale"), [("C", "pentatonic"), ("E", "minor"), ("A", "blues")])
+def test_in_free_play_each_player_has_a_tune_of_their_own_over_chords_that_move(key, scale):
+    twin = {"plays": "strokes", "instrument": "marimba"}
+    room = VirtualRoom(mode="free", key=key, scale=scale, players=[twin, twin])
+    for name in "ab":
+        room.stream(Watch(name), lifts(*[40] * 20, every_s=1.5, going_s=0.45, held_s=0.05))
+    room.run(32)
+    a, b = ([note["pitch"] for note in room.notes if note["device"] == name] for name in "ab")
+    assert len(a) == len(b) == 20
+    assert all(pitch in room.room.beat.scale for pitch in a + b)
+    assert len({pitch % 12 for pitch in a + b}) >= 5
+    assert len({room.room.chord_at(note["sounds_at"]) for note in room.notes}) == 4
+    assert not {(ours - theirs) % 12 for ours, theirs in zip(a, b, strict=True)} & {1, 6, 11}
+    runs = [{tuple(line[n : n + 8]) for n in range(13)} for line in (a, b)]
+    assert not runs[0] & runs[1]
 
 
 def test_in_sync_mode_a_stroke_takes_a_step_that_is_still_ahead_or_else_sounds_at_once():

@@ -115,6 +115,10 @@ class RepetitionEvent(Event, frozen=True, tag="repetition"):
     plays: str
 
 
+IMPROVISED = "improvise"
+"""The `how` of an improvisation, which is kept as a song is."""
+
+
 class SongEvent(Event, frozen=True, tag="song"):
     """A player's share of one playing of a song."""
 

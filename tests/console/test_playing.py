@@ -64,13 +64,20 @@ def test_solo_keeps_its_player_through_a_second_tab_a_reload_and_a_dropout(tmp_p
         for device, name in zip("ab", ("Ann", "Bob"), strict=True):
             room.post("/api/people/confirm", device=device, name=name)
         page.goto(f"{room.url}/#solo")
+        press(page, "Calm")
+        look(page, tmp_path / "moods")
         press(page, "Start improvising")
+        expect(page.get_by_text("Playing: Calm improvisation")).to_be_visible()
+        press(page, "Lively")
         press(page, "Bob")
         other = page.context.new_page()
         other.goto(f"{room.url}/#solo")
         page.reload()
         for tab in (page, other):
             expect(tab.get_by_role("button", name="Bob")).to_have_attribute("aria-pressed", "true")
+            expect(tab.get_by_role("button", name="Lively")).to_have_attribute(
+                "aria-pressed", "true"
+            )
         look(page, tmp_path / "solo")
         watches["b"].close()
         expect(page.get_by_text("has dropped out")).to_be_visible()
@@ -81,3 +88,7 @@ def test_solo_keeps_its_player_through_a_second_tab_a_reload_and_a_dropout(tmp_p
         press(other, "Sound on again")
         expect(page.get_by_role("button", name="Start improvising")).to_be_visible()
         assert state(room)["playing"] is None
+        press(page, "Start improvising")
+        press(page, "Bring it to an end")
+        expect(page.get_by_text("Coming to an end")).to_be_visible()
+        expect(page.get_by_role("button", name="Start improvising")).to_be_visible(timeout=60_000)

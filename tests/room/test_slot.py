@@ -17,7 +17,7 @@ from ensemble.activities.check.live import Check
 from ensemble.activities.pace.coach import Coach, Memory
 from ensemble.activities.pace.live import Pacing
 from ensemble.activities.pace.plan import Profile
-from ensemble.activities.solo.live import Solo
+from ensemble.activities.solo.live import Improvisation
 from ensemble.activities.song import library
 from ensemble.activities.song.along import Along
 from ensemble.activities.song.conductor import Conductor
@@ -54,7 +54,7 @@ PIECES = {
     "slow song": lambda room, _: Leading(room, song(28)),
     "fast song": lambda room, _: Along(room, song(400)),
     "routine": lambda room, _: Conductor(room, ROUTINE, seats=[0, 1]),
-    "solo": Solo,
+    "solo": Improvisation,
     "walk": lambda room, device: Walking(room, device, WalkSettings(), None),
     "baseline": BaselineWalk,
     "workout": lambda room, d: Pacing(room, Coach(HARD, Profile(), SONGS, Memory()), d, d),

@@ -34,6 +34,8 @@ class ByReach(Performer):
         self._reach = Reach(span=msgspec.convert(span, Span) if span else None)
         self._place = Place(-math.inf, 0.0, 0.0)
         self._step = 1
+        self._bend = 0
+        """The semitones by which the piece has moved that step, to fit its chord."""
         self._moved_at = -math.inf
         self._settled = 0.0
         """From 0 while the arm moves, to 1 once it is held and its tone has come into tune."""
@@ -79,7 +81,8 @@ class ByReach(Performer):
         self._step, settings = int(step.label), self.part.settings
         if settings.glide:
             note = self.note(step, nth_sound(self.voice, self._step))
-            self.room.play(replace(note, held=True))
+            played = self.room.play(replace(note, held=True))
+            self._bend = played.pitch - note.pitch if played and played.pitch and note.pitch else 0
         elif step.label not in settings.off:
             self.room.play(self.note(step, self.part.sounds[step.label]))
 
@@ -94,7 +97,8 @@ class ByReach(Performer):
         scale, home, steps = self.room.beat.scale, PITCHED[self.voice], self.part.settings.steps
         pitches = [scale.pitch(degree, home) for degree in range(1, steps + 1)]
         gliding = float(np.interp(self._place.share * steps - 0.5, range(steps), pitches))
-        return gliding + self._settled * (pitches[min(self._step, steps) - 1] - gliding)
+        in_tune = pitches[min(self._step, steps) - 1] + self._bend
+        return gliding + self._settled * (in_tune - gliding)
 
     def _level(self) -> float:
         share, energy = min(max(self._place.share, 0), 1), self._place.energy

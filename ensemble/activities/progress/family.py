@@ -47,7 +47,7 @@ def _also(account: Account, unnamed_songs: int, any_named: bool) -> list[str]:
     parts = [
         songs_left * bool(unnamed_songs),
         "movements in time to music" * bool(played.routines),
-        "music made up on the spot" * played.free_play,
+        "music made up on the spot" * (played.free_play or played.improvised),
     ]
     return [part for part in (*parts, "other exercises" * bool(played.others)) if part]
 

@@ -10,6 +10,7 @@ from ensemble.activities.progress.under_way import unfinished
 from ensemble.errors import Code, EnsembleError
 from ensemble.reports.words import counted, listed, times
 from ensemble.store.events import (
+    IMPROVISED,
     CheckEvent,
     Event,
     NoteEvent,
@@ -46,11 +47,13 @@ class Played:
     routines: Counter[str]
     free_play: bool
     others: list[str]
+    improvised: bool
 
     def in_words(self) -> str:
         """`the song “Ode to Joy” (twice); the routine “All together”; free play`."""
         parts = [_titled("song", self.songs), _titled("routine", self.routines)]
-        return "; ".join(filter(None, [*parts, "free play" * self.free_play, *self.others]))
+        parts += ["improvising" * self.improvised, "free play" * self.free_play]
+        return "; ".join(filter(None, [*parts, *self.others]))
 
 
 @dataclass
@@ -65,24 +68,28 @@ class PlayedSong:
 
 def played_in(db: Connection, visit: Visit) -> Played:
     """What a visit held, with any piece that is still under way."""
-    songs, routines = _shares(db, visit, SongEvent), _shares(db, visit, RoutineEvent)
+    kept = events(db, visit.wearers, SongEvent)
+    songs = _shares(db, visit, "song", [each for each in kept if each.how != IMPROVISED])
+    improvised = _shares(db, visit, "solo", [each for each in kept if each.how == IMPROVISED])
+    routines = _shares(db, visit, "routine", events(db, visit.wearers, RoutineEvent))
     under_way = {each.piece for wearer in visit.wearers if (each := unfinished(db, wearer))}
     others = [
         words
         for kind, words in _OTHERS.items()
         if kind.kind() in under_way or events(db, visit.wearers, kind)
     ]
-    free_notes = _notes_outside(db, visit, [*songs, *routines])
-    fewest = _FEWEST_FREE_NOTES if songs or routines or others else 1
-    return Played(_titles(songs), _titles(routines), free_notes >= fewest, others)
+    free_notes = _notes_outside(db, visit, [*songs, *improvised, *routines])
+    fewest = _FEWEST_FREE_NOTES if songs or improvised or routines or others else 1
+    return Played(_titles(songs), _titles(routines), free_notes >= fewest, others, bool(improvised))
 
 
-def _shares(db: Connection, visit: Visit, kind: type[SongEvent | RoutineEvent]) -> list[_Share]:
-    shares = [
-        _Share(each.title, each.since, each.until) for each in events(db, visit.wearers, kind)
-    ]
+def _shares(
+    db: Connection, visit: Visit, kind: str, results: Sequence[SongEvent | RoutineEvent]
+) -> list[_Share]:
+    """The results of one kind of piece, and any such piece that has none yet."""
+    shares = [_Share(each.title, each.since, each.until) for each in results]
     for wearer in visit.wearers:
-        if (piece := unfinished(db, wearer)) and piece.piece == kind.kind():
+        if (piece := unfinished(db, wearer)) and piece.piece == kind:
             # It has a result already if they changed watches in it, or have had their last step.
             same = (share.since for share in shares if (share.until or 0) > piece.since)
             moments = (note.moved_at for note in events(db, [wearer], NoteEvent))

@@ -1,3 +1,3 @@
-"""Solo: one player improvises over a backing, with a looper."""
+"""Improvising: each player has a line of their own over a band that follows them, with a looper."""
 
-PAGES = {"solo": "Solo"}
+PAGES = {"solo": "Improvise"}

@@ -76,11 +76,12 @@ async def correct_wearer(
     keeper, members = roster.keeper, room.seats.members
     if device not in room.devices:
         raise EnsembleError("That watch has left the room. Put its name right under How did it go.")
-    really = None
+    is_watch, really = room.devices[device].moves, None
     if name:
         really = await in_store(lambda db: admit(db, name, new=new, starts_on=starts_on).id)
     wrongly = members[device].id if device in members else None
-    other = really and _watch_of(room, really)
+    # A strap is worn as well as a watch, so it was swapped with none.
+    other = _watch_of(room, really) if really and is_watch else None
     wearers = ({other: wrongly} if other else {}) | {device: really}
     # A guest's stretch moves as they are confirmed.
     stretches = {keeper.wearer_of(each) or "": wearers[each] for each in wearers if each in members}

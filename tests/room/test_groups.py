@@ -2,6 +2,7 @@
 
 import asyncio
 
+from ensemble.links.wire import Heart, encode
 from ensemble.room import groups
 from ensemble.store import sessions
 from ensemble.store.database import opened
@@ -74,3 +75,16 @@ def test_two_who_were_swapped_get_each_others_playing(clinic):
         for device, name in names(room).items():
             (visit,) = sessions.visits(db, person=person(name).id)
             assert {wearing.device for wearing in visit.wearings} == {device}
+
+
+def test_putting_a_straps_name_right_leaves_everybodys_watch_alone(clinic):
+    room = met(clinic(), WORN)
+    topic = room.room.topics.of_device("strap", "heart")
+    room.room.receive(topic, encode(Heart(t=1, bpm=70)), room.now)
+    room.do("confirm", "strap", "Ann")
+    do(room, groups.correct_wearer, "strap", "Bob")
+    assert names(room) == WORN | {"strap": "Bob"}
+    with opened() as db:
+        visits = sessions.visits(db, session=room.keeper.session)
+    worn = {visit.name: {wearing.device for wearing in visit.wearings} for visit in visits}
+    assert worn == {"Ann": {"w1"}, "Bob": {"w2", "strap"}, "Cy": {"w3"}}

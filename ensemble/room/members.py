@@ -19,6 +19,7 @@ from ensemble.store.visits import Fields
 _TAKEN_ONCE = {"instrument", "volume"}
 """What a person takes from their first seat, and then owns."""
 _FROM_THE_SEAT = {"device", "pan", "mute", *_TAKEN_ONCE}
+_OF_THE_ARM = {"sensitivity", "span", "target_deg", "hand", "mirror"}
 
 
 @dataclass(frozen=True)
@@ -89,11 +90,21 @@ def store_settings(db: Connection, person: str, changes: Fields) -> None:
     people.remember_settings(db, person, settings)
 
 
-def note_settings(db: Connection, guest: str, settings: Fields) -> None:
-    """Keep a guest's settings with their wearer, so that they follow it if a name proves wrong."""
-    so_far = remembered.profile_of(db, guest).get("seat", {})
+def note_settings(db: Connection, wearer: str, settings: Fields) -> None:
+    """Keep settings with their wearer, so that they follow it if a name proves wrong."""
+    so_far = remembered.profile_of(db, wearer).get("seat", {})
     plain = {name: value for name, value in settings.items() if name != "model"}
-    remembered.remember(db, guest, {"seat": so_far | plain})
+    remembered.remember(db, wearer, {"seat": so_far | plain})
+
+
+def store_changes(db: Connection, person: str, wearer: str | None, changes: Fields) -> None:
+    """Keep what was changed on a person's card. What was fitted to the arm is its wearer's too."""
+    of_the_arm = {name: value for name, value in changes.items() if name in _OF_THE_ARM}
+    # A model's own settings move with it, or not at all.
+    if wearer and of_the_arm and "model" not in changes:
+        db.execute("BEGIN IMMEDIATE")
+        note_settings(db, wearer, of_the_arm)
+    store_settings(db, person, changes)
 
 
 def first_sound(db: Connection, person: Person, card: PlayerSetup | None, setup: Setup) -> Fields:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ensemble.room.guests import GuestSettings
-from ensemble.room.members import Member, fitted, store_settings
+from ensemble.room.members import Member, fitted, store_changes, store_settings
 from ensemble.room.mix import Fader, Master
 from ensemble.room.room import Room
 from ensemble.room.score import open_score, warm_model
@@ -145,7 +145,8 @@ class SetupEditor:
         if guests_own:
             await self._open(self._seats.score.setup.with_player(seat, guests_own))
         if device and member:
-            await in_store(lambda db: store_settings(db, member.id, own))
+            wearer = self._room.keeper.wearer_of(device) if self._room.keeper else None
+            await in_store(lambda db: store_changes(db, member.id, wearer, own))
             self._renew(device, member)
         elif device:
             self._guests.note(device, guests_own)

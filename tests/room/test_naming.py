@@ -169,6 +169,17 @@ def test_a_correction_moves_what_was_typed_and_gives_back_what_it_replaced(
         assert len(sessions.visits(db, person=person("Ann").id)) == 1
 
 
+def test_what_was_fitted_to_an_arm_under_the_wrong_name_goes_with_the_arm(today):
+    with opened() as db:
+        people.remember_settings(db, person("Ann").id, {"sensitivity": 2})
+    today.do("confirm", "w1", "Ann")
+    before = person("Ann").settings
+    today.do("change_seat", 0, {"sensitivity": 4, "target_deg": 35, "instrument": "pad"})
+    do(today, groups.correct_wearer, "w1", "Bob")
+    assert person("Ann").settings == before | {"instrument": "pad"}
+    assert (today.settings("w1").sensitivity, today.settings("w1").target_deg) == (4, 35)
+
+
 def test_an_old_session_that_is_named_late_does_not_replace_a_newer_figure(clinic):
     old = clinic().join("w1")
     old.do("remember", "w1", {"pace": {"maximum_bpm": 150, "age": 81}})

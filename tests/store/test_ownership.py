@@ -390,8 +390,11 @@ class Therapist(RuleBasedStateMachine):
         for line in read_lines(self.folder / "checked"):
             match line:
                 case EventRow(kind="remembered"):
-                    typed = {each["value"] for each in line.fields["values"]}
-                    assert {self.owner[mark] for mark in typed} <= {person.id}
+                    # A card's settings are remembered too, and are no marks.
+                    typed = [each for each in line.fields["values"] if each["path"][0] != "seat"]
+                    assert {self.owner[each["value"]] for each in typed} <= {person.id}
+                case EventRow(kind="passing"):
+                    assert line.fields.keys() == {"seconds"}
                 case EventRow():
                     assert self.owner[line.fields["mark"]] == person.id
                 case Samples():

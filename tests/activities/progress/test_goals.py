@@ -120,6 +120,15 @@ def test_in_a_running_room_a_goal_appears_fills_and_is_kept_when_the_next_is_acc
         room.post("/api/goal", person="Ann", goal=None)
         assert (meter(), goals_of("Ann")) == (None, [None])
 
+        # A goal that was set under the wrong name moves, and the earlier one comes back.
+        give_goal("Bob", "minutes", 3)
+        room.post("/api/goal", person="Ann", goal={"kind": "repetitions", "target": 7})
+        session = room.http.get("/api/people").json()["sessions"][0]["id"]
+        room.post("/api/sessions/reassign", session=session, wearer="w", name="Bob")
+        assert (meter(), goals_of("Ann")) == ("2 of 7 repetitions", [])
+        assert goals_of("Bob") == [goals.of_person(person("Bob"))] == [Goal("repetitions", 7)]
+        assert goals.of_person(person("Ann")) == Goal("repetitions", 30)
+
 
 def test_each_visit_keeps_its_goal_and_none_passes_to_somebody_else(clinic):
     room = clinic()

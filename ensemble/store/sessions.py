@@ -11,6 +11,8 @@ import numpy as np
 
 from ensemble.errors import Code, EnsembleError
 from ensemble.motion.recording import Recording
+from ensemble.music.notes import CARRIED
+from ensemble.store.events import NoteEvent
 from ensemble.store.people import Person, labels
 from ensemble.store.titles import Screen
 from ensemble.store.visits import E, Fields, Result, Visit, Wearing
@@ -29,6 +31,8 @@ _PASSING = """(
     )
 )"""
 """Whether a row of `wearers` was named only for a moment, and did nothing."""
+_PLAYS = "CASE WHEN json_valid(fields) THEN coalesce(json_extract(fields, '$.plays'), '') END"
+"""A stored note's way of playing, or null if the note is damaged."""
 
 
 def visits(db: Connection, *, session: str | None = None, person: str | None = None) -> list[Visit]:
@@ -193,6 +197,16 @@ def timed_events(db: Connection, wearers: Sequence[str], kind: type[E]) -> list[
     return found
 
 
+def moved_notes(db: Connection, wearers: Sequence[str]) -> list[NoteEvent]:
+    """The notes that movements made. A song plays far more on a player's behalf, and none is read."""
+    query = f"""
+        SELECT CAST(fields AS BLOB) FROM events WHERE wearer IN (SELECT value FROM json_each(?))
+        AND kind = 'note' AND {_PLAYS} != ? ORDER BY t, rowid
+    """
+    rows = db.execute(query, (json.dumps(list(wearers)), CARRIED))
+    return [note for (stored,) in rows if (note := NoteEvent.decode(stored))]
+
+
 def _screened(db: Connection, event: E, person: str | None) -> E:
     if isinstance(title := getattr(event, "title", None), str):
         return msgspec.structs.replace(event, title=Screen(db, person).title(title))
@@ -218,13 +232,12 @@ def _system_time(db: Connection, visit: Visit, t: float) -> float:
 
 def others_accents(db: Connection, visit: Visit) -> list[float]:
     """When the other players made their notes. A harp and a carried tune have no accents."""
-    query = """
+    query = f"""
         SELECT t FROM events JOIN wearers ON wearer = id
         WHERE session = ? AND kind = 'note' AND id NOT IN (SELECT value FROM json_each(?))
-        AND CASE WHEN json_valid(fields)
-            THEN coalesce(json_extract(fields, '$.plays'), '') NOT IN ('reach', 'song') END
+        AND {_PLAYS} NOT IN ('reach', ?)
     """
-    return [row["t"] for row in db.execute(query, (visit.session, json.dumps(visit.wearers)))]
+    return [t for (t,) in db.execute(query, (visit.session, json.dumps(visit.wearers), CARRIED))]
 
 
 def keep_measures(db: Connection, visit: Visit, measures: Fields) -> Visit:

@@ -16,7 +16,7 @@ from ensemble.scratch import scratch_folder
 from ensemble.sound.commands import BACKING, PREVIEW, Hold, Level, Strike, usual_volume
 from ensemble.sound.render import render
 from ensemble.store.events import BandEvent, HeldEvent, NoteEvent
-from ensemble.store.sessions import events, motion, visits
+from ensemble.store.sessions import events, motion, moved_notes, visits
 from ensemble.store.visits import Fields
 
 _LEAD_IN_S, _RINGS_S = 0.5, 3.0
@@ -115,7 +115,7 @@ def recognise_again(db: Connection, session: str, model: Model) -> list[Fields]:
             {
                 "name": visit.name,
                 "device": visit.wearings[0].device,
-                "played": Counter(note.gesture for note in events(db, visit.wearers, NoteEvent)),
+                "played": Counter(note.gesture for note in moved_notes(db, visit.wearers)),
                 "found": Counter(found.label for run in runs for found in recognize(run, model)),
             }
         )

@@ -16,7 +16,7 @@ from ensemble.room.listener import Listener
 from ensemble.room.room import Room
 from ensemble.store import goals, people, sessions
 from ensemble.store.database import in_store
-from ensemble.store.events import Event, NoteEvent, RepetitionEvent
+from ensemble.store.events import Event, RepetitionEvent
 from ensemble.store.goals import Goal
 from ensemble.store.visits import Fields
 
@@ -38,7 +38,7 @@ class _Tally:
     def stored(cls, db: Connection, wearer: str) -> "_Tally":
         """What a wearer did before a restart."""
         tally = cls()
-        for note in sessions.events(db, [wearer], NoteEvent):
+        for note in sessions.moved_notes(db, [wearer]):
             tally.repetitions += note_counts(note.plays)
         for movement in sessions.events(db, [wearer], RepetitionEvent):
             tally.count_movement(movement)

@@ -6,10 +6,10 @@ from ensemble.activities import offered
 from ensemble.activities.progress.counting import note_counts
 from ensemble.activities.progress.measures import of_events, of_motion, together
 from ensemble.store import sessions
-from ensemble.store.events import MissEvent, NoteEvent, RepetitionEvent, RoutineEvent
+from ensemble.store.events import MissEvent, RepetitionEvent, RoutineEvent
 from ensemble.store.visits import Fields, Visit
 
-_METHOD = 3
+_METHOD = 4
 """Rises when `of_events` changes. What was measured from the motion is then kept."""
 
 
@@ -38,7 +38,7 @@ def measured(db: Connection, visit: Visit) -> Visit:
     )
     if same_playing and old.get("method") == _METHOD:
         return visit
-    notes = sessions.events(db, visit.wearers, NoteEvent)
+    notes = sessions.moved_notes(db, visit.wearers)
     accents = [note.moved_at for note in notes if note_counts(note.plays)]
     counted = of_events(
         notes,

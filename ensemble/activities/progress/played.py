@@ -13,13 +13,12 @@ from ensemble.store.events import (
     IMPROVISED,
     CheckEvent,
     Event,
-    NoteEvent,
     PaceEvent,
     RoutineEvent,
     SongEvent,
     WalkEvent,
 )
-from ensemble.store.sessions import events, visits
+from ensemble.store.sessions import events, moved_notes, visits
 from ensemble.store.visits import Visit
 
 _FEWEST_FREE_NOTES = 5
@@ -92,7 +91,7 @@ def _shares(
         if (piece := unfinished(db, wearer)) and piece.piece == kind:
             # It has a result already if they changed watches in it, or have had their last step.
             same = (share.since for share in shares if (share.until or 0) > piece.since)
-            moments = (note.moved_at for note in events(db, [wearer], NoteEvent))
+            moments = (note.moved_at for note in moved_notes(db, [wearer]))
             shares.append(_Share(piece.title, next(same, piece.since), max(moments, default=0)))
     return shares
 
@@ -139,7 +138,7 @@ def _notes_outside(db: Connection, visit: Visit, pieces: Sequence[_Share]) -> in
     spans = [(p.since, p.until) for p in pieces if p.since is not None and p.until is not None]
     if len(spans) < len(pieces):
         return 0
-    moments = [note.moved_at for note in events(db, visit.wearers, NoteEvent)]
+    moments = [note.moved_at for note in moved_notes(db, visit.wearers)]
     return sum(not any(since <= at <= until for since, until in spans) for at in moments)
 
 

@@ -281,3 +281,15 @@ def test_going_back_keeps_somebody_who_was_erased_only_where_they_came_from(
     assert names() == ["Bob"]
     go_back()
     assert names() == ["Ann"]
+
+
+def test_a_backup_removes_the_hidden_partial_ones_of_978755d_beside_it(tmp_path):
+    (folder := tmp_path / "stick").mkdir()
+    back_up(folder / "first")
+    whole = (folder / "first").read_bytes()
+    (folder / ".k3_x9a0q").write_bytes(whole[: len(whole) // 2])
+    (folder / ".settings").write_bytes(b"another program's")
+    (folder / ".mybackup").write_bytes(whole)
+    back_up(folder / "second")
+    left = {path.name for path in folder.iterdir()}
+    assert left == {"first", "second", ".settings", ".mybackup"}

@@ -32,10 +32,24 @@ def back_up(target: Path, report: Callable[[float], None] = lambda _: None) -> d
     """Write the file whole or not at all, and say what is in it."""
     if target.exists():
         raise EnsembleError(f"{target}: there is a file of that name already. Choose another.")
+    _remove_unnoted_partials(target.parent)
     for _ in range(3):
         with contextlib.suppress(_ChangedError), scratch_folder() as scratch:
             return _attempt(target, scratch / STORE, report)
     raise EnsembleError("Files kept changing while they were backed up. Try again in a moment.")
+
+
+def _remove_unnoted_partials(folder: Path) -> None:
+    """Release 978755d wrote a backup under a hidden, random name, and left that if it was killed."""
+    for path in folder.glob("." + "[a-z0-9_]" * 8):
+        with contextlib.suppress(OSError):
+            if path.is_file() and _is_partial_backup(path):
+                path.unlink()
+
+
+def _is_partial_backup(path: Path) -> bool:
+    with path.open("rb") as file:
+        return contents.begins_a_backup(file.read(100)) and not zipfile.is_zipfile(file)
 
 
 def _attempt(target: Path, snapshot: Path, report: Callable[[float], None]) -> dict[str, Any]:

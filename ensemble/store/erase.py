@@ -55,6 +55,8 @@ class Erasure:
     """The names of those who play with a model that this person taught."""
     titles: list[str]
     """Those of the songs, routines and workouts that were played, and that hold their name."""
+    others_sets: list[str]
+    """The gesture sets that are called after them, and hold somebody else's takes."""
 
     @property
     def files(self) -> list[Path]:
@@ -84,6 +86,10 @@ class Erasure:
         lines += [
             f"“{title}” has their name in its title. Rename or delete it yourself."
             for title in self.titles
+        ]
+        lines += [
+            f"The gesture set {name} keeps its name, since it holds somebody else's examples."
+            for name in self.others_sets
         ]
         if self.recordings:
             lines.append("Other players keep their own parts, and can hear their songs again.")
@@ -118,6 +124,8 @@ def plan_erasure(db: Connection, person: Person) -> Erasure:
     ).fetchall()
     heard_in = {place_of(name) for row in sessions for name in json.loads(row["recordings"])}
     recordings = sorted(path for path in heard_in if path.is_file())
+    others_files = [path for path, owner in belongings.owners(db).items() if owner != person.id]
+    others_sets = [unquote(folder.name) for folder in _sets_with(others_files) if folder.is_dir()]
     return Erasure(
         person=person,
         ids=ids,
@@ -129,6 +137,7 @@ def plan_erasure(db: Connection, person: Person) -> Erasure:
         elsewhere=[path for path in recordings if not path.is_relative_to(home())],
         setups={path: setup for path, setup in after.items() if setup != before[path]},
         titles=titles.titles_naming(db, person.name),
+        others_sets=[name for name in others_sets if titles.is_in(person.name, name)],
         borrowers=[
             other.name
             for other in others

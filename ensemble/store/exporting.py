@@ -1,5 +1,6 @@
 """Writes all that is one person's as one file, with nothing of anybody else's."""
 
+import itertools
 import json
 from collections.abc import Iterator
 from pathlib import Path
@@ -37,11 +38,12 @@ def export_person(db: Connection, person: Person, path: Path) -> list[str]:
         left_out.append("A sound that belongs to somebody else is left out.")
 
     def lines() -> Iterator[Line]:
-        profile = person.profile | {"sets": belongings.sets_of(db, person.id)}
+        set_names = _set_names(db, person)
+        profile = person.profile | {"sets": sorted(set_names.values())}
         yield Header(FORMAT, person.id, person.name, profile, model)
         for visit in visits(db, person=person.id):
             yield from _visit(db, visit)
-        yield from _sets(db, person)
+        yield from _sets(db, person, set_names)
         for sound in [sound for sound, may_go in sounds.items() if may_go]:
             yield File("sounds", "", sound.name, sound.read_bytes())
         yield End()
@@ -73,16 +75,24 @@ def _readable(stored: str) -> Fields | None:
     return fields if isinstance(fields, dict) else None
 
 
-def _sets(db: Connection, person: Person) -> Iterator[File]:
+def _set_names(db: Connection, person: Person) -> dict[str, str]:
+    """What each of their sets is exported as. One that was moved to them may be called after another."""
+    own, screen = belongings.sets_of(db, person.id), Screen(db, person.id)
+    numbered = (f"Gestures {number}" for number in itertools.count(1))
+    unused = (name for name in numbered if name not in own)
+    return {name: screen.title(name) or next(unused) for name in own}
+
+
+def _sets(db: Connection, person: Person, names: dict[str, str]) -> Iterator[File]:
     """Their own takes, and the model of each set that nobody else has a share in."""
     takes = [p for p in belongings.files_of(db, person.id) if p.parent == belongings.set_of(p)]
     for take in takes:
-        yield File("sets", unquote(take.parent.name), take.name, take.read_bytes())
+        yield File("sets", names[unquote(take.parent.name)], take.name, take.read_bytes())
     for folder in sorted({take.parent for take in takes}):
         if (path := folder / models.SET_MODEL).is_file():
             models.note_teachers(db, path)
             if not models.holds_others(db, model := path.read_bytes(), person.id):
-                yield File("sets", unquote(folder.name), path.name, model)
+                yield File("sets", names[unquote(folder.name)], path.name, model)
 
 
 def _sounds(db: Connection, person: Person) -> dict[Path, bool]:

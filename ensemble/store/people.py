@@ -152,7 +152,7 @@ def rename(db: Connection, person: Person, name: str, *, namesake: bool = False)
             code=Code.UNCLEAR,
         )
     db.execute("UPDATE people SET name = ? WHERE id = ?", (name, person.id))
-    titles.forget_name(db, person.name)
+    titles.forget_name(db, person.name, person.id)
     return Person(person.id, name, person.profile)
 
 
@@ -172,7 +172,7 @@ def merge(db: Connection, twin: Person, into: Person) -> Person:
     remember_settings(db, into.id, twin.settings | into.settings)
     db.execute("DELETE FROM people WHERE id = :twin", ids)
     db.execute("INSERT INTO merged VALUES (:twin, :into)", ids)
-    titles.forget_name(db, twin.name)
+    titles.forget_name(db, twin.name, into.id)
     return find_person(db, into.id)
 
 

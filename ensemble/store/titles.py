@@ -36,28 +36,39 @@ class Screen:
         return fields | {"title": self.title(title)} if isinstance(title, str) else fields
 
 
-def forget_name(db: Connection, name: str) -> None:
-    """Empty the stored titles that hold a name which has just gone, since no screen will know it."""
+def forget_name(db: Connection, name: str, of_person: str | None = None) -> None:
+    """Empty the stored titles that hold a name which has just gone, since no screen will know it.
+
+    Those in the record of the person who had the name stay.
+    """
     still_here = (row[0] for row in db.execute("SELECT name FROM people"))
     gone = _name_words([name]) - _name_words(still_here)
     db.executemany(
         "UPDATE events SET fields = json_set(fields, '$.title', '') WHERE rowid = ?",
-        [(row,) for row, title in _stored_titles(db) if _names(title, gone)],
+        [(row,) for row, title in _stored_titles(db, of_person) if _names(title, gone)],
     )
 
 
 def titles_naming(db: Connection, name: str) -> list[str]:
     """The titles in anybody's record that hold this name."""
-    words = _name_words([name])
-    return sorted({title for _, title in _stored_titles(db) if _names(title, words)})
+    played = {title for _, title in _stored_titles(db)}
+    return sorted(title for title in played if is_in(name, title))
 
 
-def _stored_titles(db: Connection) -> list[tuple[int, str]]:
+def is_in(name: str, title: str) -> bool:
+    """Whether a title holds this name."""
+    return _names(title, _name_words([name]))
+
+
+def _stored_titles(db: Connection, besides: str | None = None) -> list[tuple[int, str]]:
+    # The inner query reads only the index, and so passes over years of notes quickly.
     query = """
-        SELECT rowid, CAST(fields AS BLOB) FROM events WHERE kind NOT IN ('note', 'hold')
-        AND CASE WHEN json_valid(fields) THEN json_type(fields, '$.title') = 'text' END
+        SELECT rowid, CAST(fields AS BLOB) FROM events WHERE rowid IN (
+            SELECT rowid FROM events WHERE kind NOT IN ('note', 'hold', 'band')
+            AND wearer NOT IN (SELECT id FROM wearers WHERE person = ?)
+        ) AND CASE WHEN json_valid(fields) THEN json_type(fields, '$.title') = 'text' END
     """
-    found = db.execute(query)
+    found = db.execute(query, (besides,))
     return [(row, json.loads(stored.decode(errors="replace"))["title"]) for row, stored in found]
 
 

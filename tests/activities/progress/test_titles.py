@@ -17,7 +17,7 @@ from ensemble.store import people
 from ensemble.store.database import opened
 from ensemble.store.erase import erase, plan_erasure
 from ensemble.store.events import RoutineEvent, SongEvent
-from ensemble.store.export_file import read_lines
+from ensemble.store.export_file import File, read_lines
 from ensemble.store.exporting import export_person
 from ensemble.store.titles import Screen
 from tests.activities.pace.simulated import HARD
@@ -110,3 +110,25 @@ def test_what_counts_as_naming_somebody(name, title, shown):
         ann = people.find_person(db, "Ann", create=True)
         people.find_person(db, name, create=True)
         assert Screen(db, ann.id).title(title) == (title if shown else "")
+
+
+@pytest.mark.parametrize("merged", [False, True])
+def test_ones_own_titles_outlast_a_new_name(room, merged, tmp_path):
+    with opened() as db:
+        if merged:
+            people.merge(db, person("Ann"), people.add_person(db, "Anne"))
+        else:
+            people.rename(db, person("Ann"), "Anne")
+    assert "“Ann's own”" in papers("Anne", tmp_path)["card"]
+
+
+def test_a_set_that_was_named_for_the_wrong_person_is_exported_without_that_name(room, tmp_path):
+    for mark, name in enumerate(("Bob Young", "Bob Young (2)", "Gestures 1"), 1):
+        room.teach("a", name, mark)
+    assert "Bob" not in papers("Ann", tmp_path)["export"]
+    header, *lines = read_lines(tmp_path / "export")
+    sets = {line.set for line in lines if isinstance(line, File)}
+    assert sets == set(header.profile["sets"]) == {"Gestures 1", "Gestures 2", "Gestures 3"}
+    with opened() as db:
+        stays = plan_erasure(db, person("Bob Young")).stays()
+    assert sum("The gesture set Bob Young" in line for line in stays) == 2

@@ -9,13 +9,14 @@ from ensemble.links.link import GONE_S
 from ensemble.links.wire import LONGEST_BATCH_S
 from ensemble.notices import Notice, notice
 from ensemble.room.listener import Listener
+from ensemble.room.reception import RECONNECT_S
 from ensemble.room.room import Room
 from ensemble.room.server import Server
 
 PUSHED_WITHOUT_LOGIN = "#push"
 """The source of an app's HTTP push that has no right password. No MQTT topic can equal it."""
 _ANSWER_S = 3.0
-_LEAVES_WITHIN_S = GONE_S + 2 * LONGEST_BATCH_S
+_LEAVES_WITHIN_S = RECONNECT_S + GONE_S + 2 * LONGEST_BATCH_S
 _NOT_ITS_STREAM = ("status", "pong")
 """These come seldom or never, so the last one may be from before the device had a login."""
 

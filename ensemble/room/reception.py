@@ -1,5 +1,6 @@
 """Takes in what devices say, keeps their links, and gives them seats."""
 
+import math
 from typing import TYPE_CHECKING
 
 from ensemble.links import wire
@@ -12,6 +13,8 @@ from ensemble.room.listener import Listener
 if TYPE_CHECKING:
     from ensemble.room.room import Room
 
+RECONNECT_S = 8.0
+"""How long devices are given to be heard again, after the room itself could not hear them."""
 _SAME_NEWS_S = 5.0
 _WORD_EVERY_S = 2.0
 _CHANGES = {"live": "is back", "stale": "has gone quiet", "gone": "has left"}
@@ -26,6 +29,11 @@ class Reception:
         self._room = room
         self._departed: dict[str, Link] = {}
         """The links of devices that have left, whose clocks tell a backlog if they come back."""
+        self._keeps_seats_until = -math.inf
+
+    def keep_seats(self, now: float) -> None:
+        """The room cannot hear its devices just now, so none is taken to have left."""
+        self._keeps_seats_until = now + RECONNECT_S
 
     def receive(self, topic: str, payload: bytes) -> None:
         """Take one message. A broken one is dropped and counted."""
@@ -79,6 +87,8 @@ class Reception:
         """Notice that a device has gone quiet or left, and send it what is due."""
         room = self._room
         state = "live" if device.waiting else device.link.state(room.now)
+        if state == "gone" and room.now < self._keeps_seats_until:
+            state = "stale"
         if state != device.state and device.moves:
             self._say_of(name, f"device_{state}", _CHANGES[state])
         device.state = state

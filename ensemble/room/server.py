@@ -20,6 +20,7 @@ from ensemble.errors import Code, EnsembleError
 from ensemble.gestures.warming import warm_room
 from ensemble.links import wire
 from ensemble.links.access import Keys
+from ensemble.links.link import GONE_S, STALE_S
 from ensemble.links.mqtt import PORT, RETRY_S, Address, converse
 from ensemble.links.wire import Topics
 from ensemble.notices import notice
@@ -89,6 +90,7 @@ class Server:
         self._backlog = asyncio.Event()
         self._reading = False
         self._reopening = False
+        self._has_connected = False
         self.engine: Engine
         self.room: Room
         self.roster: Roster
@@ -174,6 +176,7 @@ class Server:
                             self.room.say(_BACK)
                         lost, self._outbox = False, asyncio.Queue(self._outbox.maxsize)
                         self.connected.set()
+                        self._has_connected = True
                         await converse(client, self._outbox)
                     except asyncio.CancelledError:
                         await client.publish(state, b"", retain=True, timeout=0.5)
@@ -193,8 +196,13 @@ class Server:
     async def keep_time(self) -> None:
         """Tick the room, watch the sound, and publish the state. A fault in one spares the others."""
         state_due, seated, strain = 0.0, [""], Strain(self.clock())
+        ticked_at = self.clock()
         while True:
             now = self.clock()
+            own_broker_is_away = self.broker and self._has_connected and not self.connected.is_set()
+            if own_broker_is_away or now - ticked_at > GONE_S - STALE_S:
+                self.room.reception.keep_seats(now)
+            ticked_at = now
             with surviving("room's clock"):
                 self.room.hurry(strain.tick(now) and bool(self.room.seats.players))
                 self.room.lead_s = self.engine.lead_s

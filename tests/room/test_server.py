@@ -21,6 +21,7 @@ from benchmarks.corpus import join, takes_of, taught
 from ensemble import Recording, recognize, save_model, train
 from ensemble.clock import Clock
 from ensemble.gestures.scoring import Tally, tally
+from ensemble.links.link import GONE_S
 from ensemble.motion.resample import resample
 from ensemble.store import sessions
 from ensemble.store.database import opened
@@ -30,6 +31,7 @@ from tests.support.live import (
     flicks,
     free_port,
     jack,
+    listening,
     mosquitto,
     refusal,
     result,
@@ -202,6 +204,27 @@ def test_a_killed_broker_and_sound_process_come_back(tmp_path):
         until(room.client.mqtt.is_connected)
         assert room.play("a", "flick_up") == ["flick_up"]
         assert until(lambda: len(onsets(tmp_path / "r-2.wav"))) == 1
+
+
+@pytest.mark.slow
+def test_nobody_is_unseated_while_the_rooms_own_broker_is_away():
+    with LiveRoom() as room:
+
+        def state():
+            return room.http.get("/api/state").json()
+
+        room.post("/api/simulate", kind="player")
+        until(lambda: state()["players"])
+        room.child("broker").kill()
+        until(lambda: not listening(room.port))
+        with socket.socket() as in_the_way:
+            in_the_way.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            in_the_way.bind(("127.0.0.1", room.port))
+            in_the_way.listen()
+            long_gone = state()["now"] + GONE_S + 1
+            until(lambda: state()["now"] > long_gone, step=0.2)
+        until(lambda: [p["link"]["state"] for p in state()["players"]] == ["live"], 60, 0.2)
+        assert "has left" not in room.said
 
 
 @needs("mosquitto")

@@ -81,6 +81,8 @@ async def play_test_sound(console: Here) -> None:
         raise EnsembleError(engine.describe().plain)
     if room.silenced:
         raise EnsembleError("The room is silenced. Press Sound on again.")
+    if room.paused:
+        raise EnsembleError("The room is paused. Press Go on first.")
     if not room.seats.score.setup.ceiling:
         raise EnsembleError("Raise “Never louder than”, under Who is here, Fine settings.")
     first = console.server.clock() + room.lead_s

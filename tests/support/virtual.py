@@ -60,6 +60,11 @@ class VirtualRoom:
         self.now = until
         return self
 
+    def stall(self, seconds):
+        """The room's loop stands still, and all that was due meanwhile then comes at once."""
+        self.now += seconds
+        return self
+
     def stream(self, watch, recording, batch_s=0.02, after=0.0):
         """Have a watch sense this recording, whose times are true ones, from now on."""
         self.watches[watch.name], hz = watch, recording.hz / (1 + watch.drift)

@@ -8,7 +8,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from ensemble.activities.song.pace import Pace
-from ensemble.activities.song.performance import Performance
+from ensemble.activities.song.performance import LATE_S, Performance
 from ensemble.activities.song.roles import in_role, on_the_tune
 from ensemble.activities.song.turns import Turns
 from ensemble.music.chords import Chord
@@ -92,6 +92,7 @@ class Leading(Performance):
             return note
         self._seat_players()
         self.played[note.device] += 1
+        self._turns.moved(note.device)
         if note.device == self._turns.holder and self._units:
             if not self._carried and note.sounds_at >= self._held_until:
                 return self._carry_on(note, note.sounds_at)
@@ -109,9 +110,13 @@ class Leading(Performance):
         if self._turns.holder and math.isinf(self._from_time):
             self._from_time = now + _AHEAD_S
             self._turns.wait_from(self._time_of(self._waits_at))
+        # After a stall of the room, the rest of a bar or a phrase goes on from where it was.
+        if self._carried and (late_s := now - self._time_of(self._carried[0][0].beat)) > LATE_S:
+            self._from_time += late_s
+            self._held_until += late_s
         self._play_until(now + _AHEAD_S)
         due = self._held_until if self._unit == "note" else self._time_of(self._waits_at)
-        if self._queued and not self._carried and due < now + _AHEAD_S:
+        if self._queued and self._units and not self._carried and due < now + _AHEAD_S:
             queued, self._queued = self._queued, None
             self._play(self._carry_on(queued, max(due, now)))
         if not (self._units or self._carried or self.band) and self._time_of(self.song.ends) < now:

@@ -18,6 +18,8 @@ from ensemble.room.transport import Loan
 from ensemble.sound.commands import BACKING, Strike
 from ensemble.store.events import BandEvent, BandStrike, SongEvent
 
+LATE_S = 0.1
+"""A note that is this long overdue shows that the room has stalled."""
 _LONGEST_S = 4.0
 _NEARLY = 0.01
 """A led song stands this close to its first note, with the count-in over."""

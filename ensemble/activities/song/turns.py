@@ -15,6 +15,8 @@ class Turns:
         self.unanswered = 0
         """How many turns in a row have passed with no movement."""
         self._players: list[str] = []
+        self._resting: set[str] = set()
+        """Those who have let a turn go by, and have not moved since. A spare watch is one."""
         self._due = 0.0
 
     def seat(self, players: Sequence[str], due: float, suited: Mapping[str, str]) -> None:
@@ -41,11 +43,16 @@ class Turns:
         self._due, self.hinted = due, False
 
     def pass_on(self, due: float) -> None:
-        """Give the tune to the next player."""
+        """Give the tune to the next player who is not resting, or with none to the next."""
         if self.holder:
             following = self._players.index(self.holder) + 1
-            self.holder = self._players[following % len(self._players)]
+            in_turn = self._players[following:] + self._players[:following]
+            self.holder = min(in_turn, key=lambda player: player in self._resting)
         self.wait_from(due)
+
+    def moved(self, player: str) -> None:
+        """A player who has moved has their turns again."""
+        self._resting.discard(player)
 
     def watch(self, now: float, patience_s: float) -> bool:
         """Pass the tune on if a hint has gone unanswered. Say whether a hint should sound now."""
@@ -57,5 +64,6 @@ class Turns:
             return self.unanswered < len(self._players)
         if len(self._players) > 1 and now > self._due + 2 * patience_s:
             self.unanswered += 1
+            self._resting.add(self.holder)
             self.pass_on(now)
         return False

@@ -5,12 +5,16 @@ from itertools import groupby
 import numpy as np
 import pytest
 
+from benchmarks.arms import FIVE, arm
+from benchmarks.music import carried, tune_of
 from ensemble.activities.song import library
 from ensemble.activities.song.along import Along
+from ensemble.music.songs.band import accompany, style_for
 from ensemble.music.songs.phrases import phrase_starts, unit_starts
 from ensemble.music.songs.text import parse_song
 from ensemble.sound.commands import BACKING, PREVIEW
 from tests.activities.song.arms import band_errors_s, led, lifts, slowing
+from tests.support.needs import shared
 from tests.support.virtual import START, VirtualRoom, Watch
 
 SHORT = parse_song(
@@ -31,8 +35,8 @@ def heard(world):
 def test_a_slowing_arm_plays_each_note_once_and_the_band_keeps_with_it():
     song = library.load("twinkle")
     world, leading = led(song)
-    world.stream(Watch("a"), arm := slowing(len(song.melody)))
-    world.run(arm.t[-1] + 8)
+    world.stream(Watch("a"), slow := slowing(len(song.melody)))
+    world.run(slow.t[-1] + 8)
     assert heard(world) == pitches(song)
     together, between = band_errors_s(world, leading)
     assert max(together) < 0.001
@@ -83,6 +87,45 @@ def test_phrases_go_round_and_whoever_keeps_still_or_leaves_is_passed_over():
     assert [role for role in told if role][:3] == ["percussion", "tune", "percussion"]
     tune = [note["pitch"] for note in world.notes if note.get("seconds")]
     assert tune == pitches(song)
+
+
+def test_a_watch_that_let_its_turn_go_by_has_no_other_until_it_moves():
+    world, leading = led(library.load("twinkle"))
+    world.stream(Watch("busy"), lifts(np.arange(5, 58, 1.3)), batch_s=0.1)
+    world.stream(Watch("spare"), lifts([44], 60), batch_s=0.1, after=0.1)
+    turns = [leading.view(world.run(0.5).now)["turn"] for _ in range(116)]
+    assert [turn for turn, _ in groupby(turns[:88])] == ["busy", "spare", "busy"]
+    assert "spare" in turns[88:]
+
+
+@shared
+def test_five_real_arms_each_lead_a_whole_phrase_and_the_band_stays_to_its_last_chord():
+    ask, reply = "[C] C E G E | F E [G] D - |", "[F] F A G F | [G] E D [C] C - |"
+    bars = " - - - - | ".join([ask, reply, ask, reply, reply])
+    song = parse_song(f"title: Five\ntempo: 100\nmetre: 4/4\nkey: C\nnotes: {bars}", "test")
+    assert phrase_starts(song) == [0, 7, 14, 21, 28]
+    performed = carried(song, [arm(name).looped(190) for name in FIVE], how="lead")
+    tune = tune_of(performed)
+    assert [note.pitch for note in tune] == pitches(song)
+    assert [note.seat for note in tune] == [seat for seat in range(5) for _ in range(7)]
+    for held, following in zip(tune[6::7], tune[7::7], strict=False):
+        assert min(held.seconds, following.t - held.t) > 0.79 * 6 * 60 / song.tempo
+    band = [note for note in performed.notes if note.seat is None and note.mark.role != "cue"]
+    assert len(band) > 0.7 * len(accompany(song, style_for(song)))
+    assert {note.mark.role for note in band if note.t > tune[-1].t - 0.01} >= {"bass", "chords"}
+    assert performed.ended
+    for seat in (2, 3):
+        bass = [n.pitch for n in performed.notes if (n.seat, n.mark.role) == (seat, "bass")]
+        assert max(len(list(same)) for _, same in groupby(bass)) <= 3
+
+
+def test_a_stall_of_the_room_loses_no_note_of_a_phrase():
+    world, _ = led(SHORT, "phrase")
+    world.stream(Watch("a"), lifts([5], 16))
+    world.run(6).stall(2)
+    woke_at, before = world.now, len(world.notes)
+    assert heard(world.run(8)) == pitches(SHORT)
+    assert min(note["sounds_at"] for note in world.notes[before:]) > woke_at - 1e-3
 
 
 def test_those_who_wait_for_their_turn_play_the_chord_the_bass_and_the_drums():

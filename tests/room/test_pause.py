@@ -40,7 +40,7 @@ def timed_room():
     return world
 
 
-@pytest.mark.parametrize("kind", ["along", "routine", "solo", "groove"])
+@pytest.mark.parametrize("kind", ["along", "carried song", "routine", "solo", "groove"])
 @pytest.mark.parametrize("at", [3.01, 4.15, 5.33])
 def test_a_paused_piece_is_the_same_music_with_a_gap(kind, at):
     make = PIECES.get(kind, lambda room, _: Along(room, song(100)))
@@ -166,3 +166,18 @@ def test_a_watch_that_was_switched_off_comes_back_on_its_new_clock():
         world.stream(Watch("a", offset - (world.now - START)), lifts([2, 4]))
         assert len(world.run(15).notes) - before == 2
     assert "jumped" not in world.news()
+
+
+def test_nobody_loses_a_seat_while_the_room_cannot_hear_but_who_stays_away_then_does():
+    world = VirtualRoom(**ON_STROKES)
+    for name in "ab":
+        world.stream(Watch(name), lifts([], 2))
+    world.stream(Watch("a"), lifts([], 12), after=16)
+    seated = dict(world.run(2).room.seats.players)
+    world.say(world.watches["a"], wire.Status(online=False))
+    for _ in range(10):
+        world.room.reception.keep_seats(world.now)
+        world.run(1)
+    assert [*world.run(6).room.seats.players] == ["a", "b"]
+    assert [*world.run(3).room.seats.players] == ["a"]
+    assert world.room.seats.players["a"] is seated["a"]

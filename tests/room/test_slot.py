@@ -20,6 +20,7 @@ from ensemble.activities.pace.plan import Profile
 from ensemble.activities.solo.live import Improvisation
 from ensemble.activities.song import library
 from ensemble.activities.song.along import Along
+from ensemble.activities.song.carrying import Carrying
 from ensemble.activities.song.conductor import Conductor
 from ensemble.activities.song.leading import Leading
 from ensemble.activities.song.shelf import SHIPPED, read_routine
@@ -53,6 +54,7 @@ def song(tempo):
 PIECES = {
     "slow song": lambda room, _: Leading(room, song(28)),
     "fast song": lambda room, _: Along(room, song(400)),
+    "carried song": lambda room, _: Carrying(room, song(100)),
     "routine": lambda room, _: Conductor(room, ROUTINE, seats=[0, 1]),
     "solo": Improvisation,
     "walk": lambda room, device: Walking(room, device, WalkSettings(), None),
@@ -160,6 +162,11 @@ class Session(RuleBasedStateMachine):
     def stop(self):
         self.room.slot.stop()
         self.wanted = None
+
+    @precondition(lambda self: self.room.slot.playing(Carrying))
+    @rule(ask=st.sampled_from([Carrying.once_more, Carrying.end_soon]))
+    def ask_of_a_carried_song(self, ask):
+        ask(self.room.slot.piece)
 
     @rule(on=st.booleans())
     def pause(self, on):

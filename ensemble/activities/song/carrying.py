@@ -9,7 +9,7 @@ from collections import deque
 from typing import Any
 
 from ensemble.activities.song import parts
-from ensemble.activities.song.performance import Performance
+from ensemble.activities.song.performance import LATE_S, Performance
 from ensemble.activities.song.rota import Rota, turn_starts
 from ensemble.activities.song.song_clock import SongClock
 from ensemble.activities.song.voices import Voices
@@ -44,7 +44,7 @@ class Carrying(Performance):
         super().__init__(room, song)
         self.verse = 1
         self.verses_wanted: int | None = None
-        """The last verse, where the therapist has chosen it."""
+        """How many verses the therapist has asked for, if she has."""
         self._style = style_for(song)
         self._arrangement = Arrangement(song, self._style)
         self._turn_starts = turn_starts(song)
@@ -75,9 +75,9 @@ class Carrying(Performance):
         self._clock.set(self._coming[0].beat, self.room.now + _STARTS_IN_S, self._written_s)
 
     def once_more(self) -> None:
-        """Have one verse more than this one, or than was asked for before."""
-        self.verses_wanted = max(self.verses_wanted or 0, self.verse) + 1
-        self._ending_asked = False
+        """Have one verse more than it would have had, even while the last chord rings."""
+        self.verses_wanted = max(self.verses_wanted or self._usual_verses, self.verse) + 1
+        self._ending_asked, self._ends_on = False, None
 
     def end_soon(self) -> None:
         """End with this verse. If it is waiting or nobody moves, the band plays the last chord."""
@@ -85,7 +85,9 @@ class Carrying(Performance):
 
     def chord_at(self, time: float) -> Chord:
         """The chord that the music has come to."""
-        return self.song.chord_at(self._beat_at(time + _EARLY_S))
+        if self._ends_on is not None:
+            return self._arrangement.last_chord
+        return self._arrangement.chord_at(self._beat_at(time + _EARLY_S), self.verse)
 
     def role_of(self, device: str) -> str:
         """The tune for whoever has it, and their own part for the others."""
@@ -97,7 +99,7 @@ class Carrying(Performance):
         if note.plays == CARRIED:
             return note
         self.played[note.device] += 1
-        if not self._resting:
+        if not self._resting and note.device in self._voices.parts:
             self._clock.follow(note.device, note.moved_at, self.room.now, self._written_s)
         beat = self._beat_at(note.sounds_at)
         sounding = None if self._bars_waited else melody_in(self.song, beat, beat + 0.25)
@@ -130,10 +132,13 @@ class Carrying(Performance):
         self._keep_rota(now)
         if self._resting and not self._wake(now):
             return
+        # After a stall of the room it goes on from where it was, and loses no note.
+        if (late_s := now - self._clock.time_of(self._next_on)) > LATE_S:
+            self._clock.delay(late_s + _AHEAD_S)
         slows = self._next == len(self.song.melody) - 1 and self._is_last_verse(now)
         self._clock.ease(now, self._written_s * (_RITARDANDO if slows else 1))
-        while not self._resting and self._play_next(self._clock.beat_at(now + _AHEAD_S)):
-            pass
+        while not self._resting and self._next_on < self._clock.beat_at(now + _AHEAD_S):
+            self._play_next()
         if self._ends_on is not None and self._clock.beat_at(now) > self._ends_on:
             self.room.slot.end(self, "finished")
 
@@ -171,6 +176,21 @@ class Carrying(Performance):
             return self._offset + self.song.melody[self._next].beat
         return self._offset + self._arrangement.first + self._arrangement.verse_beats
 
+    @property
+    def _next_on(self) -> float:
+        """The clock's beat for the next note of any part."""
+        if self._vamp:
+            return self._vamp[0][0]
+        tune_on = self._due_on if self._ends_on is None else math.inf
+        return min(tune_on, self._offset + self._coming[0].beat if self._coming else math.inf)
+
+    @property
+    def _usual_verses(self) -> int:
+        """Enough to last a minute, and to have the words sung unless there are very many."""
+        verse_s = self._arrangement.verse_beats * self._written_s
+        for_words = min(len(self.song.verses), math.ceil(_ENOUGH_S / verse_s))
+        return max(math.ceil(_SHORTEST_S / verse_s), for_words)
+
     def _beat_at(self, time: float) -> float:
         """The song's beat. It stands at the note that is waited for."""
         if self._bars_waited or self._resting:
@@ -188,27 +208,22 @@ class Carrying(Performance):
             self._told = told
             self.room.tell_devices()
 
-    def _play_next(self, until: float) -> bool:
-        """Play the next note of any part, if it comes before this beat of the clock's."""
+    def _play_next(self) -> None:
+        """Play the next note of any part. On one beat, the tune's comes first."""
+        beat = self._next_on
+        at = self._clock.time_of(beat)
         if self._vamp:
-            if due := self._vamp[0][0] < until:
-                beat, note = self._vamp.popleft()
-                self._play_part(note, self._clock.time_of(beat), keeps_time=True)
-            return due
-        tune_on = self._due_on if self._ends_on is None else math.inf
-        part_on = self._offset + self._coming[0].beat if self._coming else math.inf
-        if min(tune_on, part_on) >= until:
-            return False
-        if part_on < tune_on - SAME_BEAT:
+            self._play_part(self._vamp.popleft()[1], at, keeps_time=True)
+        elif self._ends_on is not None or beat < self._due_on - SAME_BEAT:
             introduces = (self.verse, self._next) == (1, 0)
             keeps_time = introduces or self._ends_on is not None
-            note = self._coming.popleft()
-            self._play_part(note, self._clock.time_of(part_on), keeps_time=keeps_time)
-        elif self._next == len(self.song.melody):
-            self._begin_verse()
+            self._play_part(self._coming.popleft(), at, keeps_time=keeps_time)
+        elif self._next < len(self.song.melody):
+            self._play_tune(at)
+        elif self._ending_asked:
+            self._close_early()
         else:
-            self._play_tune(self._clock.time_of(tune_on))
-        return True
+            self._begin_verse()
 
     def _begin_verse(self) -> None:
         self._offset += self._arrangement.verse_beats
@@ -237,9 +252,7 @@ class Carrying(Performance):
     def _wait(self, beat: float, at: float) -> None:
         """Keep time on the chord for a bar, with a hint. With nobody moving, come to rest."""
         if self._ending_asked and not self._voices.moving(at):
-            self._offset = self._due_on - self.song.melody[-1].beat
-            self._bars_waited, self._next = 0, len(self.song.melody)
-            self._close()
+            self._close_early()
             return
         self._bars_alone = 0 if self._voices.moving(at) else self._bars_alone + 1
         bar = vamp(self.song, self._style, beat)
@@ -279,14 +292,20 @@ class Carrying(Performance):
         self._coming = deque(ending)
         self._ends_on = self._offset + ending[0].beat + ending[0].beats
 
+    def _close_early(self) -> None:
+        """Strike the last chord where the tune's next note would have been."""
+        self._offset = self._due_on - self.song.melody[-1].beat
+        self._bars_waited, self._next = 0, len(self.song.melody)
+        self._close()
+
     def _is_last_verse(self, now: float) -> bool:
-        """Whether it has had its verses, has lasted a minute, and has been everybody's."""
-        if self._ends_on is not None or self.verses_wanted:
-            return self._ends_on is not None or self.verse >= (self.verses_wanted or 0)
+        """Whether it has had its verses, and has been everybody's."""
+        if self._ends_on is not None or self._ending_asked:
+            return True
+        if self.verse < (self.verses_wanted or self._usual_verses):
+            return False
         sung_s = self.verse * self._arrangement.verse_beats * self._written_s
-        has_words_left = self.verse < len(self.song.verses) and sung_s < _ENOUGH_S
-        unfair = not self._rota.is_fair(self._voices.moving(now)) and sung_s < _LONGEST_S
-        return not (sung_s < _SHORTEST_S or has_words_left or unfair)
+        return self._rota.is_fair(self._voices.moving(now)) or sung_s >= _LONGEST_S
 
     def _play_part(self, note: BandNote, at: float, *, keeps_time: bool) -> None:
         """The band plays what no player has. To keep time it also stands in for those who rest."""

@@ -82,8 +82,8 @@ class Rota:
             self.holder, self.coming = self.coming, None
 
     def is_fair(self, moving: Sequence[str]) -> bool:
-        """Whether each of these has had the tune, and enough of it."""
-        enough = _FAIR * self.notes.total() / max(len(moving), 1)
+        """Whether each of these has had the tune, and enough of it beside the others."""
+        enough = _FAIR * sum(self.notes[device] for device in moving) / max(len(moving), 1)
         return all(self.notes[device] >= max(enough, 1) for device in moving)
 
     def forget(self, device: str) -> None:

@@ -40,6 +40,9 @@ class Arrangement:
         self.introduction = _between(plain, since, self.first)
         self.ending = _between(plain, last, math.inf)
         """The last chord, which is struck with the tune's last note."""
+        *spans, closing = spans_of(song)
+        self.last_chord = closing.chord
+        self._song, self._opening = song, [span for span in spans if span.start < -SAME_BEAT]
         looped, until = _leading_back(song, self.verse_beats), self.first + self.verse_beats
         lines = [*_second_line(looped), *_arpeggio(looped)]
         self._verses = [
@@ -50,6 +53,12 @@ class Arrangement:
             replace(note, beat=last, beats=self.ending[0].beats)
             for note in _closing_lines(song, self.ending)
         ]
+
+    def chord_at(self, beat: float, verse: int) -> Chord:
+        """The chord that the parts are on. The introduction has chords of its own."""
+        opening = self._opening if verse == 1 else []
+        own = (span.chord for span in opening if beat < span.end - SAME_BEAT)
+        return next(own, None) or self._song.chord_at(beat)
 
     def verse(self, number: int) -> list[BandNote]:
         """The parts of a verse, counted from 1, which lead on into the next."""

@@ -13,7 +13,7 @@ from benchmarks.arms import FIVE, arm
 from benchmarks.music import SONGS, Sung, carried, halved, tune_of
 from ensemble.activities.song import library, parts
 from ensemble.activities.song.carrying import Carrying
-from ensemble.activities.song.rota import turn_starts
+from ensemble.activities.song.rota import Rota, turn_starts
 from ensemble.console.offline import perform
 from ensemble.console.opening import Opening
 from ensemble.motion.simulated.exercise import Lift, exercise
@@ -21,10 +21,12 @@ from ensemble.music.songs.arrangement import Arrangement, vamp
 from ensemble.music.songs.band import style_for
 from ensemble.music.songs.reading import read_song
 from ensemble.music.songs.song import Syllable
+from ensemble.music.songs.text import parse_song
 from ensemble.music.sounds import DRUM_KEYS, INSTRUMENTS, PITCHED
 from ensemble.room.setup import Setup
-from ensemble.sound.commands import BACKING, PREVIEW
+from ensemble.sound.commands import BACKING, PREVIEW, Strike
 from tests.activities.song.arms import lifts
+from tests.activities.song.test_leading import SHORT
 from tests.support.needs import shared
 from tests.support.virtual import START, VirtualRoom, Watch
 
@@ -122,13 +124,85 @@ def test_each_movement_is_answered_on_its_own_instrument_in_the_chord():
 @pytest.mark.parametrize(("ask", "verses"), [(None, 2), ("once_more", 3), ("end_soon", 1)])
 def test_it_goes_round_and_the_therapist_can_ask_for_more_or_for_the_ending(ask, verses):
     world, song = playing(steady(125))
-    world.run(50 if ask == "once_more" else 10)
+    world.run(10)
     if ask:
         getattr(song, ask)()
     while not song.outcome and world.now < START + 125:
         world.run(1)
     assert song.outcome == "finished"
     assert len(notes(world, "tune")) == verses * len(ODE.melody)
+
+
+def until_tune(world, count):
+    while len(notes(world, "tune")) < count:
+        assert world.run(0.1).now < START + 60
+
+
+def test_the_ending_asked_for_on_a_verses_last_note_comes_in_place_of_the_next_verse():
+    world, song = playing(steady(20), song=SHORT)
+    until_tune(world, len(SHORT.melody))
+    song.end_soon()
+    assert world.run(9) and song.outcome == "finished"
+    assert len(notes(world, "tune")) == len(SHORT.melody)
+
+
+@pytest.mark.parametrize("after_s", [0, 3])
+def test_once_more_is_in_time_while_the_last_chord_rings(after_s):
+    world, song = playing(steady(30), song=SHORT)
+    song.end_soon()
+    until_tune(world, len(SHORT.melody))
+    world.run(after_s)
+    song.once_more()
+    assert world.run(15) and song.outcome == "finished"
+    assert [n["pitch"] for n in notes(world, "tune")] == 2 * [t.pitch for t in SHORT.melody]
+
+
+def test_a_stall_of_the_room_loses_no_note_and_sends_none_late():
+    world, _ = playing(steady(20, 3))
+    world.run(6).stall(2)
+    woke_at, sent = world.now, len(world.sounds)
+    tune = notes(world.run(8), "tune")
+    assert [note["pitch"] for note in tune] == [tone.pitch for tone in ODE.melody[: len(tune)]]
+    assert len(tune) > 10
+    assert min(s.at for s in world.sounds[sent:] if isinstance(s, Strike)) >= woke_at
+
+
+def test_the_introductions_own_chords_are_those_that_answers_fit():
+    arrangement = Arrangement(SHORT, "waltz")
+    held = [note for note in arrangement.introduction if note.role == "chords"]
+    assert len({arrangement.chord_at(note.beat, 1) for note in held}) == 2
+    assert all(note.pitch % 12 in arrangement.chord_at(note.beat, 1).tones for note in held)
+
+
+def test_a_muted_arm_has_no_tune_and_leads_no_tempo():
+    starts = np.arange(1, 10, 0.85 * BEAT_S)
+    beating = exercise([Lift(at, 25, 0.18) for at in starts], 10, np.random.default_rng(0))
+    world, song = playing(beating, steady(10), players=[{}, {}])
+    world.run(0.5).change(players=[{"mute": True}, {}])
+    assert song.view(world.run(9).now)["leader"] is None
+    assert {note["device"] for note in notes(world, "tune")} == {"b"}
+
+
+def test_those_who_go_on_need_not_make_up_for_those_who_have_left():
+    rota = Rota()
+    rota.notes.update(dict.fromkeys("abcde", 20))
+    assert rota.is_fair(["a", "b"])
+    assert not rota.is_fair(["a", "newcomer"])
+
+
+@pytest.mark.parametrize(
+    ("metre", "tune"),
+    [("4/4", "C"), ("5/4", "C D E F G | C - - - -"), ("7/8", "C D E F G A B | C"), ("2/2", "C E")],
+)
+def test_a_tiny_song_with_no_chords_in_any_metre_goes_round_waits_and_ends(metre, tune):
+    tiny = parse_song(f"title: Tiny\ntempo: 120\nmetre: {metre}\nkey: C\nnotes: {tune}", "test")
+    world, song = playing(steady(10, 1.2, 12), song=tiny)
+    assert world.run(30) and song.view(world.now)["resting"]
+    played, written = [n["pitch"] for n in notes(world, "tune")], [t.pitch for t in tiny.melody]
+    assert len(played) > len(written)
+    assert played == (20 * written)[: len(played)]
+    song.end_soon()
+    assert world.run(6) and song.outcome == "finished"
 
 
 def test_the_ending_comes_at_once_for_a_group_that_has_stopped():

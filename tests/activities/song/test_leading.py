@@ -100,16 +100,13 @@ def test_a_watch_that_let_its_turn_go_by_has_no_other_until_it_moves():
 
 @shared
 def test_five_real_arms_each_lead_a_whole_phrase_and_the_band_stays_to_its_last_chord():
-    ask, reply = "[C] C E G E | F E [G] D - |", "[F] F A G F | [G] E D [C] C - |"
-    bars = " - - - - | ".join([ask, reply, ask, reply, reply])
-    song = parse_song(f"title: Five\ntempo: 100\nmetre: 4/4\nkey: C\nnotes: {bars}", "test")
-    assert phrase_starts(song) == [0, 7, 14, 21, 28]
-    performed = carried(song, [arm(name).looped(190) for name in FIVE], how="lead")
+    song = library.load("twinkle")
+    performed = carried(song, [arm(name).looped(210) for name in FIVE[::-1]], how="lead")
     tune = tune_of(performed)
     assert [note.pitch for note in tune] == pitches(song)
-    assert [note.seat for note in tune] == [seat for seat in range(5) for _ in range(7)]
+    assert [note.seat for note in tune] == [seat for seat in (0, 1, 2, 3, 4, 0) for _ in range(7)]
     for held, following in zip(tune[6::7], tune[7::7], strict=False):
-        assert min(held.seconds, following.t - held.t) > 0.79 * 6 * 60 / song.tempo
+        assert min(held.seconds, following.t - held.t) > 0.79 * 2 * 60 / song.tempo
     band = [note for note in performed.notes if note.seat is None and note.mark.role != "cue"]
     assert len(band) > 0.7 * len(accompany(song, style_for(song)))
     assert {note.mark.role for note in band if note.t > tune[-1].t - 0.01} >= {"bass", "chords"}

@@ -5,11 +5,14 @@ Its screenshots are left in the test's folder, which pytest's --basetemp chooses
 
 import os
 import re
+import shutil
 
 import av
 import pytest
 from playwright.sync_api import expect
 
+from ensemble.files import home
+from ensemble.room import resuming
 from tests.console.looking import by_keyboard, look
 from tests.console.test_browser import AXE
 from tests.support.browser import browser_page, go, press
@@ -201,6 +204,8 @@ def test_a_week(tmp_path):
             teach(page, room, watches["Bob"], tmp_path)
             write_it_up(page, tmp_path)
 
+        # A start within minutes would go on with the same session, and this one is a day later.
+        shutil.rmtree(home() / resuming.FOLDER)
         with LiveRoom() as room:
             second_day(page, room, tmp_path)
             correct_a_name(page)

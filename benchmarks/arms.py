@@ -47,6 +47,14 @@ class Arm:
         marks = [(start + by, end + by) for by in shifts for start, end in self.repetitions]
         return Arm(self.name, whole[whole.t < seconds], [m for m in marks if m[1] < seconds])
 
+    def halved(self, since_s: float) -> "Arm":
+        """The same, but at half of its size from its first repetition after this time."""
+        own, start = self.recording, next(a for a, _ in self.repetitions if a >= since_s)
+        first = int(np.searchsorted(own.t, start))
+        acc, gyro = own.acc.copy(), own.gyro.copy()
+        acc[first:], gyro[first:] = (acc[first:] + acc[first]) / 2, gyro[first:] / 2
+        return Arm(self.name, Recording(own.t, acc, gyro), self.repetitions)
+
     def still_from(self, seconds: float) -> "Arm":
         """The same, but at rest after the last repetition that ends by this time."""
         kept = [marks for marks in self.repetitions if marks[1] <= seconds]

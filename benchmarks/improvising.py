@@ -8,7 +8,6 @@ import numpy as np
 from benchmarks.arms import FIVE, Arm, arm
 from benchmarks.corpus import publish
 from benchmarks.mixes import lufs, rendered
-from ensemble import Recording
 from ensemble.activities.solo.moods import MOODS
 from ensemble.console.offline import Performed, perform
 from ensemble.console.opening import Opening
@@ -78,15 +77,6 @@ def share_at_once(waits_s: Sequence[float]) -> float:
     return float(np.mean(np.round(waits_s, 3) <= _AT_ONCE_S))
 
 
-def halved(whole: Arm, since_s: float) -> Arm:
-    """The arm at half of its size, from its first repetition after this time."""
-    own, start = whole.recording, next(a for a, _ in whole.repetitions if a >= since_s)
-    first = int(np.searchsorted(own.t, start))
-    acc, gyro = own.acc.copy(), own.gyro.copy()
-    acc[first:], gyro[first:] = (acc[first:] + acc[first]) / 2, gyro[first:] / 2
-    return Arm(whole.name, Recording(own.t, acc, gyro), whole.repetitions)
-
-
 def softer_db(performed: Performed, seat: int, before_s: float, after_s: float) -> float:
     """How much softer a player's notes are after one time than before another."""
     own = [note for note in performed.notes if note.seat == seat]
@@ -104,7 +94,7 @@ def _players_and_band(performed: Performed, seconds: float) -> np.ndarray:
 def _size_and_rest() -> dict[str, object]:
     """Five arms move as recorded, then at half of the size, and then lie still."""
     arms = [
-        halved(arm(name).looped(_STILL_AT_S + _STILL_FOR_S), _HALVED_AT_S).still_from(_STILL_AT_S)
+        arm(name).looped(_STILL_AT_S + _STILL_FOR_S).halved(_HALVED_AT_S).still_from(_STILL_AT_S)
         for name in OTHERS
     ]
     performed = improvised(arms)

@@ -12,10 +12,10 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import mixes
+from benchmarks import improvising, mixes
 from benchmarks.arms import FIVE, Arm, arm, names
 from benchmarks.corpus import DATA, publish, rows
-from ensemble import Gesture, Recording, read_recording
+from ensemble import Gesture, read_recording
 from ensemble.activities.song.library import BOOK
 from ensemble.console.offline import Heard, Performed, perform
 from ensemble.console.opening import Opening
@@ -163,25 +163,13 @@ def answers() -> dict[str, str]:
     }
 
 
-def halved(played: Arm, since: float) -> Arm:
-    """From this time on, the arm turns half as far and accelerates half as much about its rest."""
-    own = played.recording
-    at = next(start for start, _ in played.repetitions if start >= since)
-    scale, rest = np.where(own.t < at, 1, 0.5)[:, None], own.acc[np.searchsorted(own.t, at)]
-    return Arm(
-        played.name,
-        Recording(own.t, rest + scale * (own.acc - rest), scale * own.gyro),
-        played.repetitions,
-    )
-
-
 def sizes() -> dict[str, str]:
     """The level of the same notes of the tune, once an arm has gone on at half its size."""
     softer = []
     for name in names()[::4]:
         whole = arm(name).looped(62)
         levels = []
-        for played in (whole, halved(whole, 25)):
+        for played in (whole, whole.halved(25)):
             own = tune_of(carried(_long_song(), [played]))
             levels.append(np.mean([20 * note.strength for note in own if 42 < note.t < 62]))
         softer.append(levels[0] - levels[1])
@@ -247,6 +235,7 @@ def mix() -> dict[str, str]:
 
 
 MEASURES = {f.__name__: f for f in (songs, answers, sizes, following, mix)}
+MEASURES["improvising"] = improvising.figures
 
 if __name__ == "__main__":
     for measure in sys.argv[1:] or MEASURES:

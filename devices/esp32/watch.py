@@ -23,6 +23,7 @@ _ROLES = {
     "chords": "You have the chords",
     "bass": "You have the bass",
     "percussion": "You have the drums",
+    "second": "You have the 2nd line",
 }
 
 

@@ -19,6 +19,7 @@ from ensemble.room.movers import USUAL_STRENGTH, Mover
 from ensemble.room.score import Part
 
 _STRENGTH, _ACCENT, _UNDER_THE_ANSWER, _OFF_THE_BEAT = 0.8, 0.3, 0.03, 0.04
+_ALONE = 0.1
 _SEATS_RUNG = (2, -1, 1, 0, -2)
 """Each seat has its own register, so that two players of one instrument are told apart."""
 _RUNGS_PER_SIZE, _RUNGS_PER_DOUBLED_PACE, _MOST_FOR_PACE = 8, 4, 2
@@ -65,9 +66,10 @@ class Line:
         self._last_pitch: int | None = None
         self._last_chord: Chord | None = None
 
-    def answer(self, note: Note, part: Part, moment: Moment) -> Note:
-        """A movement's own note."""
-        note = replace(note, strength=self._strength(note), mark=Mark(_role(note.instrument)))
+    def answer(self, note: Note, part: Part, moment: Moment, *, alone: bool) -> Note:
+        """A movement's own note. One who plays alone has the room to fill, and is louder."""
+        strength = _within_reason(self._strength(note) + _ALONE * alone)
+        note = replace(note, strength=strength, mark=Mark(_role(note.instrument)))
         if note.plays == "strokes" and note.gesture not in part.settings.sounds:
             note = self._stroke(note, part, moment)
         else:
@@ -117,7 +119,7 @@ class Line:
         """A gesture's size is known when it sounds. A stroke's is foretold, mostly by those before."""
         accent = note.strength - USUAL_STRENGTH
         size = accent if note.plays == "gestures" else self.mover.size + _ACCENT * accent
-        return _within_reason(_STRENGTH + size)
+        return _STRENGTH + size
 
     def _chosen(self, note: Note, part: Part, moment: Moment) -> Note:
         """A gesture or a harp's step keeps its place among the others, whatever the chord."""

@@ -86,7 +86,9 @@ class Improvisation(Piece):
         line = self._lines.get(note.device)
         if not line or line.seat != note.seat:
             line = self._lines[note.device] = Line(note.seat, self._room.movers[note.device])
-        return line.answer(note, self._room.seats.parts[note.seat], self._moment(self._step - 1))
+        seats = self._room.seats
+        alone = bool(self.soloist) or len(seats.players) == 1
+        return line.answer(note, seats.parts[note.seat], self._moment(self._step - 1), alone=alone)
 
     def on_motion(self, device: str, samples: Recording, now: float) -> None:
         """A stroke's figure follows the arm."""

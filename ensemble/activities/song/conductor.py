@@ -251,7 +251,7 @@ class Conductor(Piece):
                     "held": call.waited and call.result in (None, "other"),
                 }
                 for number, call in enumerate(self.calls)
-                if -3 < call.step.beat - beat < _SHOWN_BEATS and not self.outcome
+                if -3 < call.step.beat - beat < _SHOWN_BEATS and self.outcome != "stopped"
             ],
         }
 

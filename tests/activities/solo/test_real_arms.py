@@ -4,7 +4,7 @@ import pytest
 
 from benchmarks import improvising
 from benchmarks.arms import FIVE, arm
-from benchmarks.improvising import OTHERS, halved, improvised
+from benchmarks.improvising import OTHERS, improvised
 from ensemble.links.replay import BATCH_S
 from tests.support.needs import shared
 
@@ -36,7 +36,7 @@ def test_two_with_one_instrument_and_one_recording_play_different_lines(player):
 @pytest.mark.parametrize("plays", ["strokes", "reach"])
 @pytest.mark.parametrize("name", [OTHERS[0], OTHERS[-1]])
 def test_half_the_size_is_softer_and_a_still_arm_brings_the_band_to_rest(name, plays):
-    played = halved(arm(name).looped(115), 40).still_from(80)
+    played = arm(name).looped(115).halved(40).still_from(80)
     performed, period_s = improvised([played], players=[{"plays": plays}]), played.period_s
     assert improvising.pitch_classes(performed) >= 6
     assert improvising.softer_db(performed, 0, 40, 40 + 2 * period_s) >= 4

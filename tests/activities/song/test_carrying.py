@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from benchmarks import mixes
 from benchmarks.arms import FIVE, arm
-from benchmarks.music import SONGS, Sung, carried, halved, tune_of
+from benchmarks.music import SONGS, Sung, carried, tune_of
 from ensemble.activities.song import library, parts
 from ensemble.activities.song.carrying import Carrying
 from ensemble.activities.song.rota import Rota, turn_starts
@@ -74,7 +74,7 @@ def test_a_real_arm_at_half_its_size_plays_softer():
     whole = arm("s02L_abduction").looped(40)
     full, half = (
         np.mean([note.strength for note in tune_of(carried(ODE, [each])) if 28 < note.t < 40])
-        for each in (whole, halved(whole, 20))
+        for each in (whole, whole.halved(20))
     )
     assert 20 * (full - half) > 4
 

@@ -2,11 +2,13 @@
 
 import math
 
+import numpy as np
 import pyo
 
 from ensemble.music.notes import HOLD_LASTS_S
 from ensemble.music.sounds import PATCHES
 from ensemble.sound.commands import Hold
+from ensemble.sound.mastering import shelves
 from ensemble.sound.recorded import LOUDNESS
 
 _HARMONICS = range(1, 11)
@@ -44,7 +46,8 @@ def _amplitudes(hold: Hold, now: float) -> list[float]:
     ]
     as_struck = LOUDNESS * 10 ** (level - 1)
     wanted = _BESIDE_A_STRIKE * as_struck * math.tanh(level / _FADES_BELOW)
-    gain = wanted * math.sqrt(2) / math.hypot(*weights)
+    as_heard = shelves(hz * np.arange(1.0, len(weights) + 1)) * weights
+    gain = wanted * math.sqrt(2) / math.hypot(*as_heard)
     return [
         gain
         * weight

@@ -76,6 +76,7 @@ export default function () {
   const setName = async () => otherSet || (who.device ? (await get("teach/set-for", { device: who.device })).name : "");
 
   async function named() {
+    if (name === document.activeElement) renamed();
     const found = await setName();
     if (!found) throw new Error("Choose who is teaching, or give the gestures a name under More choices.");
     return found;

@@ -15,7 +15,7 @@ _FADES_AFTER, _GONE_AFTER = 1.45, 1.85
 """In periods from a movement's start."""
 _TURNS_AFTER = 0.55
 """The least share of a period that has passed once an arm is on its way back."""
-_RECENT, _LASTING, _FIRST = 0.6, 1 / 120, 6
+_RECENT, _LASTING, _FIRST = 0.6, 1 / 120, 3
 """How far a repetition moves the recent size and the usual one, which the first few settle."""
 _PER_DOUBLING = 0.3
 """Of strength, which is 6 dB."""

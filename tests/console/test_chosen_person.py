@@ -104,6 +104,11 @@ def says(words, *pages):
         expect(page.locator("main").get_by_text(words)).to_be_visible()
 
 
+def header_says(words, *pages):
+    for page in pages:
+        expect(page.get_by_role("region", name="What is playing")).to_contain_text(words)
+
+
 def teach(group):
     page = group.page
     group.choose_bob("teach")
@@ -121,6 +126,7 @@ def teach(group):
     tab = group.second_tab()
     page.reload()
     says("Recording Bob: Row", page, tab)
+    header_says("Teaching: Bob", page, tab)
     says("3 so far", page, tab)
     press(page, "Done")
     says("Row: 3 examples ✓", page, tab)
@@ -140,6 +146,7 @@ def teach(group):
     tab = group.second_tab()
     page.reload()
     says("Bob is trying the gestures", page, tab)
+    header_says("Teaching: Bob", page, tab)
     tab.goto(f"{group.room.url}/#room")
     expect(tab.get_by_text("Busy on another page")).to_be_visible()
     page.goto(f"{group.room.url}/#room")
@@ -245,6 +252,7 @@ def self_check(group):
     tab = group.second_tab()
     page.reload()
     says("Bob: 1 of 4", page, tab)
+    header_says("Self-check: Bob", page, tab)
     press(page, "Pause")
     says("starts again when the room goes on", page, tab)
     press(page, "Go on")
@@ -256,6 +264,7 @@ def self_check(group):
     expect(page.get_by_text("Well done, Bob")).to_be_visible(timeout=150_000)
     page.reload()
     says("Well done, Bob", page, tab)
+    header_says("Free play", page, tab)
 
     group.bob_drops_out()
     expect(button(page, "Start")).to_be_disabled()

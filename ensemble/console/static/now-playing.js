@@ -2,11 +2,18 @@
 import { post, room } from "./api.js";
 import { button, h, setText } from "./ui.js";
 
-function inWords({ playing, paused, silenced, players }) {
+// What one player is doing apart from the music. A capture with no label only finds which way round a watch is.
+function apart({ check, capture, trial }) {
+  if (check) return `Self-check: ${room.called(check.device)}`;
+  const lesson = capture?.label === undefined ? trial : capture;
+  return lesson && `Teaching: ${room.called(lesson.device)}`;
+}
+
+function inWords({ playing, paused, silenced, players, views }) {
   if (paused) return playing ? `Paused: ${playing.title}` : "Paused";
   if (playing) return `Playing: ${playing.title}`;
   if (silenced) return "Silenced";
-  return players.length ? "Free play" : "Nothing is playing";
+  return apart(views) ?? (players.length ? "Free play" : "Nothing is playing");
 }
 
 export function pauseButton() {

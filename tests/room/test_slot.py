@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import os
 import tempfile
+import threading
 from dataclasses import replace
 from unittest import mock
 
@@ -108,6 +109,9 @@ class Session(RuleBasedStateMachine):
             gate.set()
         self.room.slot.stop()
         self.spin()
+        for thread in threading.enumerate():
+            if thread.name == "pace memory":
+                thread.join()
         self.stack.close()
 
     def spin(self):
@@ -151,7 +155,12 @@ class Session(RuleBasedStateMachine):
         before, heard = self.room.slot.piece, len(self.world.sounds)
         gate.set()
         self.spin()
-        if piece is self.wanted:
+        if piece is self.wanted and task.exception():
+            assert "changed hands" in str(task.exception())
+            assert self.room.slot.piece is None
+            self.made.append(piece)
+            self.wanted = self.quiet_since = None
+        elif piece is self.wanted:
             assert task.result() is piece
             self.note_start(piece)
             self.quiet_since = heard if self.room.paused else None

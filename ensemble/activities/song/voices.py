@@ -21,12 +21,14 @@ if TYPE_CHECKING:
 
 _TUNE, _ANSWER = 0.88, 0.62
 """Strengths, for a movement of the player's usual size."""
+_PER_OTHER_PLAYER = -0.03
+"""Added to an answer's strength, since five players' answers together would cover the tune."""
 _UNDER_THE_TUNE = {
     "bass": -0.22,
-    "chords": -0.16,
+    "chords": -0.21,
     "percussion": 0.15,
     "second": -0.05,
-    ARPEGGIO: -0.05,
+    ARPEGGIO: -0.1,
 }
 """Added to the strength of a part that a player has."""
 _FADE, _SWELL = 0.35, 0.08
@@ -88,7 +90,8 @@ class Voices:
         own = self._room.seats.parts[note.seat].settings.instrument
         sound, pitch = parts.answer(own, chord, self._answers[note.device], tune)
         size = (self._room.movers[note.device].size + note.strength - USUAL_STRENGTH) / 2
-        strength = round(max(_ANSWER + size, 0.15), 3)
+        crowd = _PER_OTHER_PLAYER * max(len(self.parts) - 1, 0)
+        strength = round(max(_ANSWER + crowd + size, 0.15), 3)
         return msgspec.structs.replace(
             note, instrument=own, sound=sound, pitch=pitch, strength=strength
         )

@@ -198,10 +198,13 @@ def timed_events(db: Connection, wearers: Sequence[str], kind: type[E]) -> list[
 
 
 def moved_notes(db: Connection, wearers: Sequence[str]) -> list[NoteEvent]:
-    """The notes that movements made. A song plays far more on a player's behalf, and none is read."""
+    """The notes that movements made. A song plays far more on a player's behalf, and none is read.
+
+    Those of a bar or phrase that an earlier release stored have no `mark`, and stay, so that its figures do.
+    """
     query = f"""
         SELECT CAST(fields AS BLOB) FROM events WHERE wearer IN (SELECT value FROM json_each(?))
-        AND kind = 'note' AND {_PLAYS} != ? ORDER BY t, rowid
+        AND kind = 'note' AND NOT ({_PLAYS} = ? AND instr(fields, '"mark"')) ORDER BY t, rowid
     """
     rows = db.execute(query, (json.dumps(list(wearers)), CARRIED))
     return [note for (stored,) in rows if (note := NoteEvent.decode(stored))]

@@ -2,7 +2,7 @@
 
 from ensemble.activities.progress.account import card
 from ensemble.activities.progress.again import recognise_again, session_sound
-from ensemble.music.notes import CARRIED
+from ensemble.music.notes import ANSWER, CARRIED, Mark
 from ensemble.sound.commands import Strike
 from ensemble.store.database import opened
 from ensemble.store.events import SongEvent
@@ -17,7 +17,9 @@ def test_only_the_notes_of_movements_are_measured(clinic):
     room.room.report("a", SongEvent("Short", "carry", 2, began, began + 1))
     for at, plays, strength in [(0, "strokes", 0.2)] * 2 + [(2, CARRIED, 0.9)] * 6:
         room.room.now = began + at
-        room.room.report("a", note_event(plays=plays, strength=strength, moved_at=began + at))
+        mark = Mark("tune") if plays == CARRIED else ANSWER
+        note = note_event(plays=plays, strength=strength, moved_at=began + at, mark=mark)
+        room.room.report("a", note)
     room.do("settle")
 
     (visit,) = last_visits()

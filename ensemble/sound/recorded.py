@@ -46,7 +46,7 @@ _TRIM_DB = {
     **dict.fromkeys(DRUM_KEYS, 1),
     **dict.fromkeys(("hat", "shaker", "triangle"), -5),
     **dict.fromkeys(("open_hat", "rim", "tambourine", "claves", "cymbal", "woodblock"), -2),
-    "pad": -3,
+    "pad": -4.5,
     "strings": -1,
     "choir": -1,
 }

@@ -9,7 +9,7 @@ from collections import deque
 from typing import Any
 
 from ensemble.activities.song import parts
-from ensemble.activities.song.performance import LATE_S, Performance
+from ensemble.activities.song.performance import LATE_S, Performance, off_the_grid
 from ensemble.activities.song.rota import Rota, turn_starts
 from ensemble.activities.song.song_clock import SongClock
 from ensemble.activities.song.voices import Voices
@@ -63,11 +63,8 @@ class Carrying(Performance):
         self._told: object = None
 
     def loan(self) -> Loan:
-        """No grid holds a note back, and any movement will do."""
-        on_strokes = ("untaught", "reach")
-        return dataclasses.replace(
-            super().loan(), mode="free", vibrate=False, on_strokes=on_strokes
-        )
+        """The song keeps a clock of its own."""
+        return off_the_grid(super().loan())
 
     def begin(self) -> None:
         """The band's introduction counts the players in."""

@@ -1,6 +1,5 @@
 """The players lead: each movement carries the tune on, and the band follows."""
 
-import dataclasses
 import math
 from collections import defaultdict, deque
 from typing import Any
@@ -8,7 +7,8 @@ from typing import Any
 from msgspec.structs import replace
 
 from ensemble.activities.song.pace import Pace
-from ensemble.activities.song.performance import LATE_S, Performance
+from ensemble.activities.song.parts import BASSES
+from ensemble.activities.song.performance import LATE_S, Performance, off_the_grid
 from ensemble.activities.song.roles import in_role, on_the_tune
 from ensemble.activities.song.turns import Turns
 from ensemble.music.chords import Chord
@@ -30,9 +30,7 @@ _HELD_SHARE = 0.8
 """How much of its written length a phrase's last note has before the next player can go on."""
 _LONG_PULSES = 2
 _SAME_BEAT = 1e-3
-_OWN_ROLES = dict.fromkeys(KITS, "percussion") | dict.fromkeys(
-    ("bass", "double_bass", "tuba"), "bass"
-)
+_OWN_ROLES = dict.fromkeys(KITS, "percussion") | dict.fromkeys(BASSES, "bass")
 """The part that goes with an instrument, so that whoever chose the drums plays them."""
 
 
@@ -60,11 +58,8 @@ class Leading(Performance):
         self._from_time, self._beat_s = math.inf, self._written_s
 
     def loan(self) -> Loan:
-        """No grid holds a note back, and any movement will do."""
-        on_strokes = ("untaught", "reach")
-        return dataclasses.replace(
-            super().loan(), mode="free", vibrate=False, on_strokes=on_strokes
-        )
+        """The song keeps a clock of its own."""
+        return off_the_grid(super().loan())
 
     def on_resume(self, paused_s: float) -> None:
         """The pause is no part of anybody's pace, nor of their turn."""

@@ -9,7 +9,7 @@ from ensemble.music.songs.band import BandNote
 from ensemble.music.songs.band_plan import rubs
 from ensemble.music.sounds import KITS, PITCHED
 
-_BASSES = ("bass", "double_bass", "tuba")
+BASSES = ("bass", "double_bass", "tuba")
 _FOR_A_TUNE = {
     "drums": "vibraphone",
     "percussion": "steel_drum",
@@ -40,7 +40,7 @@ _PLAYS_BASS_UP_TO, _HIGH = 57, 67
 def share_out(instruments: Mapping[str, str]) -> dict[str, str]:
     """A part for each device. Drums and a bass get their own, and the highest has the second line."""
     parts = {device: "percussion" for device, name in instruments.items() if name in KITS}
-    parts |= dict.fromkeys([d for d, name in instruments.items() if name in _BASSES][:1], "bass")
+    parts |= dict.fromkeys([d for d, name in instruments.items() if name in BASSES][:1], "bass")
     others = [device for device in instruments if device not in parts]
     free = [part for part in _FREE_PARTS if part not in parts.values()][: len(others)]
     lowest_first = sorted(others, key=lambda device: PITCHED[instruments[device]])
@@ -65,7 +65,7 @@ def on_instrument(note: BandNote, own: str) -> BandNote:
         return replace(note, sound=next((p for p in pair if p in KITS.get(own, ())), note.sound))
     if note.role == "bass":
         return replace(note, sound=own) if PITCHED[own] <= _PLAYS_BASS_UP_TO else note
-    octaves = (PITCHED[own] >= _HIGH) - (own in _BASSES)
+    octaves = (PITCHED[own] >= _HIGH) - (own in BASSES)
     return replace(note, sound=own, pitch=note.pitch + 12 * octaves)
 
 
@@ -78,7 +78,7 @@ def answer(own: str, chord: Chord, count: int, tune: int | None) -> tuple[str, i
     """The sound and pitch for a player's `count`th movement, clear of the tune's present note."""
     if own in KITS:
         return _ACCENTS[own][count % len(_ACCENTS[own])], None
-    lowest = PITCHED[own] - (2 if own in _BASSES else 7)
+    lowest = PITCHED[own] - (2 if own in BASSES else 7)
     tones = (_ANSWER_TONES[(count + n) % len(_ANSWER_TONES)] for n in range(len(_ANSWER_TONES)))
     pitches = [chord.pitch(tone, lowest) for tone in tones]
     clear = [pitch for pitch in pitches if tune is None or not (pitch == tune or rubs(pitch, tune))]

@@ -1,5 +1,6 @@
 """What leading a song and playing along with one share."""
 
+import dataclasses
 import math
 from collections import Counter, deque
 from typing import Any
@@ -25,6 +26,11 @@ _NEARLY = 0.01
 """A led song stands this close to its first note, with the count-in over."""
 _MOST_BARS_BEFORE = 4
 """A file's own long introduction is cut short, so that nobody waits for the tune."""
+
+
+def off_the_grid(loan: Loan) -> Loan:
+    """The same loan, but no grid holds a note back, and any movement will do."""
+    return dataclasses.replace(loan, mode="free", vibrate=False, on_strokes=("untaught", "reach"))
 
 
 class Performance(Piece):
